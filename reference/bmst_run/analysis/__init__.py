@@ -1,0 +1,1 @@
+"""What can be computed about a code without running it."""

@@ -1,0 +1,1 @@
+"""The `bmst` command: arguments and printing, nothing else."""

@@ -1,0 +1,1 @@
+"""The conformance kit: protocol, golden vectors, runner and property tests."""

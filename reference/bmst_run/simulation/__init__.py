@@ -1,0 +1,1 @@
+"""Monte Carlo simulation, its statistics and its plots."""

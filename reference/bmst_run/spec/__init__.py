@@ -1,0 +1,1 @@
+"""The code itself, one short function for each equation. No I/O and no global state."""
