@@ -1,0 +1,92 @@
+"""BMST-BICM, the baseline of section V-C of the paper: a binary code on a larger signal set."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from bmst_run.spec import inputs
+from bmst_run.spec.arithmetic import Arithmetic
+from bmst_run.spec.basic_code import BasicCode
+from bmst_run.spec.block_code import columns_of
+from bmst_run.spec.errors import BmstError
+from bmst_run.spec.interleaver import interleave
+from bmst_run.spec.limits import MAX_Q
+from bmst_run.spec.messages import Messages
+from bmst_run.spec.nodes import sum_of, word_node
+
+
+@dataclass(frozen=True)
+class BitMapper:
+    """Interleaves a block of n bits, and groups them into labels, most significant bit first.
+
+    >>> BitMapper([3, 2, 1, 0], bits_per_symbol=2).labels([1, 1, 0, 1])
+    [2, 3]
+    """
+
+    interleaver: Sequence[int] = field(repr=False)
+    bits_per_symbol: int
+
+    def __post_init__(self) -> None:
+        b = inputs.integer(self.bits_per_symbol, "bits_per_symbol", 1, MAX_Q.bit_length() - 1)
+        interleaver = inputs.permutation(self.interleaver, "the bit interleaver")
+        if not interleaver or len(interleaver) % b:
+            message = f"a block of {len(interleaver)} bits does not fill labels of {b} bits"
+            raise BmstError("wrong_length", message)
+        inputs.store(self, interleaver=interleaver, bits_per_symbol=b)
+
+    @property
+    def symbols(self) -> int:
+        """The number of labels in a block."""
+        return len(self.interleaver) // self.bits_per_symbol
+
+    def check_fit(self, basic: BasicCode) -> None:
+        """Refuse a code whose blocks are not n bits."""
+        if basic.q != 2:
+            raise BmstError("invalid_value", f"BICM needs a code with q = 2, not {basic.q}")
+        inputs.sequence(self.interleaver, "the bit interleaver", basic.n)
+
+    def labels(self, bits: Iterable[int]) -> list[int]:
+        """The symbols to send for a block of bits."""
+        b, block = self.bits_per_symbol, inputs.symbols(bits, "the bits", 2, len(self.interleaver))
+        x = interleave(self.interleaver, block)
+        return [sum(x[j + i] << (b - 1 - i) for i in range(b)) for j in range(0, len(x), b)]
+
+    def demapper(self, likelihoods: Any, arithmetic: Arithmetic | str = "float") -> "SoftDemapper":
+        """The decoder's channel node for a block with these label likelihoods [n/b][2^b]."""
+        q = 2**self.bits_per_symbol
+        checked = Messages.of(likelihoods, arithmetic, q, self.symbols, "the likelihoods")
+        return SoftDemapper(self, checked)
+
+
+@dataclass(frozen=True)
+class SoftDemapper:
+    """The channel node of BMST-BICM. It exchanges extrinsic messages with the `+` nodes.
+
+    >>> demapper = BitMapper([0, 1], bits_per_symbol=2).demapper([[1, 2, 3, 4]], "exact")
+    >>> demapper.extrinsics(Messages.of([[1, 1], [1, 0]], "exact"))
+    (1/4, 3/4) (2/5, 3/5)
+    """
+
+    mapper: BitMapper
+    likelihoods: Messages
+
+    def extrinsics(self, priors: Messages) -> Messages:
+        """For each bit: Σ over labels of the likelihood times the priors of the other bits."""
+        pi = self.mapper.interleaver
+        priors = Messages.of(priors, self.likelihoods.arithmetic, 2, len(pi), "the priors")
+        places = [[pi[j] for j in bit] for bit in columns_of(len(pi), self.mapper.symbols)]
+        labels = list(product((0, 1), repeat=self.mapper.bits_per_symbol))
+        answers, _ = word_node(self.likelihoods, labels, [priors.take(bit) for bit in places])
+        return Messages.placed(list(zip(places, answers, strict=True)))
+
+    def answer(self, incoming: Sequence[Messages]) -> Messages:
+        """The prior of a bit is the distribution of the sum that its `+` node forms."""
+        return self.extrinsics(sum_of(incoming))
+
+
+def bits_in_label(points: int) -> int:
+    """b, for a signal set of 2^b points."""
+    if points < 2 or points.bit_count() != 1:
+        raise BmstError("wrong_length", f"BICM needs 2, 4, 8, ... points, not {points}")
+    return points.bit_length() - 1

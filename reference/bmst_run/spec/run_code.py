@@ -1,0 +1,106 @@
+"""R and RUN codes (section III of the paper), with the SISO decoder of (5) and (6)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from bmst_run.spec import inputs
+from bmst_run.spec.basic_code import SoftOutput
+from bmst_run.spec.limits import MAX_BLOCK_LENGTH, MAX_Q, within
+from bmst_run.spec.messages import Messages
+from bmst_run.spec.nodes import equal_node, product_of
+from bmst_run.spec.rate import Rate
+
+
+def repetition_posterior(priors: Sequence[Messages]) -> Messages:
+    """Equation (5): the product of the a priori messages of all the repeats.
+
+    >>> repetition_posterior([Messages.of([w], "exact") for w in ([1, 2], [1, 3])])
+    (1/7, 6/7)
+    """
+    return product_of(priors)
+
+
+def repetition_extrinsics(priors: Sequence[Messages]) -> list[Messages]:
+    """Equation (6): for each repeat, the product of the a priori messages of the others.
+
+    >>> repetition_extrinsics([Messages.of([w], "exact") for w in ([1, 2], [1, 3])])
+    [(1/4, 3/4), (1/3, 2/3)]
+    """
+    first = priors[0]
+    return equal_node(Messages.uniform(first.q, len(first), first.arithmetic), priors)
+
+
+@dataclass(frozen=True)
+class RunCode:
+    """The code [Q, P]^B over Z_q: B copies of the RUN code of rate P/Q. P = 1 is an R code.
+
+    >>> RunCode(q=3, P=3, Q=7).encode([2, 0, 1])
+    [2, 2, 2, 0, 0, 1, 1]
+    """
+
+    q: int
+    P: int
+    Q: int
+    B: int = 1
+
+    def __post_init__(self) -> None:
+        q, rate = inputs.integer(self.q, "q", 2, MAX_Q), self.rate
+        inputs.store(self, q=q, P=rate.P, Q=rate.Q, B=inputs.integer(self.B, "B", 1))
+        within(self.n, MAX_BLOCK_LENGTH, "the block length n = QB")
+
+    @property
+    def rate(self) -> Rate:
+        """P/Q."""
+        return Rate(self.P, self.Q)
+
+    @property
+    def k(self) -> int:
+        """The number of information symbols in a block, PB."""
+        return self.P * self.B
+
+    @property
+    def n(self) -> int:
+        """The number of coded symbols in a block, QB."""
+        return self.Q * self.B
+
+    @cached_property
+    def repeats(self) -> tuple[int, ...]:
+        """How often each information symbol is sent: in each copy, N+1 times for the first αP.
+
+        >>> RunCode(q=2, P=3, Q=7, B=2).repeats
+        (3, 2, 2, 3, 2, 2)
+        """
+        N, long = self.rate.N, int(self.rate.alpha * self.P)
+        return ((N + 1,) * long + (N,) * (self.P - long)) * self.B
+
+    def encode(self, message: Iterable[int]) -> list[int]:
+        """Repeat each symbol in place."""
+        u = inputs.symbols(message, "a block of the message", self.q, self.k)
+        return [symbol for symbol, times in zip(u, self.repeats, strict=True) for _ in range(times)]
+
+    def siso(self, priors: Messages) -> SoftOutput:
+        """Decode the codewords of [N+1, 1] and of [N, 1] separately.
+
+        >>> RunCode(q=2, P=2, Q=3).siso(Messages.of([[1, 2], [1, 3], [1, 4]], "exact"))
+        SoftOutput(extrinsics=(1/4, 3/4) (1/3, 2/3) (1/2, 1/2), posteriors=(1/7, 6/7) (1/5, 4/5))
+        """
+        priors = Messages.of(priors, priors.arithmetic, self.q, self.n, "the priors")
+        extrinsics: list[tuple[list[int], Messages]] = []
+        posteriors = []
+        for symbols, positions in self._r_codes:
+            repeats = [priors.take(repeat) for repeat in positions]
+            posteriors.append((symbols, repetition_posterior(repeats)))
+            extrinsics += zip(positions, repetition_extrinsics(repeats), strict=True)
+        return SoftOutput(Messages.placed(extrinsics), Messages.placed(posteriors))
+
+    @cached_property
+    def _r_codes(self) -> list[tuple[list[int], list[list[int]]]]:
+        """For each of the two R codes: its symbols, and for each repeat, where they are sent."""
+        start = [0, *accumulate(self.repeats)]
+        layout = []
+        for times in sorted(set(self.repeats)):
+            symbols = [i for i in range(self.k) if self.repeats[i] == times]
+            layout.append((symbols, [[start[i] + r for i in symbols] for r in range(times)]))
+        return layout
