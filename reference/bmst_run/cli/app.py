@@ -1,0 +1,66 @@
+"""The `bmst` command: its subcommands, and how it ends."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from bmst_run import __version__
+from bmst_run.cli import commands
+from bmst_run.cli.output import warn
+from bmst_run.spec.errors import BmstError
+
+app = typer.Typer(
+    help="The reference implementation and conformance kit for BMST-RUN codes.",
+    epilog=(
+        "Exit status: 0 all is well, 1 an implementation or a file does not conform, "
+        "2 the call or its input is wrong.\n\nExample: bmst check -- bmst serve --arithmetic float"
+    ),
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _module in pkgutil.iter_modules(commands.__path__):
+    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bmst-run {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command. A refusal becomes one line on standard error, and an exit status."""
+    try:
+        try:
+            app(prog_name="bmst")
+        finally:
+            sys.stdout.flush()
+    except BmstError as error:
+        warn(f"error: {error.message} [{error.code}]")
+        sys.exit(1 if error.code == "implementation_failed" else 2)
+    except MemoryError:
+        warn("error: out of memory [too_large]")
+        sys.exit(2)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Drop what is unwritten.
+        if isinstance(error, BrokenPipeError):
+            sys.exit(141)
+        warn(f"error: {error}")
+        sys.exit(2)

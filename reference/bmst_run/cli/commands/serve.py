@@ -1,0 +1,37 @@
+"""`bmst serve`: the reference, speaking the protocol."""
+
+from decimal import Decimal
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from bmst_run import __version__
+
+
+class ArithmeticName(StrEnum):
+    exact = "exact"
+    precise = "precise"
+    float = "float"
+
+
+def serve(
+    arithmetic: Annotated[
+        ArithmeticName, typer.Option(help="Rationals, 50 digits, or binary64.")
+    ] = ArithmeticName.precise,
+) -> None:
+    """Answer protocol requests, one JSON object a line."""
+    from bmst_run.conformance import server
+    from bmst_run.conformance.operations import reference_operations
+
+    server.serve(
+        reference_operations(arithmetic),
+        name=f"bmst-run {__version__} ({arithmetic})",
+        precision="exact" if arithmetic == "exact" else "binary64",
+        many_to_one=True,
+        real=Decimal,
+    )
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="""Example: echo '{"id": 1, "op": "hello"}' | bmst serve""")(serve)

@@ -1,0 +1,102 @@
+"""Printing. Text is never read as markup, and a pipe gets no colour, boxes or progress bars."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any, TextIO
+
+from rich.cells import cell_len
+from rich.console import Console
+
+
+def printable(text: object) -> str:
+    """Text with its control characters spelt out, so that it cannot drive a terminal.
+
+    >>> print(printable("a\\x1b[2Jb"))
+    a\\x1b[2Jb
+    """
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(text))
+
+
+def say(text: object = "", style: str | None = None) -> None:
+    """Print a line, in a rich style such as `bold red` where the terminal shows styles."""
+    _write(sys.stdout, text, style)
+
+
+def warn(text: object) -> None:
+    """Print a line on standard error."""
+    _write(sys.stderr, text, None)
+
+
+def print_json(value: Any) -> None:
+    """Print JSON for other programs. A Decimal becomes a number."""
+    from bmst_run.files.json_text import dumps
+
+    try:
+        print(json.dumps(value, indent=2, default=_as_float))
+    except TypeError:
+        print(dumps(value))
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], left: Iterable[int] = (0,)
+) -> None:
+    """Print columns, aligned to the right except those in `left`. No cell is cut or wrapped.
+
+    >>> print_table(["set", "m"], [["BPSK", 11], ["3-PAM", 7]])
+    set     m
+    BPSK   11
+    3-PAM   7
+    """
+    lines = [[printable(cell).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    to_left = set(left)
+    for number, line in enumerate(lines):
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        cells = (c + gaps[i] if i in to_left else gaps[i] + c for i, c in enumerate(line))
+        say("  ".join(cells).rstrip(), None if number else "bold")
+
+
+@contextmanager
+def progress(description: str, total: float | None) -> Iterator[Callable[..., None]]:
+    """A bar with the time remaining, on standard error, if that is a terminal.
+
+    It yields `advance(steps=1, **changes)`, where the changes may be `completed`, `total` and
+    `description`.
+    """
+    from rich import progress as bar
+
+    columns = (
+        bar.TextColumn("{task.description}", markup=False),
+        bar.BarColumn(),
+        bar.TaskProgressColumn(),
+        bar.TimeRemainingColumn(),
+    )
+    hidden = not sys.stderr.isatty()
+    with bar.Progress(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        disable=hidden,
+        redirect_stdout=sys.stdout.isatty(),
+    ) as display:
+        task = display.add_task(printable(description), total=total)
+        yield lambda steps=1, **changes: display.update(task, advance=steps, **changes)
+
+
+def _as_float(value: object) -> float:
+    """A Decimal that a float prints unchanged. Any other value needs the exact writer."""
+    if isinstance(value, Decimal) and Decimal(repr(float(value))) == value:
+        return float(value)
+    raise TypeError(value)
+
+
+def _write(stream: TextIO, text: object, style: str | None) -> None:
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    line = printable(text).encode(encoding, "backslashreplace").decode(encoding)
+    if style and stream.isatty():
+        Console(file=stream).out(line, style=style, highlight=False)
+    else:
+        print(line, file=stream)

@@ -1,0 +1,113 @@
+"""The argument SET and its options, shared by every command that takes a signal set."""
+
+import functools
+import inspect
+import os
+import re
+from collections.abc import Callable
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from bmst_run.spec.errors import BmstError, shown
+
+
+class DecimalMark(StrEnum):
+    point = "point"
+    comma = "comma"
+
+
+class PointsIn(StrEnum):
+    rows = "rows"
+    columns = "columns"
+
+
+def _load(
+    set_name: Annotated[
+        str,
+        typer.Argument(
+            metavar="SET",
+            help="A name (bpsk, qpsk, 3-pam, 8-psk, 16-qam, 16-pam-quantile, 16-pam-centroid, "
+            "in any order) or a file of points.",
+        ),
+    ],
+    labeling: Annotated[
+        str | None,
+        typer.Option(
+            help="natural, gray, or the index of each symbol's point, as in 0,1,3,2. "
+            "Default: Gray where a named set has one, else the order of the points."
+        ),
+    ] = None,
+    many_to_one: Annotated[
+        bool,
+        typer.Option(
+            "--many-to-one",
+            help="Gallager mapping: let the file or the labeling repeat a point.",
+        ),
+    ] = False,
+    decimal: Annotated[
+        DecimalMark | None, typer.Option(help="The decimal mark of the file of points.")
+    ] = None,
+    columns: Annotated[
+        str | None,
+        typer.Option(help="The file's columns that hold coordinates, counted from 1, as in 2,3."),
+    ] = None,
+    points_in: Annotated[
+        PointsIn | None,
+        typer.Option(help="Whether each row or each column of the file is a point."),
+    ] = None,
+) -> Any:
+    from bmst_run.files.points import read_points
+    from bmst_run.spec import constellations
+
+    is_list = labeling is not None and bool(re.search(r"[0-9]", labeling))
+    order = _integers(labeling or "", "--labeling") if is_list else labeling
+    mapping = order if many_to_one and isinstance(order, list) else None
+    order = "natural" if mapping else order
+    if constellations.is_name(set_name):
+        signal_set = constellations.named(set_name, order)
+    elif not re.search(r"[./\\]", set_name) and not os.path.exists(set_name):
+        message = f"{shown(set_name)} is not a file or a signal set: use {constellations.NAMES}"
+        raise BmstError("invalid_value", message)
+    else:
+        signal_set = read_points(
+            set_name,
+            many_to_one=many_to_one,
+            decimal=decimal and decimal.value,
+            columns=None if columns is None else _integers(columns, "--columns"),
+            points_in=points_in and points_in.value,
+        )
+        signal_set = constellations.relabeled(signal_set, order)
+    return constellations.gallager(signal_set, mapping) if mapping else signal_set
+
+
+def takes_signal_set(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's parameter `signals` by SET and its options, and pass it the result."""
+    shared = inspect.signature(_load).parameters
+    own = inspect.signature(command).parameters
+    hints = _annotations(command)
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        signals = _load(**{name: arguments.pop(name) for name in shared})
+        command(signals=signals, **arguments)
+
+    first, *options = shared.values()
+    others = [p.replace(annotation=hints[p.name]) for p in own.values() if p.name != "signals"]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (first, *others, *options)]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
+
+
+def _annotations(command: Callable[..., None]) -> dict[str, Any]:
+    """The command's annotations. SignalSet is not imported yet, so its name is stood in for."""
+    return inspect.get_annotations(command, eval_str=True, locals={"SignalSet": object})
+
+
+def _integers(text: str, option: str) -> list[int]:
+    words = re.split(r"[\s,;]+", text.strip(" []()"))
+    if not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
+        raise BmstError("wrong_type", f"{option} takes a list such as 1,2, not {shown(text)}")
+    return [int(word) for word in words]

@@ -1,0 +1,108 @@
+"""JSON in which a number means its exact decimal value, and the versioned files made of it."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from bmst_run.files.text import read_text
+from bmst_run.spec.errors import BmstError, shown
+
+Json: TypeAlias = dict[str, Any]
+
+
+def loads(text: str | bytes, real: Callable[[str], object] = Decimal) -> Any:
+    """Parse JSON. Reals, NaN and Infinity become Decimals, so that no digit is lost.
+
+    >>> loads('{"x": [0.1, 2]}')
+    {'x': [Decimal('0.1'), 2]}
+    """
+    try:
+        return json.loads(
+            text, parse_float=real, parse_constant=real, object_pairs_hook=_unambiguous
+        )
+    except BmstError:
+        raise
+    except json.JSONDecodeError as error:
+        message = f"not JSON at line {error.lineno}, column {error.colno}: {error.msg}"
+        raise BmstError("bad_file", message) from None
+    except UnicodeDecodeError:
+        raise BmstError("bad_file", "not UTF-8 text") from None
+    except RecursionError:
+        raise BmstError("too_large", "the JSON is nested too deeply") from None
+    except (ValueError, ArithmeticError):
+        raise BmstError("too_large", "a number has too many digits") from None
+
+
+def dumps(value: Any) -> str:
+    """One line of ASCII JSON. A Decimal is written as a number, digit for digit.
+
+    >>> dumps({"x": [Decimal("1e-400"), 0.5, "1/3"]})
+    '{"x":[1E-400,0.5,"1/3"]}'
+    """
+    if isinstance(value, Decimal):
+        return str(value)
+    try:
+        return json.dumps(value, separators=(",", ":"))
+    except TypeError:
+        if isinstance(value, Mapping):
+            return "{" + ",".join(f"{dumps(key)}:{dumps(value[key])}" for key in value) + "}"
+        if hasattr(value, "tolist"):  # A NumPy array or number.
+            return dumps(value.tolist())
+        if isinstance(value, Fraction):
+            return dumps(fraction_text(value))
+        return "[" + ",".join(map(dumps, value)) + "]"
+
+
+def fraction_text(value: Fraction) -> str:
+    """`p/q`, at any length. `str` stops at 4,300 digits, and Decimal does not.
+
+    >>> fraction_text(Fraction(1, 3)), fraction_text(Fraction(2))
+    ('1/3', '2')
+    """
+    top, bottom = (str(Decimal(part)) for part in value.as_integer_ratio())
+    return top if bottom == "1" else f"{top}/{bottom}"
+
+
+def member(parent: object, name: str) -> Any:
+    """A member that a JSON object must have."""
+    if not isinstance(parent, Mapping):
+        raise BmstError("wrong_type", f"expected an object with '{name}', not {shown(parent)}")
+    if name not in parent:
+        raise BmstError("wrong_type", f"'{name}' is missing")
+    return parent[name]
+
+
+@contextmanager
+def in_file(path: Path | str) -> Iterator[None]:
+    """Put the file's name in front of any refusal raised inside."""
+    try:
+        yield
+    except BmstError as error:
+        raise BmstError(error.code, f"{path}: {error.message}") from None
+
+
+def read_document(path: Path | str, kind: str, version: int = 1) -> Json:
+    """A file of the format `bmst-run/KIND`, in a version from 1 to `version`."""
+    text = read_text(path)
+    with in_file(path):
+        document = loads(text)
+        if not isinstance(document, dict) or document.get("format") != f"bmst-run/{kind}":
+            raise BmstError("bad_file", f'not a {kind} file: "format" must be "bmst-run/{kind}"')
+        found = member(document, "version")
+        if type(found) is not int or not 1 <= found <= version:
+            message = f"version {shown(found)} is unknown; this release reads up to {version}"
+            raise BmstError("bad_file", message)
+    return document
+
+
+def _unambiguous(pairs: list[tuple[str, Any]]) -> Json:
+    members: Json = {}
+    for name, value in pairs:
+        if name in members:
+            raise BmstError("bad_file", f"the member {shown(name)} appears twice")
+        members[name] = value
+    return members
