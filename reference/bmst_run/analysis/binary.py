@@ -1,0 +1,109 @@
+"""Binary BMST on AWGN with BPSK, section II of the paper: the BER bound and equation (2)."""
+
+import math
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
+
+from bmst_run.analysis.bounds import checked_memory
+from bmst_run.analysis.capacity import shannon_limit
+from bmst_run.analysis.enclosure import (
+    Interval,
+    Intervals,
+    enclose,
+    gaussian_tail,
+    linear_interval,
+    prove,
+)
+from bmst_run.analysis.geometry import linear
+from bmst_run.analysis.memory import MemoryChoice, least_memory
+from bmst_run.analysis.quantity import (
+    Quantity,
+    checked_digits,
+    decimal_of,
+    estimate,
+    working_digits,
+)
+from bmst_run.analysis.roots import solve
+from bmst_run.spec import inputs
+from bmst_run.spec.block_code import BlockCode
+from bmst_run.spec.constellations import pam
+
+
+def bit_error_weights(code: BlockCode) -> dict[int, Fraction]:
+    """For each weight of a codeword uG, the sum of wt(u)/k over the messages that have it.
+
+    >>> from bmst_run.spec.block_code import hamming
+    >>> bit_error_weights(hamming(3))
+    {3: Fraction(3, 1), 4: Fraction(4, 1), 7: Fraction(1, 1)}
+    """
+    bits: Counter[int] = Counter()
+    for message, codeword in code.codewords.items():
+        bits[sum(codeword)] += sum(message)
+    return {weight: Fraction(bits[weight], len(code.generator)) for weight in sorted(+bits)}
+
+
+def binary_genie_bound(
+    code: BlockCode, memory: int, snr_db: object, *, digits: int = 12
+) -> Quantity:
+    """Σ_u (wt(u)/k) Q(√((m + 1) wt(uG) SNR)). Memory 0 gives the basic code's own BER bound.
+
+    >>> from bmst_run.spec.block_code import repetition
+    >>> print(binary_genie_bound(repetition(2), 1, 0, digits=5))
+    0.022750 ± 1.4e-7 (proven)
+    """
+    weights, decibel = bit_error_weights(code), inputs.decibels(snr_db)
+    copies = checked_memory(memory) + 1
+
+    def formula(context: Intervals) -> Interval:
+        snr = copies * linear_interval(decibel, context)
+        return sum(enclose(c, context) * gaussian_tail(w * snr) for w, c in weights.items())
+
+    return prove(formula, checked_digits(digits, "proven"))
+
+
+def binary_memory(code: BlockCode, target: object, *, digits: int = 10) -> MemoryChoice:
+    """The memory of equation (2), decided as the least m whose genie bound at γ_lim is enough.
+
+    The two say the same, since the genie multiplies the SNR by m + 1.
+
+    >>> from bmst_run.spec.block_code import repetition
+    >>> binary_memory(repetition(2), 1e-15).memory
+    30
+    """
+    rate = Fraction(code.k, code.n)
+    return least_memory(
+        lambda memory, snr_db, digits: binary_genie_bound(code, memory, snr_db, digits=digits),
+        lambda digits: shannon_limit(pam(2), rate, digits=digits),
+        inputs.target(target),
+        digits,
+    )
+
+
+def required_snr(code: BlockCode, target: object, *, digits: int = 10) -> Quantity:
+    """γ_target of equation (2): the SNR in dB at which the basic code's BER bound is the target.
+
+    >>> from bmst_run.spec.block_code import repetition
+    >>> print(required_snr(repetition(2), 1e-15, digits=6).value)
+    14.9876
+    """
+    wanted = inputs.target(target)
+
+    def root(aim: int) -> Decimal:
+        def surplus(snr_db: Decimal) -> Decimal:
+            bound = binary_genie_bound(code, 0, snr_db, digits=aim + 4)
+            return (decimal_of(wanted) / bound.value).ln()
+
+        return solve(surplus, Decimal(0), Decimal(3), Decimal(10) ** -(aim + 2))
+
+    return estimate(root, checked_digits(digits))
+
+
+def memory_rule(target_db: Decimal, limit_db: Decimal) -> int:
+    """Equation (2) as printed: m = ⌈10^((γ_target - γ_lim)/10) - 1⌉.
+
+    >>> memory_rule(Decimal("14.9876"), Decimal("0.1871"))
+    30
+    """
+    with working_digits(0):
+        return max(0, math.ceil(linear(target_db - limit_db) - 1))

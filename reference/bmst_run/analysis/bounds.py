@@ -1,0 +1,110 @@
+"""Bounds on the symbol error rate: equations (9), (10) and (12).
+
+Each comes by two routes. `integral` serves any signal set and any N, and estimates its error.
+`expanded` sums the expanded EDEF, and proves an interval. No bound is clipped to 1.
+"""
+
+from fractions import Fraction
+from typing import Literal
+
+from bmst_run.analysis.craig import Shares, craig_bound
+from bmst_run.analysis.edef import checked_repetitions
+from bmst_run.analysis.enclosure import Interval, Intervals, enclose, linear_interval, prove
+from bmst_run.analysis.expanded import expanded_bound
+from bmst_run.analysis.geometry import distances, linear
+from bmst_run.analysis.quantity import Quantity, checked_digits, estimate
+from bmst_run.spec.channel import Channel, channel_of
+from bmst_run.spec.errors import BmstError, shown
+from bmst_run.spec.inputs import decibels, integer
+from bmst_run.spec.limits import MAX_MEMORY
+from bmst_run.spec.rate import Rate
+from bmst_run.spec.signal_set import SignalSet
+
+Route = Literal["integral", "expanded"]
+
+
+def union_bound(
+    signals: SignalSet,
+    repetitions: int,
+    snr_db: object,
+    channel: Channel = "awgn",
+    *,
+    digits: int = 12,
+    route: Route = "integral",
+) -> Quantity:
+    """Equation (9): the union bound of the R code of length N = `repetitions`.
+
+    >>> from bmst_run.spec.constellations import pam
+    >>> print(union_bound(pam(2), 1, 0, digits=6, route="expanded"))
+    0.158655 ± 2.6e-7 (proven)
+    """
+    shares = {checked_repetitions(repetitions): Fraction(1)}
+    return _bound(signals, shares, decibels(snr_db), channel_of(channel), digits, route)
+
+
+def genie_bound(
+    signals: SignalSet,
+    rate: object,
+    memory: int,
+    snr_db: object,
+    channel: Channel = "awgn",
+    *,
+    digits: int = 12,
+    route: Route = "integral",
+) -> Quantity:
+    """Equation (12), with the union bound for f. Memory 0 gives the RUN code's bound, (10).
+
+    >>> from bmst_run.spec.constellations import pam
+    >>> print(genie_bound(pam(3), "3/7", 6, 3.1, digits=3))
+    1.66e-5 ± ... (estimated)
+    """
+    shares = genie_shares(Rate.of(rate), checked_memory(memory))
+    return _bound(signals, shares, decibels(snr_db), channel_of(channel), digits, route)
+
+
+def checked_memory(memory: object) -> int:
+    """The encoding memory m."""
+    return integer(memory, "the memory", 0, MAX_MEMORY)
+
+
+def genie_shares(rate: Rate, memory: int) -> Shares:
+    """Equation (12): with the other blocks known, each repeat is heard m + 1 times.
+
+    >>> genie_shares(Rate(3, 7), 6)
+    {21: Fraction(1, 3), 14: Fraction(2, 3)}
+    """
+    shares = {(rate.N + 1) * (memory + 1): rate.alpha, rate.N * (memory + 1): 1 - rate.alpha}
+    return {checked_repetitions(n): share for n, share in shares.items() if share}
+
+
+def _bound(
+    signals: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int, route: str
+) -> Quantity:
+    if route == "integral":
+        return _by_integral(signals, shares, snr_db, channel, checked_digits(digits))
+    if route == "expanded":
+        return _by_expansion(signals, shares, snr_db, channel, checked_digits(digits, "proven"))
+    raise BmstError("invalid_value", f"the route is 'integral' or 'expanded', not {shown(route)}")
+
+
+def _by_integral(
+    signals: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
+) -> Quantity:
+    table = distances(signals)
+    spectra = table.spectra()
+    return estimate(
+        lambda aim: craig_bound(table, shares, linear(snr_db), channel, aim)(spectra), digits
+    )
+
+
+def _by_expansion(
+    signals: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
+) -> Quantity:
+    parts = [(share, expanded_bound(signals, n, channel)) for n, share in shares.items()]
+
+    def formula(context: Intervals) -> Interval:
+        energy = enclose(signals.energy, context) / signals.dimension
+        variance = energy / linear_interval(snr_db, context)
+        return sum(enclose(share, context) * bound(variance) for share, bound in parts)
+
+    return prove(formula, digits)

@@ -1,0 +1,73 @@
+"""A signal set in numbers, scaled so that the noise variance is 1/SNR."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from functools import lru_cache
+
+from bmst_run.analysis.limits import MAX_SPREAD
+from bmst_run.analysis.quantity import decimal_of, rounding_to
+from bmst_run.spec.arithmetic import Precise
+from bmst_run.spec.errors import BmstError
+from bmst_run.spec.signal_set import SignalSet
+
+Point = tuple[Decimal, ...]
+Spectrum = tuple[int, ...]
+"""The distances of one error e for w = 0..q-1, as sorted indices into `Distances.squares`."""
+
+POINT_DIGITS = 160
+DISTANCE_DIGITS = 110
+
+
+def linear(snr_db: Fraction | Decimal) -> Decimal:
+    """The ratio that `snr_db` stands for, at the working precision."""
+    decibels = decimal_of(snr_db) if isinstance(snr_db, Fraction) else snr_db
+    return (Decimal(10).ln() * decibels / 10).exp()
+
+
+def squared_distance(a: Point, b: Point) -> Decimal:
+    """|a - b|², at the working precision."""
+    return sum(((x - y) * (x - y) for x, y in zip(a, b, strict=True)), Decimal(0))
+
+
+@lru_cache(maxsize=64)
+def unit_points(signals: SignalSet) -> tuple[Point, ...]:
+    """The points in units of the noise's standard deviation at 0 dB, by equation (3)."""
+    arithmetic = Precise(POINT_DIGITS)
+    sigma = arithmetic.context.sqrt(signals.noise_variance(0, arithmetic))
+    return tuple(
+        tuple(Decimal(str(x / sigma)) for x in point) for point in signals.coordinates(arithmetic)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """The distinct squared distances between unit points, rising from 0, and who has which."""
+
+    squares: tuple[Decimal, ...]
+    index: tuple[tuple[int, ...], ...]
+
+    def spectra(self, labeling: Sequence[int] | None = None) -> Counter[Spectrum]:
+        """The distances in D_e, equation (7), for each e other than 0. Equal ones are counted."""
+        q = len(self.index)
+        point = labeling or range(q)
+        return Counter(
+            tuple(sorted(self.index[point[w]][point[(w + e) % q]] for w in range(q)))
+            for e in range(1, q)
+        )
+
+
+@lru_cache(maxsize=64)
+def distances(signals: SignalSet) -> Distances:
+    """The distances of a signal set. Two that agree to 110 digits are the same."""
+    points = unit_points(signals)
+    shorten = rounding_to(DISTANCE_DIGITS).plus
+    with localcontext(rounding_to(POINT_DIGITS)):
+        table = [[shorten(squared_distance(a, b)) for b in points] for a in points]
+        squares = sorted({square for row in table for square in row})
+        if len(set(points)) < len(set(signals.points)) or squares[1] * MAX_SPREAD**2 < 1:
+            raise BmstError("too_large", "two points are closer than 1e-40 of the set's size")
+    place = {square: i for i, square in enumerate(squares)}
+    return Distances(tuple(squares), tuple(tuple(place[x] for x in row) for row in table))

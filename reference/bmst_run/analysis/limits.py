@@ -1,0 +1,31 @@
+"""The sizes past which the analysis refuses its input with the error ``too_large``."""
+
+MAX_REPETITIONS = 10**9
+"""N in a bound. The genie of the largest code sees about this many repeats."""
+
+MAX_ESTIMATED_DIGITS = 60
+"""Digits of a value that comes from numerical integration."""
+
+MAX_PROVEN_DIGITS = 5000
+"""Digits of a proven interval."""
+
+MAX_ZEROS = 10**15
+"""Zeros after the decimal point of a result."""
+
+MAX_SPREAD = 10**40
+"""The size of a signal set over the least distance between two of its points."""
+
+MAX_EDEF_TERMS = 100_000
+"""Terms that the powers in one EDEF may have, counted before any is expanded."""
+
+MAX_EDEF_DIGITS = 10**8
+"""Those terms times the digits of their common denominator."""
+
+MAX_FADING_PRODUCTS = 10**6
+"""Products in the partial fractions of one expanded Rayleigh bound."""
+
+MAX_TRUE_RATE_REPETITIONS = 200
+"""N in the true error rate of a ternary code."""
+
+MAX_GRID_CELLS = 4 * 10**7
+"""Grid cells, summed over points and gains, in one value of the mutual information."""

@@ -1,0 +1,135 @@
+"""The choice of the encoding memory: step 3 of the paper's construction."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+
+from bmst_run.analysis.bounds import genie_bound
+from bmst_run.analysis.capacity import affordable_digits, shannon_limit
+from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS
+from bmst_run.analysis.quantity import Quantity, checked_digits, decimal_of, working_digits
+from bmst_run.spec import inputs
+from bmst_run.spec.channel import Channel
+from bmst_run.spec.errors import BmstError
+from bmst_run.spec.limits import MAX_MEMORY
+from bmst_run.spec.signal_set import SignalSet
+
+Bound = Callable[[int, Decimal, int], Quantity]
+"""An error rate, as a function of the memory, the SNR in dB and the digits. It falls with both."""
+
+SEARCH_DIGITS = 2
+
+
+@dataclass(frozen=True)
+class MemoryChoice:
+    """The least memory whose bound, at `snr_db`, is at most `target`.
+
+    `bound` is the bound at that memory, and `bound_below` at one less, or None if the memory is 0.
+    Their errors include that of `snr_db`, and neither interval holds the target.
+    """
+
+    memory: int
+    snr_db: Quantity
+    target: Fraction
+    bound: Quantity
+    bound_below: Quantity | None
+
+    @property
+    def margin(self) -> Decimal:
+        """The bound at m over the target: at most 1."""
+        return over_target(self.bound, self.target)
+
+    @property
+    def margin_below(self) -> Decimal | None:
+        """The bound at m - 1 over the target: more than 1."""
+        return over_target(self.bound_below, self.target) if self.bound_below else None
+
+
+def over_target(bound: Quantity, target: Fraction) -> Decimal:
+    """A bound as a multiple of the target, to the digits of the bound."""
+    with working_digits(bound.digits) as context:
+        ratio = bound.value / decimal_of(target)
+        context.prec = bound.digits
+        return +ratio
+
+
+def select_memory(
+    signals: SignalSet,
+    rate: object,
+    target: object,
+    channel: Channel = "awgn",
+    *,
+    digits: int | None = None,
+    snr_db: object = None,
+) -> MemoryChoice:
+    """The least m whose genie-aided union bound at the Shannon limit is at most the target SER.
+
+    It starts with `digits` digits, and takes more until the comparison is decided. `snr_db` puts
+    another SNR in the place of the limit.
+
+    >>> from bmst_run.spec.constellations import pam
+    >>> choice = select_memory(pam(2), "1/8", 1e-5)
+    >>> print(choice.memory, round(choice.margin, 3), round(choice.margin_below, 3))
+    12 0.455 1.006
+    """
+
+    def bound(memory: int, at: Decimal, digits: int) -> Quantity:
+        return genie_bound(signals, rate, memory, at, channel, digits=digits)
+
+    def snr(digits: int) -> Quantity:
+        if snr_db is None:
+            return shannon_limit(signals, rate, channel, digits=digits)
+        return Quantity.of(inputs.decibels(snr_db), digits)
+
+    wanted = inputs.target(target)
+    return least_memory(
+        bound, snr, wanted, affordable_digits(signals) if digits is None else digits
+    )
+
+
+def least_memory(
+    bound: Bound, snr: Callable[[int], Quantity], target: Fraction, digits: int
+) -> MemoryChoice:
+    """Search with few digits, confirm with `digits`, and double both until the answer stands."""
+    search_digits, digits = SEARCH_DIGITS, checked_digits(digits)
+    while True:
+        snr_db = snr(digits)
+        memory = first_memory(lambda m: bound(m, snr_db.value, search_digits).low <= target)  # noqa: B023
+        at_memory = _across(bound, memory, snr_db, digits)
+        below = _across(bound, memory - 1, snr_db, digits) if memory else None
+        if at_memory.high <= target and (below is None or below.low > target):
+            return MemoryChoice(memory, snr_db, target, at_memory, below)
+        if search_digits == MAX_ESTIMATED_DIGITS:
+            message = f"the bound near memory {memory} equals the target to {digits} digits"
+            raise BmstError("too_large", message)
+        if search_digits == digits:
+            digits = min(2 * digits, MAX_ESTIMATED_DIGITS)
+        search_digits = digits
+
+
+def first_memory(is_enough: Callable[[int], bool]) -> int:
+    """The least memory that is enough, by doubling and then bisection.
+
+    >>> first_memory(lambda m: m * m > 200)
+    15
+    """
+    is_enough, high = cache(is_enough), 0
+    while not is_enough(high):
+        if high == MAX_MEMORY:
+            message = f"no memory up to the limit of {MAX_MEMORY:,} reaches this target"
+            raise BmstError("too_large", message)
+        high = min(2 * high + 1, MAX_MEMORY)
+    return bisect_left(range(high), True, lo=high // 2, key=is_enough)
+
+
+def _across(bound: Bound, memory: int, snr_db: Quantity, digits: int) -> Quantity:
+    """The bound anywhere within the error of the SNR."""
+    least, most = bound(memory, snr_db.high, digits), bound(memory, snr_db.low, digits)
+    with working_digits(digits):
+        low, high = min(least.low, most.low), max(least.high, most.high)
+        middle, error = (low + high) / 2, (high - low) / 2
+        known = max(1, min(digits, middle.adjusted() - error.adjusted()))
+        return Quantity.rounded(middle, error, known, "estimated")
