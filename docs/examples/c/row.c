@@ -1,0 +1,96 @@
+#include "row.h"
+
+#include <stdlib.h>
+#include <tgmath.h>
+
+#define CACHE_LINE 64
+#define LARGEST_BLOCK ((size_t)1 << 31)
+
+void *pool_take(pool *owner, size_t count, size_t size) {
+    void *block = NULL;
+    if (!owner->failed && count <= LARGEST_BLOCK / size)
+        block =
+            aligned_alloc(CACHE_LINE, (count * size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE);
+    owner->failed = !block;
+    return owner->blocks[owner->count++] = block;
+}
+
+void pool_free(pool *owner) {
+    while (owner->count) free(owner->blocks[--owner->count]);
+}
+
+lanes *rows_new(pool *owner, size_t count, int q, int length) {
+    lanes *rows = pool_take(owner, count, row_size(q, length) * sizeof(lanes));
+    for (size_t i = 0; rows && i < count; i++) row_clear(rows + i * row_size(q, length), q, length);
+    return rows;
+}
+
+void row_clear(lanes *row, int q, int length) {
+    for (size_t i = 0; i < row_size(q, length); i++) row[i] = all(1);
+}
+
+static real largest(int q, const real *weights) {
+    real most = 0;
+    for (int x = 0; x < q; x++) most = weights[x] > most ? weights[x] : most;
+    return most;
+}
+
+static bmst_error check_message(int q, const real *weights) {
+    for (int x = 0; x < q; x++) {
+        if (!isfinite(weights[x])) return "not_finite";
+        if (weights[x] < 0) return "negative_weight";
+    }
+    return largest(q, weights) > 0 ? NULL : "contradiction";
+}
+
+bmst_error row_write(lanes *row, int q, int length, const real *weights) {
+    for (int j = 0; j < length; j++) {
+        bmst_error error = check_message(q, weights + j * q);
+        if (error) return error;
+    }
+    for (int j = 0; j < length; j++, weights += q) {
+        real *ratios = (real *)row + slot_of(q, j);
+        real most = largest(q, weights), first = weights[0] / most + FLOOR;
+        for (int x = 1; x < q; x++) ratios[(x - 1) * LANES] = (weights[x] / most + FLOOR) / first;
+    }
+    return NULL;
+}
+
+/* Copies the weights at one position, the first being 1, and returns their sum. */
+static real weights_at(const lanes *row, int q, int position, real *weights) {
+    const real *ratios = (const real *)row + slot_of(q, position);
+    real sum = weights[0] = 1;
+    for (int x = 1; x < q; x++) sum += weights[x] = ratios[(x - 1) * LANES];
+    return sum;
+}
+
+void row_read(const lanes *row, int q, int length, real *weights) {
+    for (int j = 0; j < length; j++, weights += q) {
+        real sum = weights_at(row, q, j, weights);
+        for (int x = 0; x < q; x++) weights[x] /= sum;
+    }
+}
+
+void row_decide(const lanes *row, int q, int length, int *symbols) {
+    real weights[BMST_MAX_Q];
+    for (int j = 0; j < length; j++) {
+        weights_at(row, q, j, weights);
+        /* Rounding can part two weights that are equal, so near enough counts as a tie. */
+        real enough = largest(q, weights) * (1 - 16 * EPSILON);
+        for (int x = q - 1; x >= 0; x--) symbols[j] = weights[x] >= enough ? x : symbols[j];
+    }
+}
+
+double row_mismatch(const lanes *a, const lanes *b, int q, int length) {
+    lanes first[BMST_MAX_Q], second[BMST_MAX_Q], product[BMST_MAX_Q];
+    double sum = 0;
+    for (int j = 0; j < length; j += LANES, a += q - 1, b += q - 1) {
+        unpack(q, first, a);
+        unpack(q, second, b);
+        multiply(q, product, first, second);
+        lanes agreement = sum_of(q, product) * FLOOR;
+        for (int lane = 0; lane < LANES && j + lane < length; lane++)
+            sum -= log(((real *)&agreement)[lane]);
+    }
+    return sum / length;
+}
