@@ -1,0 +1,144 @@
+"""Judging an answer against a case. Whatever the answer holds, the result is a verdict."""
+
+import decimal
+import re
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+from bmst_run.conformance.answer import Answer, excerpt
+from bmst_run.conformance.cases import Case, Tolerance
+
+MAX_REAL_CHARACTERS = 100_000
+
+_DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_FRACTION = re.compile(r"([+-]?\d+)/(\d+)", re.ASCII)
+_ONE = Decimal(1)
+
+
+def _context(digits: int) -> decimal.Context:
+    """No exponent is too large for it, and it raises nothing."""
+    return decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
+
+
+_EXACT, _ROUNDED, _SHOWN = _context(decimal.MAX_PREC), _context(40), _context(17)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first place where an answer is wrong. Its texts are short, and safe to print."""
+
+    expected: str
+    actual: str
+    path: tuple[str | int, ...] = ()
+    """Members and indices from the output down. It is empty if the answer is wrong as a whole."""
+    tolerance: Tolerance | None = None
+    """The tolerance that was missed, if a real is not close enough."""
+
+    @property
+    def where(self) -> str:
+        """The path as it is written in code: `posteriors[0][2][1]`."""
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
+        return "".join(steps).removeprefix(".") or "the answer"
+
+    def __str__(self) -> str:
+        return f"{self.where}: expected {self.expected}, got {self.actual}"
+
+
+def compare(case: Case, answer: Answer, precision: str) -> Difference | None:
+    """None if the answer passes at this declared precision, or else where it first fails.
+
+    >>> print(compare(Case("a", "op", {}, {"x": [1, 2]}), Answer({"x": [1, 3]}), "exact"))
+    x[1]: expected 2, got 3
+    """
+    if answer.output is None:
+        expected = f"the error {excerpt(case.error)}" if case.error else "an output"
+        refusal = Difference(expected, f"the error {answer.refusal}")
+        return None if case.error and answer.error == case.error else refusal
+    if case.output is None:
+        return Difference(f"the error {excerpt(case.error)}", "an output")
+    return first_difference(case.output, answer.output, case.tolerance.get(precision, Tolerance()))
+
+
+def first_difference(expected: Any, actual: Any, tolerance: Tolerance) -> Difference | None:
+    """Compare two outputs, or parts of them. What `expected` holds sets the rule for each part.
+
+    An integer or a null must be met exactly. A string or a float is a real.
+
+    >>> print(first_difference(["1/3"], [0.3333], Tolerance(relative=Decimal("1e-3"))))
+    None
+    """
+    if isinstance(expected, list):
+        return _in_list(expected, actual, tolerance)
+    if isinstance(expected, dict):
+        return _in_object(expected, actual, tolerance)
+    if expected is None or isinstance(expected, int):
+        if type(actual) is type(expected) and actual == expected:
+            return None
+        kind = "the integer " if expected is not None and type(actual) is not int else ""
+        return Difference(kind + _shown(expected), _shown(actual))
+    wanted, given = _ratio(expected), _ratio(actual)
+    if wanted and given and _is_close(wanted, given, tolerance):
+        return None
+    return Difference(_shown(expected), _shown(actual), (), tolerance if given else None)
+
+
+def _in_list(expected: list[Any], actual: Any, tolerance: Tolerance) -> Difference | None:
+    """A trace is compared as far as it goes, as its first wrong visit says more than its length."""
+    is_trace = bool(expected) and isinstance(expected[0], dict)
+    if isinstance(actual, list) and (is_trace or len(actual) == len(expected)):
+        for index, (wanted, given) in enumerate(zip(expected, actual, strict=False)):
+            if found := first_difference(wanted, given, tolerance):
+                return replace(found, path=(index, *found.path))
+        if len(actual) == len(expected):
+            return None
+    return Difference(_shown(expected), _shown(actual))
+
+
+def _in_object(expected: dict[str, Any], actual: Any, tolerance: Tolerance) -> Difference | None:
+    """The trace goes first: all the other members follow from it."""
+    if not isinstance(actual, dict):
+        return Difference("an object", _shown(actual))
+    for name in sorted(expected, key=lambda name: name != "trace"):
+        if name not in actual:
+            return Difference(_shown(expected[name]), "nothing", (name,))
+        if found := first_difference(expected[name], actual[name], tolerance):
+            return replace(found, path=(name, *found.path))
+    return None
+
+
+def _ratio(value: object) -> tuple[Decimal, Decimal] | None:
+    """A real as a numerator and a denominator, or None if it is no finite real."""
+    if isinstance(value, str):
+        if len(value) > MAX_REAL_CHARACTERS:
+            return None
+        if match := _FRACTION.fullmatch(value):
+            bottom = Decimal(match[2])
+            return (Decimal(match[1]), bottom) if bottom else None
+        if not _DECIMAL.fullmatch(value):
+            return None
+    elif isinstance(value, bool) or not isinstance(value, int | float | Decimal):
+        return None
+    elif isinstance(value, int) and value.bit_length() > 3 * MAX_REAL_CHARACTERS:
+        return None
+    number = _EXACT.create_decimal(value)
+    return (number, _ONE) if number.is_finite() else None
+
+
+def _is_close(
+    expected: tuple[Decimal, Decimal], actual: tuple[Decimal, Decimal], tolerance: Tolerance
+) -> bool:
+    if not (tolerance.relative or tolerance.absolute):
+        return _EXACT.multiply(expected[0], actual[1]) == _EXACT.multiply(actual[0], expected[1])
+    wanted, given = _ROUNDED.divide(*expected), _ROUNDED.divide(*actual)
+    allowed = _ROUNDED.fma(tolerance.relative, wanted.copy_abs(), tolerance.absolute)
+    return _ROUNDED.subtract(given, wanted).copy_abs() <= allowed
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return f"a list of length {len(value)}"
+    if ratio := _ratio(value):
+        is_short = isinstance(value, str) and len(value) <= 40
+        return str(value) if is_short else str(_SHOWN.divide(*ratio)).lower()
+    return str(value)[:20] if isinstance(value, float | Decimal) else excerpt(value, 40)
