@@ -1,0 +1,134 @@
+"""The labeling that needs the least memory, and among those the one with the least genie bound."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import permutations
+
+from bmst_run.analysis.bounds import genie_shares
+from bmst_run.analysis.capacity import affordable_digits, shannon_limit
+from bmst_run.analysis.craig import craig_bound
+from bmst_run.analysis.geometry import Distances, Spectrum, distances, linear
+from bmst_run.analysis.local_search import Labeling, promising_labelings
+from bmst_run.analysis.memory import MemoryChoice, first_memory, least_memory, select_memory
+from bmst_run.analysis.quantity import Quantity, estimate, working_digits
+from bmst_run.spec import inputs
+from bmst_run.spec.channel import Channel, channel_of
+from bmst_run.spec.randomness import SplitMix64
+from bmst_run.spec.rate import Rate
+from bmst_run.spec.signal_set import SignalSet
+
+MAX_EXHAUSTIVE_Q = 8
+RANKING_DIGITS = 10
+
+
+@dataclass(frozen=True)
+class BestLabeling:
+    """What the search found. Symbol s takes point `labeling[s]` of the set that was passed."""
+
+    labeling: Labeling
+    signals: SignalSet
+    choice: MemoryChoice
+    memory_floor: int
+    """No labeling at all needs less memory than this."""
+    classes: int | None
+    """The number of different EDEFs, if every one was tried. The labeling is then optimal."""
+
+    @property
+    def memory_is_optimal(self) -> bool:
+        """Whether it is proven that no labeling needs less memory."""
+        return self.choice.memory == self.memory_floor
+
+
+def best_labeling(
+    signals: SignalSet, rate: object, target: object, channel: Channel = "awgn", *, seed: int = 0
+) -> BestLabeling:
+    """Try every labeling for q ≤ 8, and search from `seed` above that.
+
+    >>> from bmst_run.spec.constellations import pam
+    >>> best = best_labeling(pam(4), "3/7", 1e-4)
+    >>> best.labeling, best.choice.memory, best.classes
+    ((0, 1, 3, 2), 6, 3)
+    """
+    rate, channel, random = Rate.of(rate), channel_of(channel), SplitMix64(seed)
+    floor = memory_floor(signals, rate, target, channel)
+    table, wanted = distances(signals), inputs.target(target)
+    classes = edef_classes(table) if signals.q <= MAX_EXHAUSTIVE_Q else None
+    with working_digits(RANKING_DIGITS):
+        snr = linear(floor.snr_db.value)
+        found: dict[int, tuple[Decimal, Labeling]] = {}
+        known: list[Labeling] = classes or [tuple(range(signals.q))]
+
+        def is_enough(extra: int) -> bool:
+            shares = genie_shares(rate, floor.memory + extra)
+            if not classes:
+                known.extend(promising_labelings(table, min(shares), snr, channel, random))
+            bound = craig_bound(table, shares, snr, channel, RANKING_DIGITS)
+            found[extra] = min((bound(table.spectra(labeling)), labeling) for labeling in known)
+            return found[extra][0] <= wanted
+
+        _, labeling = found[first_memory(is_enough)]
+    best = signals.labeled(labeling)
+    choice = select_memory(best, rate, target, channel)
+    proven = choice.memory if classes else floor.memory
+    return BestLabeling(labeling, best, choice, proven, len(classes) if classes else None)
+
+
+def edef_classes(table: Distances) -> list[Labeling]:
+    """One labeling for each different B^(N). Adding a constant to all symbols changes no D_e.
+
+    >>> from bmst_run.spec.constellations import psk
+    >>> len(edef_classes(distances(psk(8))))
+    97
+    """
+    first: dict[frozenset[tuple[Spectrum, int]], Labeling] = {}
+    for rest in permutations(range(1, len(table.index))):
+        first.setdefault(frozenset(table.spectra((0, *rest)).items()), (0, *rest))
+    return list(first.values())
+
+
+def memory_floor(
+    signals: SignalSet, rate: object, target: object, channel: Channel
+) -> MemoryChoice:
+    """A memory that no labeling gets below.
+
+    Every labeling deals the same q(q - 1) distances out to the q - 1 errors. The N-th power is
+    convex, so Σ_e D_e^N is least if all the D_e are equal.
+    """
+    return _memory_of({_all_pairs(signals): signals.q - 1}, signals, rate, target, channel)
+
+
+def memory_ceiling(
+    signals: SignalSet, rate: object, target: object, channel: Channel
+) -> MemoryChoice:
+    """A memory that is enough for every labeling. The worst deal keeps short distances together."""
+    pairs, q = _all_pairs(signals), signals.q
+    spectra = Counter(pairs[start : start + q] for start in range(0, len(pairs), q))
+    return _memory_of(spectra, signals, rate, target, channel)
+
+
+def _all_pairs(signals: SignalSet) -> Spectrum:
+    index = distances(signals).index
+    return tuple(sorted(index[a][b] for a, b in permutations(range(signals.q), 2)))
+
+
+def _memory_of(
+    spectra: Mapping[Spectrum, int],
+    signals: SignalSet,
+    rate: object,
+    target: object,
+    channel: Channel,
+) -> MemoryChoice:
+    table = distances(signals)
+
+    def bound(memory: int, snr_db: Decimal, digits: int) -> Quantity:
+        shares = genie_shares(Rate.of(rate), memory)
+        return estimate(
+            lambda aim: craig_bound(table, shares, linear(snr_db), channel, aim)(spectra), digits
+        )
+
+    def limit(digits: int) -> Quantity:
+        return shannon_limit(signals, rate, channel, digits=digits)
+
+    return least_memory(bound, limit, inputs.target(target), affordable_digits(signals))

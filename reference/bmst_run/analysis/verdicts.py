@@ -1,0 +1,129 @@
+"""Recomputes what the paper prints, and judges each cell. Nothing here is stored."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+
+from bmst_run.analysis.binary import binary_memory, required_snr
+from bmst_run.analysis.bounds import genie_bound
+from bmst_run.analysis.capacity import capacity, shannon_limit
+from bmst_run.analysis.labeling import memory_ceiling, memory_floor
+from bmst_run.analysis.memory import MemoryChoice, over_target, select_memory
+from bmst_run.analysis.paper import BINARY_LENGTH, BINARY_MEMORY, BINARY_TARGET, PaperRow
+from bmst_run.analysis.quantity import Quantity, decimal_of, working_digits
+from bmst_run.analysis.true_rate import true_error_rate
+from bmst_run.spec.block_code import repetition
+from bmst_run.spec.constellations import centroid_pam
+
+
+class Verdict(StrEnum):
+    """How a printed value compares with the computed one."""
+
+    CONFIRMED = "confirmed"
+    ROUNDED = "confirmed at the rounded limit"
+    DIFFERS = "differs"
+    UNSTATED = "depends on what the text does not give"
+
+
+@dataclass(frozen=True)
+class CheckedRow:
+    """A row of the paper, recomputed. `verdicts` has an entry for each printed cell."""
+
+    row: PaperRow
+    choice: MemoryChoice
+    verdicts: dict[str, Verdict]
+    notes: tuple[str, ...]
+    """The evidence for each cell that is not simply confirmed."""
+
+
+@dataclass(frozen=True)
+class CheckedBinary:
+    """The example of section II, recomputed."""
+
+    choice: MemoryChoice
+    required_snr_db: Quantity
+    verdict: Verdict
+
+
+def check_row(row: PaperRow) -> CheckedRow:
+    """Compute N, α, the limit and m of a row, and compare them with the print.
+
+    >>> from bmst_run.analysis.paper import PAPER_ROWS
+    >>> print(check_row(PAPER_ROWS[0]).verdicts["memory"])
+    confirmed at the rounded limit
+    """
+    choice = select_memory(row.signals, row.rate, row.target, row.channel)
+    with working_digits(0):
+        judged = {"memory": _judge_memory(row, choice)}
+        if row.limit_db is not None:
+            judged = {
+                "N": (_compare(row.N, row.rate.N), ""),
+                "alpha": (_compare(row.alpha, row.rate.alpha), ""),
+                "limit_db": _judge_limit(row, choice.snr_db),
+                **judged,
+            }
+    verdicts = {cell: verdict for cell, (verdict, _) in judged.items()}
+    return CheckedRow(row, choice, verdicts, tuple(note for _, note in judged.values() if note))
+
+
+def check_binary() -> CheckedBinary:
+    """Equation (2) for the repetition code [2, 1] at a BER of 1e-15."""
+    code = repetition(BINARY_LENGTH)
+    choice = binary_memory(code, BINARY_TARGET)
+    verdict = _compare(BINARY_MEMORY, choice.memory)
+    return CheckedBinary(choice, required_snr(code, BINARY_TARGET), verdict)
+
+
+def _compare(printed: object, computed: object) -> Verdict:
+    return Verdict.CONFIRMED if printed == computed else Verdict.DIFFERS
+
+
+def _judge_limit(row: PaperRow, limit: Quantity) -> tuple[Verdict, str]:
+    if row.points_are_unknown:
+        other = shannon_limit(centroid_pam(row.signals.q), row.rate, digits=6)
+        return Verdict.UNSTATED, (
+            f"The points are not given. Gaussian quantiles give {limit.value:.3f} dB, "
+            f"and centroids {other.value:.3f} dB."
+        )
+    if round(limit.value, 1) == row.limit_db:
+        return Verdict.CONFIRMED, ""
+    carried = capacity(row.signals, row.limit_db, row.channel, digits=6).value
+    needed = decimal_of(row.rate.value) * Decimal(row.signals.q).ln() / Decimal(2).ln()
+    return Verdict.DIFFERS, (
+        f"At the printed {row.limit_db} dB the set carries {carried:.3f} bits, "
+        f"and the rate needs {needed:.3f}."
+    )
+
+
+def _judge_memory(row: PaperRow, choice: MemoryChoice) -> tuple[Verdict, str]:
+    if row.labeling_is_unknown:
+        return _judge_any_labeling(row)
+    if choice.memory == row.memory:
+        return Verdict.CONFIRMED, ""
+    rounded = round(choice.snr_db.value, 1)
+    there = select_memory(row.signals, row.rate, row.target, row.channel, snr_db=rounded).memory
+    note = f"{', and '.join(_misses(row, choice.snr_db.value))}. At {rounded} dB, m = {there}."
+    return Verdict.ROUNDED if there == row.memory else Verdict.DIFFERS, note
+
+
+def _misses(row: PaperRow, limit: Decimal) -> Iterator[str]:
+    """How far the printed memory is from the target, by a proven bound and by the true rate."""
+    code = (row.signals, row.rate, row.memory, limit)
+    bound = genie_bound(*code, row.channel, digits=6, route="expanded")
+    yield f"At m = {row.memory} the bound is {over_target(bound, row.target):.3f} times the target"
+    if row.signals.q == 3:
+        true = true_error_rate(*code, digits=4)
+        yield f"the true genie-aided SER {over_target(true, row.target):.2f} times"
+
+
+def _judge_any_labeling(row: PaperRow) -> tuple[Verdict, str]:
+    """Without the mapping, a memory can be judged only if every labeling agrees on it."""
+    code = (row.signals, row.rate, row.target, row.channel)
+    least, most = memory_floor(*code).memory, memory_ceiling(*code).memory
+    unknown = f"The mapping phi_{row.mapping} is not given"
+    if least == most and not row.points_are_unknown:
+        return _compare(row.memory, least), f"{unknown}, but every labeling needs m = {least}."
+    possible = row.points_are_unknown or least <= row.memory <= most
+    note = f"{unknown}. Every labeling needs an m within {least}..{most}."
+    return Verdict.UNSTATED if possible else Verdict.DIFFERS, note
