@@ -5,22 +5,11 @@ import inspect
 import os
 import re
 from collections.abc import Callable
-from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 from bmst_run.spec.errors import BmstError, shown
-
-
-class DecimalMark(StrEnum):
-    point = "point"
-    comma = "comma"
-
-
-class PointsIn(StrEnum):
-    rows = "rows"
-    columns = "columns"
 
 
 def _load(
@@ -47,14 +36,15 @@ def _load(
         ),
     ] = False,
     decimal: Annotated[
-        DecimalMark | None, typer.Option(help="The decimal mark of the file of points.")
+        Literal["point", "comma"] | None,
+        typer.Option(help="The decimal mark of the file of points."),
     ] = None,
     columns: Annotated[
         str | None,
         typer.Option(help="The file's columns that hold coordinates, counted from 1, as in 2,3."),
     ] = None,
     points_in: Annotated[
-        PointsIn | None,
+        Literal["rows", "columns"] | None,
         typer.Option(help="Whether each row or each column of the file is a point."),
     ] = None,
 ) -> Any:
@@ -74,9 +64,9 @@ def _load(
         signal_set = read_points(
             set_name,
             many_to_one=many_to_one,
-            decimal=decimal and decimal.value,
+            decimal=decimal,
             columns=None if columns is None else _integers(columns, "--columns"),
-            points_in=points_in and points_in.value,
+            points_in=points_in,
         )
         signal_set = constellations.relabeled(signal_set, order)
     return constellations.gallager(signal_set, mapping) if mapping else signal_set

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bmst_run.conformance import coding_operations
+from bmst_run.conformance import analysis_operations, coding_operations
 from bmst_run.conformance.server import Operation
 from bmst_run.spec.arithmetic import Arithmetic, arithmetic_of
 
@@ -21,4 +21,4 @@ def reference_operations(arithmetic: Arithmetic | str = "precise") -> dict[str, 
     }
     operations["receive_start"] = receiver.receive_start
     operations["receive_block"] = receiver.receive_block
-    return operations
+    return operations | {function.__name__: function for function in analysis_operations.ALL}

@@ -57,9 +57,9 @@ def answer(
     try:
         request = _request(line, real)
         identity = request.get("id")
-        if isinstance(identity, list | dict):
+        if not isinstance(identity, str | int | None):
             identity = None
-            raise BmstError("malformed_request", "the id must be text or a number")
+            raise BmstError("malformed_request", "the id must be text or an integer")
         return {"id": identity, "output": _run(operations, request)}
     except BmstError as error:
         return {"id": identity, "error": error.code, "message": error.message}

@@ -1,5 +1,6 @@
 """How the reference writes its numbers into the protocol's outputs."""
 
+from decimal import Decimal
 from fractions import Fraction
 
 from bmst_run.files.json_text import fraction_text
@@ -13,11 +14,15 @@ _LEAST_WEIGHT_BITS = -3 * MAX_INPUT_DIGITS
 def real(value: Number) -> float | int | str:
     """A float as a JSON number, a Fraction as `p/q`, and an mpmath number as a decimal string.
 
+    A Decimal is a JSON number if binary64 holds all its digits, and a string otherwise.
+
     >>> real(0.5), real(Fraction(1, 3)), real(Fraction(2)), len(real(Fraction(1, 3**9013)))
     (0.5, '1/3', '2', 4303)
     """
     if isinstance(value, float | int):
         return value
+    if isinstance(value, Decimal) and Decimal(repr(float(value))) == value:
+        return float(value)
     if isinstance(value, Fraction):
         return fraction_text(value)
     return str(value)

@@ -1,24 +1,18 @@
 """`bmst serve`: the reference, speaking the protocol."""
 
 from decimal import Decimal
-from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from bmst_run import __version__
 
 
-class ArithmeticName(StrEnum):
-    exact = "exact"
-    precise = "precise"
-    float = "float"
-
-
 def serve(
     arithmetic: Annotated[
-        ArithmeticName, typer.Option(help="Rationals, 50 digits, or binary64.")
-    ] = ArithmeticName.precise,
+        Literal["exact", "precise", "float"],
+        typer.Option(help="Rationals, 50 digits, or binary64."),
+    ] = "precise",
 ) -> None:
     """Answer protocol requests, one JSON object a line."""
     from bmst_run.conformance import server

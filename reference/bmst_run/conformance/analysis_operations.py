@@ -1,0 +1,83 @@
+"""The protocol's operations on bounds, capacity and memory, as the reference answers them.
+
+They do not depend on the decoder's arithmetic: EDEFs are exact, and reals have 12 digits.
+"""
+
+from collections.abc import Callable
+
+from bmst_run.analysis import binary, bounds
+from bmst_run.analysis import capacity as information
+from bmst_run.analysis import edef as enumerators
+from bmst_run.analysis.memory import select_memory
+from bmst_run.conformance.wire import real
+from bmst_run.files.code_json import signal_set_from_json
+from bmst_run.files.json_text import Json, member
+from bmst_run.spec.arithmetic import Exact
+from bmst_run.spec.block_code import BlockCode
+from bmst_run.spec.channel import Channel, channel_of
+from bmst_run.spec.rate import Rate
+
+
+def edef(given: Json) -> Json:
+    signals, N = signal_set_from_json(given), member(given, "repetitions")
+    if (error := given.get("error")) is None:
+        terms = enumerators.edef(signals, N).terms
+    else:
+        terms = enumerators.error_edef(signals, error, N).terms
+    return {
+        "squared_distances": [real(Exact().number(distance)) for distance, _ in terms],
+        "coefficients": [real(coefficient) for _, coefficient in terms],
+    }
+
+
+def union_bound(given: Json) -> Json:
+    signals, N = signal_set_from_json(given), member(given, "repetitions")
+    bound = bounds.union_bound(signals, N, member(given, "snr_db"), _channel(given))
+    return {"ser": real(bound.value)}
+
+
+def genie_bound(given: Json) -> Json:
+    signals, m = signal_set_from_json(given), member(given, "memory")
+    bound = bounds.genie_bound(signals, _rate(given), m, member(given, "snr_db"), _channel(given))
+    return {"ser": real(bound.value)}
+
+
+def capacity(given: Json) -> Json:
+    signals = signal_set_from_json(given)
+    bits = information.capacity(signals, member(given, "snr_db"), _channel(given))
+    return {"bits": real(bits.value)}
+
+
+def shannon_limit(given: Json) -> Json:
+    limit = information.shannon_limit(signal_set_from_json(given), _rate(given), _channel(given))
+    return {"snr_db": real(limit.value)}
+
+
+def memory(given: Json) -> Json:
+    signals, target = signal_set_from_json(given), member(given, "target_ser")
+    return {"memory": select_memory(signals, _rate(given), target, _channel(given)).memory}
+
+
+def binary_genie_bound(given: Json) -> Json:
+    code = BlockCode(member(given, "generator"))
+    bound = binary.binary_genie_bound(code, member(given, "memory"), member(given, "snr_db"))
+    return {"ber": real(bound.value)}
+
+
+def binary_memory(given: Json) -> Json:
+    code = BlockCode(member(given, "generator"))
+    return {"memory": binary.binary_memory(code, member(given, "target_ber")).memory}
+
+
+ALL: tuple[Callable[[Json], Json], ...] = (
+    *(edef, union_bound, genie_bound, capacity, shannon_limit, memory),
+    *(binary_genie_bound, binary_memory),
+)
+
+
+def _rate(given: Json) -> Rate:
+    return Rate(member(given, "P"), member(given, "Q"))
+
+
+def _channel(given: Json) -> Channel:
+    return channel_of(member(given, "channel"))

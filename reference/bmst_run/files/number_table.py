@@ -1,0 +1,191 @@
+"""A table of numbers from text, as MATLAB, NumPy and spreadsheets write it.
+
+The text is read with every separator and decimal mark. A reading counts if it makes a rectangle
+in which each column is all numbers or all text. If two readings differ, the text is ambiguous.
+"""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from bmst_run.files.cells import Cell
+from bmst_run.spec.errors import BmstError, shown
+from bmst_run.spec.limits import MAX_INPUT_DIGITS, within
+
+MAX_CHARACTERS = 2**20
+MAX_LINES = 2000
+MAX_CELLS = 20_000
+
+_LOOKALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009“”’‘", "----   \"\"''", "\u200b\u200e\ufeff")
+_COMMENT = re.compile(r"(#(?![,;\t]|N/A|NV|[A-Z/0]+[!?]|#+ *([,;\t]|$))|%|//|\"?sep=.\"?$)")
+_SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) +(?=[0-9.,]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
+_PADDED_REAL = re.compile(r"(?<=[0-9.]) +(?=[+-][0-9.]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
+_IMAGINARY = re.compile(r"(^| )[+-]?[0-9.]+[ij]\b")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of equal length, and their names if there is a header."""
+
+    columns: list[list[Cell]]
+    names: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    cells: list[Cell]
+
+
+def read_table(text: str, decimal: str | None = None) -> Table:
+    """The table in a text. `decimal` is `.` or `,`, or None to find out.
+
+    >>> table = read_table("My points\\n\\nI;Q\\n0,5;1\\n-0,5;1\\n")
+    >>> table.names, [cell.parts for cell in table.columns[0]]
+    (['i', 'q'], [('0.5',), ('-0.5',)])
+    """
+    lines = _lines(text)
+    readings = [
+        _rows(lines, separator, mark)
+        for separator in ",;\t |"
+        if separator == " " or any(separator in line for _, line in lines)
+        for mark in decimal or ".,"
+        if mark != separator or '"' in text
+    ]
+    readings.sort(key=lambda rows: -sum(len(c.text) for r in rows for c in r.cells if c.parts))
+    tables, faults = [], []
+    for rows in readings:
+        try:
+            tables.append(_table(rows))
+        except BmstError as fault:
+            faults.append(fault)
+    if not tables:
+        raise faults[0]  # That of the reading which found the most numbers.
+    return _only(tables, decimal)
+
+
+def _lines(text: str) -> list[tuple[int, str]]:
+    """The numbered lines that are neither blank nor comments, without an array's brackets."""
+    within(len(text), MAX_CHARACTERS, "the length of the text")
+    numbered = enumerate(text.translate(_LOOKALIKES).split("\n"), 1)
+    lines = [(i, line) for i, line in numbered if line.strip(' \t,;"')]
+    lines = [(i, line) for i, line in lines if not _COMMENT.match(line.strip())]
+    within(len(lines), MAX_LINES, "the number of lines")
+    within(len(re.findall(r"[,;\t|]+ *| +", text)), 2 * MAX_CELLS, "the number of separators")
+    longest = max(map(len, re.findall(r"[0-9.]+", text)), default=0)
+    within(longest, MAX_INPUT_DIGITS, "the number of digits of a number")
+    if lines and re.match(r"\s*(\w+\s*=\s*)?\[", lines[0][1]) and "]" in lines[-1][1]:
+        lines[0] = (lines[0][0], lines[0][1].partition("[")[2])
+        rows = [(i, row) for i, line in lines for row in re.split(r"[;\]]", line.replace("[", " "))]
+        lines = [(i, row.strip(" \t,")) for i, row in rows if row.strip(" \t,.'")]
+    return lines
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = _SPACED_SIGN.sub(r"\1", " ".join(line.split()))
+        joined = _PADDED_REAL.sub("", line)
+        line = line if _IMAGINARY.search(joined) else joined
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _rows(lines: Sequence[tuple[int, str]], separator: str, mark: str) -> list[_Row]:
+    rows = [_Row(i, [Cell.of(text, mark) for text in _split(line, separator)]) for i, line in lines]
+    for row in rows:
+        while row.cells and not row.cells[-1].text:
+            row.cells.pop()
+    return [row for row in rows if row.cells]
+
+
+def _table(rows: list[_Row]) -> Table:
+    """One reading as a table, or its first fault."""
+    with_numbers = [row for row in rows if any(cell.parts for cell in row.cells)]
+    if not with_numbers:
+        raise BmstError("bad_file", "there are no numbers in it")
+    pattern = _most_common([tuple(bool(c.parts) for c in row.cells) for row in with_numbers])
+    start = 0
+    while start < len(rows) - 1 and _is_heading(rows[start], rows[start + 1], pattern):
+        start += 1
+    for row in rows[start:]:
+        _check(row, pattern)
+    columns = [[row.cells[i] for row in rows[start:]] for i in range(len(pattern))]
+    if not start or len(rows[start - 1].cells) != len(pattern):
+        return Table(columns)
+    return Table(columns, [cell.text.lower() for cell in rows[start - 1].cells])
+
+
+def _most_common(patterns: list[tuple[bool, ...]]) -> tuple[bool, ...]:
+    return max(dict.fromkeys(reversed(patterns)), key=lambda p: (patterns.count(p), sum(p)))
+
+
+def _is_heading(row: _Row, following: _Row, pattern: tuple[bool, ...]) -> bool:
+    """Whether a row above the data is a title or a header. A row with a typing error is not."""
+    texts = [cell.text for cell in row.cells]
+    if texts == ["", *map(str, range(len(pattern) - 1))] and following.cells[0].text:
+        return True  # A pandas frame whose columns have no names.
+    placed = [c for c, numeric in zip(row.cells, pattern, strict=False) if numeric]
+    numbers = sum(bool(c.parts) and c.text not in ("i", "j") for c in placed)
+    words = sum(c.is_word or c.text in ("i", "j") for c in row.cells)
+    if len(row.cells) == len(pattern):
+        return not numbers and any(c.is_word for c in placed)
+    return words > numbers
+
+
+def _check(row: _Row, pattern: tuple[bool, ...]) -> None:
+    for i, (cell, numeric) in enumerate(zip_longest(row.cells, pattern), 1):
+        place = f"line {row.line}, column {i}"
+        if cell is None or numeric is None:
+            message = f"line {row.line} has {len(row.cells)} cells, and others have {len(pattern)}"
+            raise BmstError("bad_file", message)
+        if numeric and not cell.parts:
+            raise BmstError("bad_file", f"{place}: {shown(cell.text)} is not a number")
+        if not numeric and cell.text and not cell.is_word and cell.text not in ("i", "j"):
+            raise BmstError("bad_file", f"{place}: {shown(cell.text)} is not a number or a label")
+
+
+def _only(tables: list[Table], decimal: str | None) -> Table:
+    """The one table that the valid readings agree on."""
+    for preferred in (_has_no_hidden_numbers, _has_two_numbers, _has_separated_header):
+        tables = [table for table in tables if preferred(table)] or tables
+    if len({repr([[c.parts for c in column] for column in t.columns]) for t in tables}) > 1:
+        cells = (c for table in tables for column in table.columns for c in column if c.parts)
+        example = next((c.text for c in cells if "," in c.text), ",")
+        message = (
+            f"the comma in {shown(example)} may be a decimal mark or separate two columns: "
+            "pass --decimal comma or --decimal point"
+        )
+        raise BmstError("bad_file", message)
+    if not decimal:
+        _refuse_grouped_digits([c for column in tables[0].columns for c in column if c.parts])
+    return tables[0]
+
+
+def _has_no_hidden_numbers(table: Table) -> bool:
+    labels = (cell.text for column in table.columns for cell in column if not cell.parts)
+    return not any(re.search(r"[,;\t |][+-]?[0-9]", text) for text in labels)
+
+
+def _has_two_numbers(table: Table) -> bool:
+    return sum(bool(cell.parts) for column in table.columns for cell in column) >= 2
+
+
+def _has_separated_header(table: Table) -> bool:
+    return len(table.names or ()) > 1
+
+
+def _refuse_grouped_digits(cells: list[Cell]) -> None:
+    """Beside 512, the cell 1,536 is more likely a large number than a small one."""
+    commas = [cell.text for cell in cells if "," in cell.text]
+    hundreds = any(re.fullmatch(r"[+-]?[1-9][0-9]{2}", cell.text) for cell in cells)
+    if commas and hundreds and all(map(_GROUPED.fullmatch, commas)):
+        message = (
+            f"the comma in {shown(commas[0])} may be a decimal mark or group thousands: "
+            "pass --decimal comma, or remove the grouping"
+        )
+        raise BmstError("bad_file", message)

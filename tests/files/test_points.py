@@ -1,0 +1,206 @@
+"""Files of points, as people and programs really write them."""
+
+import io
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bmst_run.files.points import read_points
+from bmst_run.spec.errors import BmstError
+
+PLANE = [(0.5, 1), (-0.5, 1), (-1.5, -1), (1.5, -2)]
+LINE = [(-3,), (-1,), (1,), (3,)]
+GRAY = [(-3,), (-1,), (3,), (1,)]
+CSV = "I,Q\n0.5,1\n-0.5,1\n-1.5,-1\n1.5,-2\n"
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("points")
+
+    def read(content, name="points.csv", **options):
+        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return list(read_points(folder / name, **options).rational_points)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CSV,
+        CSV.replace("\n", "\r\n"),
+        CSV.replace("\n", "\r"),
+        CSV.replace("\n", "\n\n,\n"),
+        CSV.replace("\n", ",,\n"),
+        CSV.replace(",", "\t"),
+        CSV.replace(",", "   "),
+        CSV.replace(",", " , "),
+        CSV.replace(",", ";"),
+        CSV.replace(",", ";").replace(".", ","),
+        CSV.replace(",", " ").replace(".", ","),
+        CSV.replace("-", "−"),
+        CSV.replace("I,Q", "i,q"),
+        CSV.replace("I,Q", "In-phase (V),Quadrature (V)"),
+        CSV.replace("I,Q", "# from the lab\n% second comment"),
+        CSV.replace("I,Q", ",0,1").replace("\n0.5", "\n0,0.5").replace("\n-0", "\n1,-0")
+        .replace("\n-1", "\n2,-1").replace("\n1.5", "\n3,1.5"),
+        "sep=;\n" + CSV.replace(",", ";"),
+        "4-APSK, exported 2026-01-05; v2\n\n" + CSV,
+        "4 points of my own\n" + CSV.replace(",", " "),
+        '"0,5","1"\n"-0,5","1"\n"-1,5","-1"\n"1,5","-2"',
+        "1/2,1\n-1/2,1\n-3/2,-1\n3/2,-2",
+        "name,x,y\nA,.5,1\nB,-.5,1\npoint C,-1.5,-1\nD,1.5,-2",
+        "s0 .5 1\ns1 -.5 1\ns2 -1.5 -1\ns3 1.5 -2",
+        "s0,1/2,1\ns1,-1/2,1\ns2,-3/2,-1\ns3,3/2,-2",
+        "1,.5,1\n2,-.5,1\n3,-1.5,-1\n4,1.5,-2",
+        "11,1.5,-2\n00,.5,1\n01,-.5,1\n10,-1.5,-1",
+        "I,Q,bits\n1.5,-2,11\n.5,1,0\n-.5,1,1\n-1.5,-1,10",
+        "0.5+1i\n-0.5+i\n-1.5-1i\n1.5-2i",
+        "0.5+1i,-0.5+1i,-1.5-1i,1.5-2i",
+        "0;0,5+1i\n1;-0,5+1i\n2;-1,5-1i\n3;1,5-2i",
+        "(0.5+1j)\n(-0.5+1j)\n(-1.5+-1j)\n(1.5-2j)",
+        "x =\n\n   0.5000 + 1.0000i  -0.5000 + 1.0000i  -1.5000 - 1.0000i   1.5000 - 2.0000i\n",
+        "0 0.5+1j\n1 -0.5+1j\n2 -1.5-1j\n3 1.5-2j",
+        "x = [0.5 1; -0.5 1; -1.5 -1; 1.5 -2];",
+        "[[0.5, 1], [-0.5, 1], [-1.5, -1], [1.5, -2]]",
+        '{"points": ["0.5+1j", "-0.5+1j", "-1.5-1j", "1.5-2j"]}',
+    ],
+)  # fmt: skip
+def test_the_same_plane_in_every_spelling(read, text):
+    assert read(text) == PLANE
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_every_encoding(read, encoding):
+    assert read(("Träger µV\n" + CSV).encode(encoding)) == PLANE
+
+
+@pytest.mark.parametrize("array", [np.array(PLANE), np.array([complex(*p) for p in PLANE])])
+@pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
+def test_what_numpy_writes(read, array, delimiter):
+    file = io.StringIO()
+    np.savetxt(file, array, delimiter=delimiter, header="I Q")
+    assert read(file.getvalue()) == PLANE
+    assert read(str(array)) == PLANE
+
+
+@pytest.mark.parametrize(
+    ("text", "points"),
+    [
+        ("-3\n-1\n1\n3", LINE),
+        ("-3,-1,1,3", LINE),
+        ("-3 -1 1 3", LINE),
+        ("[-3, -1, 1, 3]", LINE),
+        ("symbol\n-3\n-1\n1\n3", LINE),
+        ("label,amplitude\n0,-3\n1,-1\n3,1\n2,3", GRAY),
+        ("00 -3\n01 -1\n11 1\n10 3", GRAY),
+        ("-1,5\n0\n1,5", [(-1.5,), (0,), (1.5,)]),
+        ("x,y\n0,1\n1,5\n2,3", [(0, 1), (1, 5), (2, 3)]),
+        ("1 1i -1 -1i", [(1, 0), (0, 1), (-1, 0), (0, -1)]),
+        ("1\ni\n-1\n-i", [(1, 0), (0, 1), (-1, 0), (0, -1)]),
+        ("0.1\n0.2", [(Fraction(1, 10),), (Fraction(1, 5),)]),
+        ("[[0, 0, 1], [1, 0, 0]]", [(0, 0, 1), (1, 0, 0)]),
+    ],
+)
+def test_other_shapes(read, text, points):
+    assert read(text) == points
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "option", "points"),
+    [
+        ("-1,5\n1,5", "--decimal", {"decimal": "comma"}, [(-1.5,), (1.5,)]),
+        ("-1,5\n1,5", "--decimal", {"decimal": "point"}, [(-1, 5), (1, 5)]),
+        ("512;1,500\n-512;1,500", "--decimal", {"decimal": "comma"}, [(512, 1.5), (-512, 1.5)]),
+        ("0 -3\n1 -1\n3 1\n2 3", "--columns", {"columns": [2]}, GRAY),
+        ("0 -3\n1 -1\n2 1", "--columns", {"columns": [1, 2]}, [(0, -3), (1, -1), (2, 1)]),
+        ("I,Q,energy\n1,1,2\n-1,0,1", "--columns", {"columns": [1, 2]}, [(1, 1), (-1, 0)]),
+        ("radius,angle\n1,0\n1,90", "--columns", {"columns": [1, 2]}, [(1, 0), (1, 90)]),
+        (".5 -.5 -1.5 1.5\n1 1 -1 -2", "--points-in", {"points_in": "columns"}, PLANE),
+        ("1 0 0\n0 0 1", "--points-in", {"points_in": "rows"}, [(1, 0, 0), (0, 0, 1)]),
+    ],
+)
+def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, flag, option, points):
+    with pytest.raises(BmstError, match=flag):
+        read(text)
+    assert read(text, **option) == points
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "cause"),
+    [
+        ("", "bad_file", "no numbers"),
+        ("1.5,1\n2.5,x\n3.5,3", "bad_file", "line 2, column 2: 'x'"),
+        ("1.5,abc\n2.5,2\n3.5,3", "bad_file", "line 1, column 2: 'abc'"),
+        ("1.O\n2\n3", "bad_file", "line 1, column 1"),
+        ("sqrt(2)\n2\n3", "bad_file", "line 1, column 1"),
+        ("=1+1\n2\n3", "bad_file", "line 1, column 1"),
+        ("1.5,1\n#N/A,2\n3.5,3", "bad_file", "line 2, column 1"),
+        ("1.5,1\n2.5\n3.5,3", "bad_file", "line 2 has 1 cells"),
+        ("1.5;1\n2,5;2\n3.5;3", "bad_file", "line 2, column 1"),
+        ("1\nNaN\n3", "not_finite", "finite"),
+        ("[1, NaN]", "not_finite", "finite"),
+        ("1\n1.0\n3", "repeated_point", "symbols 0 and 1"),
+        ("label,x\n0,-1\n0,1", "not_a_permutation", "column 1"),
+        ("[[1, 2], [3]]", "wrong_length", "point 1"),
+        ('{"point": [1, 2]}', "wrong_type", "'points' is missing"),
+        ("1\n1e999999999", "too_large", "exponent"),
+        ("\n".join(map(str, range(300))), "too_large", "number of points"),
+        ("1\n" * 100_000, "too_large", "number of lines"),
+        ("PK\3\4\0\0\0", "bad_file", "not a text file"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_faulty_file_is_refused_with_its_cause(read, text, code, cause):
+    with pytest.raises(BmstError, match=cause) as refusal:
+        read(text)
+    assert refusal.value.code == code
+    assert "points.csv" in str(refusal.value)
+
+
+def test_repeated_points_must_be_asked_for(read):
+    assert read("-1\n0\n0\n1", many_to_one=True) == [(-1,), (0,), (0,), (1,)]
+
+
+def test_no_cell_is_evaluated(read, tmp_path):
+    witness = tmp_path / "witness"
+    for text in (f"1\n2\nopen({str(witness)!r}, 'w')", f"[1, \"open({str(witness)!r}, 'w')\"]"):
+        with pytest.raises(BmstError):
+            read(text)
+    assert not witness.exists()
+
+
+@given(
+    st.lists(st.tuples(*[st.integers(-99, 99)] * 2), min_size=2, max_size=9, unique=True),
+    st.sampled_from([(",", "."), (";", "."), (";", ","), ("\t", ","), (" ", "."), (" ", ",")]),
+    st.booleans(),
+)
+def test_any_written_table_reads_back(read, quarters, style, header):
+    separator, mark = style
+    rows = [[f"{x / 4:.2f}".replace(".", mark) for x in point] for point in quarters]
+    text = "\n".join(map(separator.join, [["I", "Q"]] * header + rows))
+    try:
+        points = read(text)
+    except BmstError as refusal:  # A column that happens to count 0, 1, 2 may be a label.
+        if "--columns" not in refusal.message:
+            raise
+        points = read(text, columns=[1, 2])
+    assert points == [(x / 4, y / 4) for x, y in quarters]
+
+
+PIECES = [*"0123-+.,;\t \n\n\"'[](){}:#ije/", "1.5", "label", "nan", '"points"', "x=", "\0", "²"]
+
+
+@given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join))
+def test_any_text_gives_points_or_a_refusal(read, text):
+    try:
+        outcome = len(read(text)) >= 2
+    except BmstError as refusal:
+        outcome = "points.csv" in refusal.message
+    assert outcome
