@@ -30,15 +30,15 @@ class BestLabeling:
     labeling: Labeling
     signals: SignalSet
     choice: MemoryChoice
-    memory_floor: int
-    """No labeling at all needs less memory than this."""
+    floor: MemoryChoice
+    """No labeling at all needs less memory than this, or has a lower bound at that memory."""
     classes: int | None
     """The number of different EDEFs, if every one was tried. The labeling is then optimal."""
 
     @property
     def memory_is_optimal(self) -> bool:
         """Whether it is proven that no labeling needs less memory."""
-        return self.choice.memory == self.memory_floor
+        return self.classes is not None or self.choice.memory == self.floor.memory
 
 
 def best_labeling(
@@ -71,8 +71,7 @@ def best_labeling(
         _, labeling = found[first_memory(is_enough)]
     best = signals.labeled(labeling)
     choice = select_memory(best, rate, target, channel)
-    proven = choice.memory if classes else floor.memory
-    return BestLabeling(labeling, best, choice, proven, len(classes) if classes else None)
+    return BestLabeling(labeling, best, choice, floor, len(classes) if classes else None)
 
 
 def edef_classes(table: Distances) -> list[Labeling]:

@@ -1,8 +1,8 @@
 """A seeded search for labelings of more points than can all be tried.
 
-It swaps the points of two symbols at a time, and climbs with late acceptance: a swap stays if it
-beats the present cost, or the cost of `HISTORY` steps ago. The cost is Σ_e D_e^N at one typical
-angle of Craig's integral, in whole numbers, so a seed gives the same walk everywhere.
+From a random labeling, it swaps the points of two symbols for as long as that lowers the cost, and
+then starts again. The cost is Σ_e D_e^N at one typical angle of Craig's integral, in whole numbers,
+so a seed gives the same walk everywhere.
 """
 
 import heapq
@@ -18,7 +18,6 @@ Labeling = tuple[int, ...]
 
 WORK = 6_000_000
 """Swaps times (q + 16), which is about what a swap costs."""
-HISTORY = 50
 CANDIDATES = 12
 TYPICAL_STRETCH = Decimal("1.06")
 """1/sin²θ, where the integrand has its weight at error rates of interest."""
@@ -29,7 +28,7 @@ LARGEST_POWER = 48
 def promising_labelings(
     distances: Distances, n: int, snr: Decimal, channel: Channel, random: SplitMix64
 ) -> list[Labeling]:
-    """The best few ends of as many climbs as the work allows, for the R code of length n."""
+    """The best few ends of as many descents as the work allows, for the R code of length n."""
     values = moments((x * snr * TYPICAL_STRETCH / 8 for x in distances.squares), channel, 10)
     heights = [int(value / values[1] * 2**20) for value in values]
     closeness = [[heights[i] for i in row] for row in distances.index]
@@ -37,7 +36,7 @@ def promising_labelings(
     ends: dict[int, Labeling] = {}
     while next(swaps, None):
         start = random.permutation(len(closeness))
-        cost, labeling = _climb(closeness, start, min(n, LARGEST_POWER), swaps)
+        cost, labeling = _descend(closeness, start, min(n, LARGEST_POWER), swaps)
         ends.setdefault(cost, labeling)
     return [ends[cost] for cost in heapq.nsmallest(CANDIDATES, ends)]
 
@@ -49,7 +48,7 @@ def _swaps(q: int, random: SplitMix64) -> Iterator[tuple[int, int]]:
         yield a, (a + 1 + offset) % q
 
 
-def _climb(
+def _descend(
     closeness: list[list[int]], point: list[int], n: int, swaps: Iterator[tuple[int, int]]
 ) -> tuple[int, Labeling]:
     """Swap until nothing has improved for a while. `sums[e - 1]` is q·D_e, for e up to q/2."""
@@ -57,18 +56,13 @@ def _climb(
     errors = range(1, q // 2 + 1)
     sums = [sum(closeness[point[w]][point[w - e]] for w in range(q)) for e in errors]
     cost, idle = _cost(sums, q, n), 0
-    best, history = (cost, tuple(point)), [cost] * (HISTORY if q <= 32 else HISTORY // 10)
-    for step, (a, b) in enumerate(swaps):
-        new_sums = _after_swap(closeness, point, sums, a, b)
-        new_cost, slot = _cost(new_sums, q, n), step % len(history)
-        idle = 0 if new_cost < cost else idle + 1
-        if new_cost <= cost or new_cost < history[slot]:
-            point[a], point[b], sums, cost = point[b], point[a], new_sums, new_cost
-            best = min(best, (cost, tuple(point)))
-        history[slot] = min(history[slot], cost)
-        if idle > 2 * q * q:
+    for a, b in swaps:
+        new_sums, idle = _after_swap(closeness, point, sums, a, b), idle + 1
+        if (new_cost := _cost(new_sums, q, n)) < cost:
+            point[a], point[b], sums, cost, idle = point[b], point[a], new_sums, new_cost, 0
+        elif idle > q * q:
             break
-    return best
+    return cost, tuple(point)
 
 
 def _cost(sums: Sequence[int], q: int, n: int) -> int:
