@@ -1,0 +1,148 @@
+"""`bmst simulate`: error rates by Monte Carlo."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bmst_run.cli.output import print_json, print_table, progress, say, warn
+from bmst_run.spec.errors import BmstError
+
+if TYPE_CHECKING:
+    from bmst_run.simulation.results import Point, Results
+
+EXAMPLE = (
+    "A point stops at the first limit that it reaches, and with no limit after 10 frames.\n\n"
+    "Example: bmst simulate code.json --snr -1:2:0.5 --max-errors 1000 --max-frames 100 "
+    "-o curve.csv -- ./decoder"
+)
+
+
+def simulate(
+    code: Annotated[Path, typer.Argument(metavar="CODE", help="A code file from bmst design.")],
+    snr: Annotated[
+        str, typer.Option(help="In dB: a value, FIRST:LAST:STEP, or several with commas between.")
+    ],
+    command: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[-- COMMAND...]", help="The implementation. Default: the float reference."
+        ),
+    ] = None,
+    blocks: Annotated[int, typer.Option(help="L, the message blocks in a frame.")] = 100,
+    max_frames: Annotated[int | None, typer.Option(help="Stop a point at so many frames.")] = None,
+    max_errors: Annotated[
+        int | None, typer.Option(help="Stop a point after the frame that brings so many errors.")
+    ] = None,
+    max_seconds: Annotated[float | None, typer.Option(help="Stop a point after this time.")] = None,
+    delay: Annotated[int | None, typer.Option(help="The decoding delay d. Default: 3m.")] = None,
+    max_iterations: Annotated[int, typer.Option(help="The most iterations of a window.")] = 18,
+    stop_threshold: Annotated[
+        str, typer.Option(help="The change in entropy that ends a window early, or never.")
+    ] = "1e-5",
+    seed: Annotated[int, typer.Option(help="Decides every message, dither and noise value.")] = 0,
+    workers: Annotated[int | None, typer.Option(help="Processes. Default: one a core.")] = None,
+    timeout: Annotated[float, typer.Option(help="Seconds for each answer of COMMAND.")] = 600.0,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(
+            help="Record each finished frame in this file, and go on from it. "
+            "Default with -o: OUTPUT.checkpoint, which is deleted at the end."
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write the results: .csv, or else JSON.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
+) -> None:
+    """Measure error rates by Monte Carlo."""
+    from bmst_run.simulation import monte_carlo
+    from bmst_run.simulation.result_files import write_results
+    from bmst_run.simulation.stop import Stop
+    from bmst_run.simulation.workers import all_cores
+    from bmst_run.spec import inputs
+    from bmst_run.spec.schedule import Schedule
+
+    never = stop_threshold.lower() in ("never", "none", "null")
+    threshold = None if never else inputs.non_negative(stop_threshold, "--stop-threshold")
+    if output:
+        _check_output(output, [code, checkpoint])
+    implied = _implied_checkpoint(output) if output and not checkpoint else None
+    try:
+        with progress("Simulating", 1.0) as advance:
+            results = monte_carlo.simulate(
+                code,
+                snr,
+                blocks=blocks,
+                stop=Stop(max_errors, max_frames, max_seconds),
+                schedule=Schedule(delay, max_iterations, threshold),
+                seed=seed,
+                command=command or (),
+                timeout=timeout,
+                workers=all_cores() if workers is None else workers,
+                checkpoint=checkpoint or implied,
+                on_progress=lambda share: advance(0, completed=share),
+            )
+    except monte_carlo.Interrupted as interruption:
+        _show(interruption.results, as_json)
+        if checkpoint or implied:
+            warn(f"Interrupted. The same command goes on from {checkpoint or implied}.")
+        else:
+            warn("Interrupted. With --checkpoint or -o, a run can be resumed.")
+        raise typer.Exit(130) from None
+    try:
+        if output:
+            write_results(results, output)
+        if implied:
+            implied.unlink(missing_ok=True)
+    finally:
+        _show(results, as_json)
+
+
+def _check_output(output: Path, others: list[Path | None]) -> None:
+    """Refuse now what would fail, or do harm, after hours."""
+    if os.path.realpath(output) in [os.path.realpath(path) for path in others if path]:
+        raise BmstError("bad_file", f"{output} is also an input; name another file for the results")
+    if output.is_dir() or not output.parent.is_dir():
+        raise BmstError("bad_file", f"cannot write {output}: name a file in a folder that exists")
+
+
+def _implied_checkpoint(output: Path) -> Path | None:
+    is_device = (output.exists() and not output.is_file()) or output.parent == Path("/dev")
+    return None if is_device else Path(f"{output}.checkpoint")
+
+
+def _show(results: "Results", as_json: bool) -> None:
+    from bmst_run.simulation.result_files import results_to_json
+
+    if as_json:
+        print_json(results_to_json(results))
+        return
+    say(f"{results.label}, L = {results.blocks}, decoded by {results.implementation}")
+    say(f"Rate {results.rate:.4f}, and {results.terminated_rate:.4f} with termination")
+    rows = [_row(point) for point in results.points]
+    if rows:
+        print_table(list(rows[0]), [list(row.values()) for row in rows], left=[len(rows[0]) - 1])
+
+
+def _row(point: "Point") -> dict[str, str]:
+    return {
+        "SNR": f"{point.snr_db:g}",
+        "Es/N0": f"{point.es_n0_db:.2f}",
+        "Eb/N0": f"{point.eb_n0_db:.2f}",
+        "frames": f"{point.frames}",
+        "symbols": f"{point.symbols}",
+        "errors": f"{point.errors}",
+        "SER": f"{point.ser:.2e}",
+        "95% interval": f"{point.ser_low:.1e}..{point.ser_high:.1e}",
+        **({} if point.ber is None else {"BER": f"{point.ber:.2e}"}),
+        "genie": "-" if point.genie_bound is None else f"{point.genie_bound:.2e}",
+        "iterations": f"{point.mean_iterations:.2f}",
+        "symbols/s": f"{point.symbols_per_second:.0f}",
+        "stopped": point.stopped,
+    }
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog=EXAMPLE)(simulate)

@@ -1,0 +1,103 @@
+"""Typed tables as CSV: written safely for a spreadsheet, and read as a spreadsheet saves them."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from bmst_run.files.json_text import Json, in_file, loads
+from bmst_run.spec import inputs
+from bmst_run.spec.errors import BmstError, shown
+
+MAX_CELL_CHARACTERS = 1 << 22
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|'")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*")
+
+
+def write(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front.
+
+    >>> print(write(["a", "b", "c", "d"], [["=1+1", -2.5, None, True]]), end="")
+    a,b,c,d
+    '=1+1,-2.5,,1
+    """
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
+    return text.getvalue()
+
+
+def read(text: str, types: Mapping[str, Any]) -> list[Json]:
+    """The rows under the header that names these columns. Other columns are ignored.
+
+    >>> read("A title\\nn;x\\n1.200;2,5E-3\\n", {"n": int, "x": float})
+    [{'n': 1200, 'x': Fraction(1, 400)}]
+    """
+    lines = _lines_from_header(text, list(types))
+    _, header = next(lines)
+    places = {name: _place(name, header) for name in types}
+    rows = []
+    for number, cells in lines:
+        if cells != header and sum(map(bool, cells)) > 1:  # Not a blank row, nor a note.
+            with in_file(f"line {number}"):
+                cells += [""] * (len(header) - len(cells))
+                rows.append({n: _value(cells[places[n]], n, types[n]) for n in types})
+    if not rows:
+        raise BmstError("bad_file", "there are no rows under the header")
+    return rows
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in value)
+        return f"'{text}" if _FORMULA_START.match(text) else text
+    if isinstance(value, bool):
+        return int(value)  # Spreadsheets translate true and false.
+    return json.dumps(value) if isinstance(value, tuple) else value
+
+
+def _lines_from_header(text: str, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+    """The header is the first line with a cell that is the first name. It shows the separator."""
+    found = re.search(rf'(?:^|([,;\t|]))[ "]*{names[0]}[ "]*(?:([,;\t|])|$)', text, re.I | re.M)
+    if not found:
+        raise BmstError("bad_file", f"this is not JSON, nor CSV with a column {names[0]}")
+    start = text.rfind("\n", 0, found.start()) + 1
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL_CHARACTERS))
+    separator, skipped = found[2] or found[1] or ",", text.count("\n", 0, start)
+    reader = csv.reader(io.StringIO(text[start:]), delimiter=separator, skipinitialspace=True)
+    try:
+        yield from ((skipped + reader.line_num, [c.strip() for c in cells]) for cells in reader)
+    except csv.Error as error:
+        raise BmstError("bad_file", f"line {skipped + reader.line_num}: {error}") from None
+
+
+def _place(name: str, header: Sequence[str]) -> int:
+    """Case matters only where it tells two columns apart, as q and Q."""
+    alike = [place for place, title in enumerate(header) if title.lower() == name.lower()]
+    if len(alike) > 1 or len(name) == 1:
+        alike = [place for place in alike if header[place] == name]
+    if len(alike) != 1:
+        raise BmstError("bad_file", f"the header must name the column {name} once, in that case")
+    return alike[0]
+
+
+def _value(cell: str, name: str, kind: Any) -> Any:
+    if kind is str:
+        return cell.removeprefix("'")
+    if not cell and kind in (int | None, float | None):
+        return None
+    if kind in (float, float | None):
+        return inputs.rational(cell.replace(",", "."), name)
+    if kind in (int, int | None):
+        return _whole(cell, name)
+    return bool(_whole(cell, name)) if kind is bool else loads(cell)
+
+
+def _whole(cell: str, name: str) -> int:
+    """A count has no decimals, so a mark before three digits groups thousands."""
+    digits = re.sub(r"\D", "", cell) if _GROUPED.fullmatch(cell) else cell.replace(",", ".")
+    if (number := inputs.rational(digits, name)).denominator != 1:
+        raise BmstError("wrong_type", f"{name} must be an integer, not {shown(cell)}")
+    return int(number)

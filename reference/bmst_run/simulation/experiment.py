@@ -1,0 +1,181 @@
+"""A system with the settings that decide its frames. It makes jobs, and reads tallies."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from bmst_run.analysis.bounds import genie_bound
+from bmst_run.files.code_file import CodeFile
+from bmst_run.files.json_text import Json, dumps
+from bmst_run.simulation.encoder import wiring
+from bmst_run.simulation.implementation import Implementation
+from bmst_run.simulation.job import Job
+from bmst_run.simulation.link import Link
+from bmst_run.simulation.results import Point, Results
+from bmst_run.simulation.tally import Tally
+from bmst_run.spec import inputs
+from bmst_run.spec.arithmetic import Precise
+from bmst_run.spec.errors import BmstError
+from bmst_run.spec.limits import MAX_BLOCKS
+from bmst_run.spec.run_code import RunCode
+from bmst_run.spec.schedule import Schedule
+
+MAX_SEED = 2**64 - 1
+MAX_THRESHOLD = 10**9
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Frames of `blocks` blocks of a system, drawn from `seed`."""
+
+    system: CodeFile
+    blocks: int
+    schedule: Schedule
+    seed: int
+
+    def __post_init__(self) -> None:
+        blocks = inputs.integer(self.blocks, "the number of blocks L", 1, MAX_BLOCKS)
+        inputs.store(self, blocks=blocks, seed=inputs.integer(self.seed, "the seed", 0, MAX_SEED))
+        inputs.integer(self.delay, "the delay", 0, MAX_BLOCKS)
+
+    @property
+    def basic(self) -> RunCode:
+        """The basic code."""
+        assert isinstance(self.system.code.basic, RunCode)
+        return self.system.code.basic
+
+    @property
+    def delay(self) -> int:
+        """d."""
+        return self.schedule.delay_for(self.system.code.memory)
+
+    @property
+    def settings(self) -> Json:
+        """The schedule with no default left open, as the protocol spells it."""
+        threshold = self.schedule.stop_threshold
+        return {
+            "delay": self.delay,
+            "max_iterations": self.schedule.max_iterations,
+            "stop_threshold": None if threshold is None else float(min(threshold, MAX_THRESHOLD)),
+        }
+
+    @property
+    def parameters(self) -> Json:
+        """All that a frame depends on, but for the SNR and the implementation."""
+        system = self._members("code", "bit_interleaver", "points", "many_to_one", "channel")
+        digest = hashlib.sha256(system.encode()).hexdigest()
+        return {"code": digest, "blocks": self.blocks, "seed": self.seed, **self.settings}
+
+    def job(self, snr_db: float, implementation: Implementation) -> Job:
+        """The work at one SNR."""
+        system, mapper = self.system, self.system.bit_mapper
+        variance = Decimal(str(system.signal_set.noise_variance(snr_db, Precise(17))))
+        fading, points = system.channel == "rayleigh", self._members("points", "many_to_one")
+        return Job(
+            implementation=implementation,
+            code=system.code,
+            sources=self._sources,
+            bits_per_label=mapper.bits_per_symbol if mapper else None,
+            link=Link.of(system.signal_set.rational_points, variance, fading, not mapper),
+            snr_db=snr_db,
+            blocks=self.blocks,
+            delay=self.delay,
+            seed=self.seed,
+            decoder_members=self._decoder_members,
+            demapper_members=f'{points},"noise_variance":{variance}',
+        )
+
+    def point(self, snr_db: float, tally: Tally, stopped: str) -> Point:
+        """The rates that a tally gives."""
+        basic, signals, coupled = self.basic, self.system.signal_set, self.system.code.memory > 0
+        symbols = tally.blocks * basic.k
+        es_n0_db = snr_db + 10 * math.log10(signals.dimension / 2)
+        low, high = tally.interval(tally.symbols, basic.k, coupled)
+        _, worst = tally.interval(tally.symbols, basic.k, coupled, unseen=self.blocks * basic.k)
+        return Point(
+            snr_db=snr_db,
+            es_n0_db=es_n0_db,
+            eb_n0_db=es_n0_db - 10 * math.log10(basic.rate.value * math.log2(signals.q)),
+            frames=tally.frames,
+            frame_errors=tally.frame_errors,
+            symbols=symbols,
+            errors=tally.symbols.count,
+            ser=tally.symbols.count / symbols,
+            ser_low=low,
+            ser_high=high,
+            ser_worst=worst,
+            **self._bit_columns(tally),
+            genie_bound=self._genie_bound(snr_db),
+            mean_iterations=tally.iterations / tally.blocks,
+            seconds=tally.seconds,
+            symbols_per_second=symbols / max(tally.seconds, 1e-9),
+            stopped=stopped,
+        )
+
+    def results(self, points: list[Point], command: str, implementation: str) -> Results:
+        """The points, with a description of the system."""
+        system, basic, m = self.system, self.basic, self.system.code.memory
+        name = system.signal_set.name or f"{system.signal_set.q} points"
+        name += " BICM" * bool(system.bit_mapper) + " Rayleigh" * (system.channel == "rayleigh")
+        return Results(
+            label=f"{name} [{basic.Q},{basic.P}]^{basic.B}, m = {m}, d = {self.delay}",
+            command=command,
+            implementation=implementation,
+            signal_set=system.signal_set.name,
+            constellation=tuple(map(tuple, system.signal_set.coordinates())),
+            channel=system.channel,
+            bicm=system.bit_mapper is not None,
+            q=basic.q,
+            P=basic.P,
+            Q=basic.Q,
+            B=basic.B,
+            memory=m,
+            blocks=self.blocks,
+            delay=self.delay,
+            rate=float(basic.rate.value),
+            terminated_rate=float(basic.rate.value * self.blocks / (self.blocks + m)),
+            points=tuple(points),
+        )
+
+    def _bit_columns(self, tally: Tally) -> Json:
+        """The bits of a symbol are its binary digits."""
+        if self.basic.q.bit_count() != 1:
+            return dict.fromkeys(("bits", "bit_errors", "ber", "ber_low", "ber_high"))
+        in_block, errors = self.basic.k * (self.basic.q.bit_length() - 1), tally.bits.count
+        low, high = tally.interval(tally.bits, in_block, self.system.code.memory > 0)
+        bits = tally.blocks * in_block
+        return {
+            "bits": bits,
+            "bit_errors": errors,
+            "ber": errors / bits,
+            "ber_low": low,
+            "ber_high": high,
+        }
+
+    def _genie_bound(self, snr_db: float) -> float | None:
+        """Equation (12). It does not cover BICM, and a refusal must not cost the results."""
+        system = self.system
+        if system.bit_mapper:
+            return None
+        try:
+            given = system.signal_set, self.basic.rate, system.code.memory, snr_db, system.channel
+            return float(genie_bound(*given, digits=6))
+        except BmstError:
+            return None
+
+    @cached_property
+    def _sources(self) -> list[list[int]]:
+        return wiring(self.system.code, self.system.bit_mapper)
+
+    @cached_property
+    def _document(self) -> Json:
+        return self.system.to_json()
+
+    @cached_property
+    def _decoder_members(self) -> str:
+        return f"{self._members('code', 'bit_interleaver')},{dumps(self.settings)[1:-1]}"
+
+    def _members(self, *names: str) -> str:
+        return dumps({name: self._document[name] for name in names if name in self._document})[1:-1]

@@ -1,0 +1,114 @@
+"""The channel as the harness runs it: from symbols to the text of a request."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from typing import Self
+
+from bmst_run.simulation.draws import Draws
+from bmst_run.simulation.encoder import add
+
+LEAST_STEPS_IN_SIGMA = 300
+"""Samples are rounded to a power of ten, at most σ/300. That adds under 1e-6 σ² of noise."""
+GAIN_DIGITS = 6
+LEAST_LOG_LIKELIHOOD = -69.0
+"""About 1e-30, which binary32 holds without a denormal."""
+
+
+@dataclass(frozen=True)
+class Received:
+    """One block after the channel."""
+
+    dither: bytes
+    samples: list[int]
+    """The coordinates of one y after another, in the link's steps."""
+    gains: list[int] | None
+    """In units of 10^-GAIN_DIGITS."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """A signal set on a channel at one SNR. Lengths are in steps of 10^`exponent`."""
+
+    points: tuple[tuple[float, ...], ...]
+    sigma: float
+    exponent: int
+    fading: bool
+    dithered: bool
+
+    @classmethod
+    def of(
+        cls, points: Sequence[Sequence[Fraction]], variance: Decimal, fading: bool, dithered: bool
+    ) -> Self:
+        """The link with this noise variance per real dimension."""
+        exponent = (variance.adjusted() - 5) // 2 + 1
+        while (squared := Fraction(variance) / Fraction(100) ** exponent) < LEAST_STEPS_IN_SIGMA**2:
+            exponent -= 1
+        scaled = tuple(tuple(float(x / Fraction(10) ** exponent) for x in s) for s in points)
+        return cls(scaled, math.sqrt(squared), exponent, fading, dithered)
+
+    def transmit(self, symbols: bytes, draws: Draws) -> Received:
+        """y = h φ(c + w) + z. The dither w is drawn first, then the gains h, then z."""
+        q, count, dimension = len(self.points), len(symbols), len(self.points[0])
+        dither = draws.symbols(q, count) if self.dithered else bytes(count)
+        sent, floor, sigma = add([symbols, dither], q, count), math.floor, self.sigma
+        scale = 10.0**GAIN_DIGITS
+        gains = [floor(h * scale + 0.5) for h in draws.gains(count)] if self.fading else None
+        samples = [0] * (count * dimension)
+        for axis, level in enumerate(zip(*self.points, strict=True)):
+            noise = draws.gaussians(count)
+            if gains:
+                faded = zip(gains, sent, noise, strict=True)
+                rounded = [floor(h / scale * level[s] + sigma * z + 0.5) for h, s, z in faded]
+            else:
+                rounded = [
+                    floor(level[s] + sigma * z + 0.5) for s, z in zip(sent, noise, strict=True)
+                ]
+            samples[axis::dimension] = rounded
+        return Received(dither, samples, gains)
+
+    def members(self, block: Received) -> str:
+        """`dither`, `received` and `gains` as members of a JSON object.
+
+        >>> link = Link.of([[Fraction(-1)], [Fraction(1)]], Decimal(1), False, True)
+        >>> link.members(Received(b"\\1\\0", [-1250, 75], None))
+        '"dither":[1,0],"received":[[-1250e-3],[75e-3]]'
+        """
+        count, sample = len(block.dither), ",".join([f"%de{self.exponent}"] * len(self.points[0]))
+        received = (f"[{sample}]," * count)[:-1] % tuple(block.samples)
+        text = f'"dither":[{_listed(block.dither, len(self.points))}],"received":[{received}]'
+        if block.gains:
+            gains = (f"%de-{GAIN_DIGITS}," * count)[:-1] % tuple(block.gains)
+            text += f',"gains":[{gains}]'
+        return text
+
+    def likelihoods(self, block: Received) -> list[list[float]]:
+        """Equation (4), with the largest weight 1, for an implementation that has no demapper."""
+        ys = zip(*[iter(block.samples)] * len(self.points[0]), strict=True)
+        gains = block.gains or [10**GAIN_DIGITS] * len(block.dither)
+        rows, spread = [], 2 * self.sigma**2
+        for y, w, gain in zip(ys, block.dither, gains, strict=True):
+            h, points = gain / 10**GAIN_DIGITS, self.points[w:] + self.points[:w]
+            faded = ([h * x for x in s] for s in points) if block.gains else points
+            costs = [math.dist(y, s) ** 2 / spread for s in faded]
+            least = min(costs)
+            rows.append([math.exp(max(least - cost, LEAST_LOG_LIKELIHOOD)) for cost in costs])
+        return rows
+
+
+def _listed(symbols: bytes, q: int) -> str:
+    """Symbols with commas between them. All have one width, so each digit is one table look-up."""
+    digits = _digit_tables(len(str(q - 1)))
+    text = bytearray(b",") * ((len(digits) + 1) * len(symbols))
+    for place, table in enumerate(digits):
+        text[place :: len(digits) + 1] = symbols.translate(table)
+    return text[:-1].decode()
+
+
+@cache
+def _digit_tables(width: int) -> list[bytes]:
+    texts = [b"%3d" % value for value in range(256)]
+    return [bytes(text[place] for text in texts) for place in range(3 - width, 3)]

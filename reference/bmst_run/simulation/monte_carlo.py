@@ -1,0 +1,114 @@
+"""`simulate`: error rates by Monte Carlo, through the float reference or any implementation."""
+
+import os
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from pathlib import Path
+
+from bmst_run.conformance.declaration import Declaration
+from bmst_run.files.code_file import CodeFile
+from bmst_run.simulation import checkpoint as checkpoints
+from bmst_run.simulation.experiment import Experiment
+from bmst_run.simulation.implementation import DEFAULT_TIMEOUT, Implementation
+from bmst_run.simulation.results import Results
+from bmst_run.simulation.scheduler import Progress, Run, Scheduler
+from bmst_run.simulation.snrs import snr_list
+from bmst_run.simulation.stop import Stop
+from bmst_run.simulation.workers import Workers, hired
+from bmst_run.spec import inputs
+from bmst_run.spec.schedule import Schedule
+
+DEFAULT_BLOCKS = 100
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a simulation. `results` holds the frames that were counted by then."""
+
+    def __init__(self, results: Results) -> None:
+        super().__init__()
+        self.results = results
+
+
+def simulate(
+    system: CodeFile | Path | str,
+    snr_db: object,
+    *,
+    blocks: int = DEFAULT_BLOCKS,
+    stop: Stop | None = None,
+    schedule: Schedule | None = None,
+    seed: int = 0,
+    command: Sequence[str | Path] = (),
+    timeout: float = DEFAULT_TIMEOUT,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    checkpoint: Path | str | None = None,
+    on_progress: Progress | None = None,
+) -> Results:
+    """Measure the error rates of a code file's system at an SNR, a list of them, or `A:B:STEP`.
+
+    `command` is the implementation, by default the float reference, and `timeout` its seconds
+    for each answer. Frames run in this process, or in `workers` new ones, or on `executor`
+    with `workers` frames in flight. None of that changes the counts. A `checkpoint` file gets
+    each frame as it finishes, and a later call goes on from it, with any SNRs and limits.
+
+    >>> from bmst_run.spec.bmst_code import BmstCode
+    >>> from bmst_run.spec.constellations import pam
+    >>> from bmst_run.spec.run_code import RunCode
+    >>> uncoded = CodeFile(BmstCode(RunCode(q=2, P=1, Q=1, B=100)), pam(2))
+    >>> (point,) = simulate(uncoded, 0, blocks=5, stop=Stop(frames=2)).points
+    >>> point.symbols, point.ser_low < 0.158655 < point.ser_high
+    (1000, True)
+    """
+    snrs, limits = snr_list(snr_db), stop or Stop()
+    path = "code.json" if isinstance(system, CodeFile) else os.fspath(system)
+    system = system if isinstance(system, CodeFile) else CodeFile.read(system)
+    experiment = Experiment(system, blocks, schedule or Schedule(), seed)
+    with engaged(command, timeout, executor, workers) as (implementation, declared, crew):
+        runs = {snr: Run(experiment.job(snr, implementation), limits) for snr in snrs}
+        runs[snrs[0]].job.check_fit(declared)
+        line = _command_line(path, snrs, experiment, limits, implementation.command)
+        decoder = {"command": list(implementation.command), "implementation": declared.name}
+
+        def results() -> Results:
+            counted = ((snr, run) for snr, run in runs.items() if run.total.frames)
+            points = [experiment.point(s, r.total, r.reason or "interrupted") for s, r in counted]
+            return experiment.results(points, line, declared.name)
+
+        with checkpoints.opened(checkpoint, experiment.parameters | decoder) as log:
+            for entry in log.entries() if log else ():
+                if entry.snr_db in runs:
+                    runs[entry.snr_db].restore(entry)
+            try:
+                Scheduler([*runs.values()], crew, log.append if log else None, on_progress).finish()
+            except KeyboardInterrupt:
+                raise Interrupted(results()) from None
+    return results()
+
+
+@contextmanager
+def engaged(
+    command: Iterable[str | Path], timeout: float, executor: Executor | None, workers: int | None
+) -> Iterator[tuple[Implementation, Declaration, Workers]]:
+    """An implementation, its answer to `hello`, and workers that can reach it."""
+    words = inputs.sequence(command, "the implementation's command")
+    implementation = Implementation(tuple(map(os.fspath, words)), timeout)
+    try:
+        with hired(executor, workers) as crew:
+            yield implementation, crew.submit(implementation.hello).result(), crew
+    finally:
+        implementation.release()
+
+
+def _command_line(
+    path: str, snrs: list[float], experiment: Experiment, stop: Stop, command: Sequence[str]
+) -> str:
+    """The command that gives these counts again."""
+    options = {"snr": ",".join(map(str, snrs)), "blocks": experiment.blocks}
+    options |= {f"max-{name}": limit for name, limit in vars(stop).items() if limit}
+    options |= {name.replace("_", "-"): value for name, value in experiment.settings.items()}
+    words = ["bmst", "simulate", os.path.join(".", path) if path.startswith("-") else path]
+    for name, value in (options | {"seed": experiment.seed}).items():
+        words += [f"--{name}", "never" if value is None else str(value)]
+    return shlex.join([*words, "--", *command] if command else words)

@@ -1,0 +1,95 @@
+"""What a simulation found."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from bmst_run.spec.errors import BmstError, shown
+
+Measure = Literal["ser", "ber"]
+
+
+@dataclass(frozen=True)
+class Point:
+    """The result at one SNR. `_low` and `_high` are the ends of a 95% confidence interval."""
+
+    snr_db: float
+    es_n0_db: float
+    eb_n0_db: float
+    """At the rate without termination."""
+    frames: int
+    frame_errors: int
+    symbols: int
+    errors: int
+    ser: float
+    ser_low: float
+    ser_high: float
+    ser_worst: float
+    """The upper end if a burst that has not occurred yet could ruin a whole frame."""
+    bits: int | None
+    bit_errors: int | None
+    ber: float | None
+    ber_low: float | None
+    ber_high: float | None
+    genie_bound: float | None
+    mean_iterations: float
+    seconds: float
+    """Summed over the workers."""
+    symbols_per_second: float
+    """For one worker."""
+    stopped: str
+    """`errors`, `frames`, `time` or `interrupted`."""
+
+    def rate(self, measure: Measure) -> tuple[float, float, float]:
+        """The SER or the BER, and the two ends of its interval."""
+        if measure not in ("ser", "ber"):
+            raise BmstError("invalid_value", f"the measure is ser or ber, not {shown(measure)}")
+        rate, low, high = (getattr(self, measure + end) for end in ("", "_low", "_high"))
+        if None in (rate, low, high):
+            raise BmstError("invalid_value", "there is no BER, as q is not a power of two")
+        return rate, low, high
+
+
+@dataclass(frozen=True)
+class Results:
+    """A simulated curve, with the system and the command that made it."""
+
+    label: str
+    """The curve's name in a plot."""
+    command: str
+    implementation: str
+    signal_set: str
+    constellation: tuple[tuple[float, ...], ...]
+    channel: str
+    bicm: bool
+    q: int
+    P: int
+    Q: int
+    B: int
+    memory: int
+    blocks: int
+    delay: int
+    rate: float
+    terminated_rate: float
+    """The rate times L / (L + m)."""
+    points: tuple[Point, ...]
+
+    @property
+    def bits_per_signal(self) -> float:
+        """The spectral efficiency, without termination."""
+        return self.P / self.Q * math.log2(len(self.constellation))
+
+    def required_snr(self, target: float, measure: Measure = "ser") -> float | None:
+        """The SNR at which the curve last falls to `target`, or None if no two points span it.
+
+        It interpolates the logarithm of the rate. A point with no error takes its upper end.
+        """
+        rates = ((point.snr_db, *point.rate(measure)) for point in self.points)
+        curve = sorted(
+            (snr, rate or high) for snr, rate, _, high in rates if rate or high <= target
+        )
+        above = [index for index, (_, rate) in enumerate(curve) if rate > target]
+        if not above or above[-1] + 1 == len(curve):
+            return None
+        (left, before), (right, after) = curve[above[-1] : above[-1] + 2]
+        return left + (right - left) * math.log(before / target) / math.log(before / after)

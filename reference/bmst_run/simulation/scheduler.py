@@ -1,0 +1,174 @@
+"""Hands frames to workers, and counts them in their own order, whenever they come back.
+
+So the frames that a point counts depend on the seed alone, unless it stops on time.
+"""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+
+from bmst_run.simulation.checkpoint import Entry
+from bmst_run.simulation.frame import run_frame
+from bmst_run.simulation.job import Job
+from bmst_run.simulation.stop import Stop
+from bmst_run.simulation.tally import Tally
+from bmst_run.simulation.workers import Workers
+from bmst_run.spec.errors import BmstError
+
+REPORT_SECONDS = 0.2
+
+Progress = Callable[[float], None]
+"""Hears the share of the work that is done, from 0 to 1."""
+
+
+class Run:
+    """One point while it runs. `total` is the tally of frames 0 to `total.frames` - 1."""
+
+    def __init__(self, job: Job, stop: Stop) -> None:
+        self.job, self.stop = job, stop
+        self.total = Tally()
+        self.reason: str | None = None
+        self.running: set[int] = set()
+        self._early: dict[int, Tally] = {}  # Frames that came back before an earlier one.
+        self._cut: dict[int, Tally] = {}  # Frames that the time limit cut short.
+        self._next = 0
+        self._earlier_seconds = 0.0
+        self._started: float | None = None
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds for which this point has run, earlier runs included."""
+        since = 0.0 if self._started is None else time.monotonic() - self._started
+        return self._earlier_seconds + since
+
+    @property
+    def seconds_left(self) -> float:
+        """The time until the limit."""
+        return (self.stop.seconds or math.inf) - self.elapsed
+
+    def restore(self, entry: Entry) -> None:
+        """Take a frame from a checkpoint."""
+        self._earlier_seconds = max(self._earlier_seconds, entry.elapsed)
+        self.accept(entry.frame, entry.tally)
+
+    def accept(self, frame: int, tally: Tally) -> None:
+        """Take a frame, and count all that no longer wait for an earlier one."""
+        self.running.discard(frame)
+        if not self.reason and frame >= self.total.frames:
+            (self._early if tally.blocks == self.job.blocks else self._cut)[frame] = tally
+        while not self.reason and self.total.frames in self._early:
+            self.total += self._early.pop(self.total.frames)
+            self.reason = self.stop.reason(self.total)
+
+    def claim(self) -> int | None:
+        """The number of a frame to start now, if any is needed."""
+        self._next = max(self._next, self.total.frames)
+        while self._next in self._early:
+            self._next += 1
+        late = self.seconds_left <= 0 and (self._next > 0 or 0 in self._cut)
+        if self.reason or late or self._next >= (self.stop.frames or math.inf):
+            return None
+        self._started = self._started or time.monotonic()
+        self.running.add(self._next)
+        self._next += 1
+        return self._next - 1
+
+    def check_time(self) -> None:
+        """Stop if time is up. The frame that was cut short counts, as failing frames are slow."""
+        frame = self.total.frames
+        if self.reason or self.seconds_left > 0 or frame in self.running:
+            return
+        if (cut := self._cut.get(frame)) and cut.blocks:
+            self.total += cut
+        self.reason = "time" if self.total.frames else None
+
+    def share_done(self, blocks_in_flight: int) -> float:
+        """How near the point is to the first of its limits."""
+        frames = self.total.frames + len(self._early) + blocks_in_flight / self.job.blocks
+        shares = (
+            frames / (self.stop.frames or math.inf),
+            self.total.symbols.count / (self.stop.errors or math.inf),
+            self.elapsed / (self.stop.seconds or math.inf),
+        )
+        return 1.0 if self.reason else min(max(shares), 1.0)
+
+
+class Scheduler:
+    """Runs points in their order. Workers that one point cannot use go to the next."""
+
+    def __init__(
+        self,
+        runs: Sequence[Run],
+        workers: Workers,
+        record: Callable[[Entry], None] | None = None,
+        on_progress: Progress | None = None,
+    ) -> None:
+        self._runs, self._workers = runs, workers
+        self._record, self._on_progress = record, on_progress
+        self._flying: dict[int, tuple[Run, int, Future[Tally]]] = {}
+        self._reported = -math.inf
+
+    def finish(self) -> None:
+        """Return when every point has stopped."""
+        try:
+            while self._unfinished():
+                self._fill_slots()
+                futures = [future for _, _, future in self._flying.values()]
+                wait(futures, REPORT_SECONDS, FIRST_COMPLETED)
+                self._collect()
+                self._report()
+        except BrokenExecutor as error:
+            raise BmstError("too_large", f"a worker died, maybe out of memory: {error}") from None
+        except KeyboardInterrupt:
+            self._collect(failures=False)
+            raise
+        finally:
+            for slot, (_, _, future) in self._flying.items():
+                self._workers.abandon(slot, future)
+        if self._on_progress:
+            self._on_progress(1.0)
+
+    def _unfinished(self) -> bool:
+        for run in self._runs:
+            run.check_time()
+        for slot, (run, _, future) in self._flying.items():
+            if run.reason:
+                self._workers.abandon(slot, future)
+        return not all(run.reason for run in self._runs)
+
+    def _fill_slots(self) -> None:
+        workers = self._workers
+        free = [slot for slot in range(workers.slots) if slot not in self._flying]
+        for run in self._runs:
+            while free and (frame := run.claim()) is not None:
+                slot = free.pop()
+                workers.decided[slot], workers.wanted[slot] = 0, True
+                watch = workers.watch(slot, self._report)
+                self._flying[slot] = run, frame, Future()  # An inline frame reports as it runs.
+                future = workers.submit(run_frame, run.job, frame, run.seconds_left, watch)
+                self._flying[slot] = run, frame, future
+
+    def _collect(self, failures: bool = True) -> None:
+        """Record every frame that is back, and only then raise the failure of one that matters."""
+        failure = None
+        for slot, (run, frame, future) in list(self._flying.items()):
+            if not future.done():
+                continue
+            if not future.cancelled() and future.exception() is None:
+                if self._record:
+                    self._record(Entry(run.job.snr_db, frame, run.elapsed, future.result()))
+                run.accept(frame, future.result())
+            elif not run.reason:
+                failure = future
+            del self._flying[slot]
+        if failure and failures:
+            failure.result()
+
+    def _report(self) -> None:
+        if self._on_progress and time.monotonic() - self._reported >= REPORT_SECONDS:
+            self._reported = time.monotonic()
+            blocks = dict.fromkeys(self._runs, 0)
+            for slot, (run, _, _) in self._flying.items():
+                blocks[run] += self._workers.decided[slot]
+            self._on_progress(sum(run.share_done(n) for run, n in blocks.items()) / len(blocks))

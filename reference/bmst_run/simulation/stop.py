@@ -1,0 +1,45 @@
+"""When a point has had enough."""
+
+from dataclasses import dataclass
+
+from bmst_run.simulation.tally import Tally
+from bmst_run.spec import inputs
+from bmst_run.spec.errors import BmstError, shown
+
+DEFAULT_FRAMES = 10
+MAX_COUNT = 10**15
+MAX_SECONDS = 10**9
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A point stops at the first of these limits that it reaches. With none, at ten frames.
+
+    `errors` counts symbol errors, and is tested after each whole frame.
+
+    >>> Stop(errors=100, frames=5).reason(Tally(frames=5)), Stop().frames
+    ('frames', 10)
+    """
+
+    errors: int | None = None
+    frames: int | None = None
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("errors", "frames"):
+            if (limit := getattr(self, name)) is not None:
+                count = inputs.integer(limit, f"the limit on {name}", 1, MAX_COUNT)
+                inputs.store(self, **{name: count})
+        if self.seconds is not None:
+            if not 0 < (seconds := inputs.rational(self.seconds, "the time limit")) <= MAX_SECONDS:
+                message = f"the time limit must be above 0 and at most 1e9 s: {shown(self.seconds)}"
+                raise BmstError("invalid_value", message)
+            inputs.store(self, seconds=float(seconds))
+        elif self.errors is None and self.frames is None:
+            inputs.store(self, frames=DEFAULT_FRAMES)
+
+    def reason(self, tally: Tally) -> str | None:
+        """Why frames with this tally are enough, if they are."""
+        if self.errors and tally.symbols.count >= self.errors:
+            return "errors"
+        return "frames" if self.frames and tally.frames >= self.frames else None

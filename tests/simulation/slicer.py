@@ -1,0 +1,92 @@
+"""A receiver for RUN codes (m = 0) by least squares. It shares no code with the package.
+
+Run as `python slicer.py [HABIT [ARGUMENT]]`. Each habit is one way to misbehave.
+"""
+
+import json
+import math
+import os
+import sys
+import time
+
+HABIT, ARGUMENT = [*sys.argv[1:], None, None][:2]
+WRONG = {
+    "no_message": lambda output: {"iterations": output["iterations"]},
+    "late": lambda output: {"message": [], "iterations": []},
+    "twice": lambda output: {name: values * 2 for name, values in output.items()},
+    "short": lambda output: output | {"message": [output["message"][0][1:]]},
+    "range": lambda output: output | {"message": [[2] * len(output["message"][0])]},
+    "negative": lambda output: output | {"message": [[-1] * len(output["message"][0])]},
+    "reals": lambda output: output | {"message": [[0.0] * len(output["message"][0])]},
+    "booleans": lambda output: output | {"message": [[True] * len(output["message"][0])]},
+    "number": lambda output: output | {"message": [len(output["message"][0])]},
+    "iterations": lambda output: output | {"iterations": [float("nan")]},
+}
+
+
+def costs(points, block):
+    gains, q = block.get("gains") or [1] * len(block["dither"]), len(points)
+    return [
+        [math.dist(y, [h * x for x in points[(v + w) % q]]) ** 2 for v in range(q)]
+        for y, w, h in zip(block["received"], block["dither"], gains, strict=True)
+    ]
+
+
+def decide(code, rows):
+    N, long = divmod(code["Q"], code["P"])
+    rows, message = iter(rows), []
+    for i in range(code["P"] * code["B"]):
+        repeats = [next(rows) for _ in range(N + (i % code["P"] < long))]
+        totals = [sum(column) for column in zip(*repeats, strict=True)]
+        message.append(totals.index(min(totals)))
+    return message
+
+
+def hello():
+    ops = {"decode": ["decode"], "demap": ["demap", "decode"], "encoder": ["encode"]}
+    declared = {"name": "slicer", "precision": "approximate", "q": [2, 3, 4, 8]}
+    return declared | {"ops": ops.get(HABIT, ["receive_start", "receive_block"])}
+
+
+def demap(given):
+    if ARGUMENT:
+        return {"likelihoods": [json.loads(ARGUMENT)] * len(given["dither"])}
+    rows, spread = costs(given["points"], given), 2 * given["noise_variance"]
+    return {"likelihoods": [[math.exp((min(row) - c) / spread) for c in row] for row in rows]}
+
+
+def decode(given):
+    logs = ([[-math.log(w + 1e-300) for w in row] for row in b] for b in given["likelihoods"])
+    message = [decide(given["code"], block) for block in logs]
+    return {"message": message, "iterations": [1] * len(message)}
+
+
+def receive_block(start, given):
+    if HABIT == "die":
+        sys.exit("out of luck")
+    time.sleep({"slow": 0.02, "hang": 120}.get(HABIT, 0))
+    message = decide(start["code"], costs(start["points"], given))
+    if HABIT == "zeros":
+        message = [0] * len(message)
+    return WRONG.get(HABIT, dict)({"message": [message], "iterations": [1]})
+
+
+def main():
+    start = None
+    for line in sys.stdin:
+        request = json.loads(line)
+        op, given = request["op"], request["input"]
+        if op == "receive_start":
+            start, output = given, {}
+            if ARGUMENT:  # A file that lists the process of each frame.
+                with open(ARGUMENT, "a") as log:
+                    print(os.getpid(), file=log)
+        elif op == "receive_block":
+            output = receive_block(start, given)
+        else:
+            output = hello() if op == "hello" else {"demap": demap, "decode": decode}[op](given)
+        print(json.dumps({"id": request["id"], "output": output}), flush=True)
+
+
+if __name__ == "__main__":
+    main()
