@@ -24,7 +24,7 @@ Route = Literal["integral", "expanded"]
 
 
 def union_bound(
-    signals: SignalSet,
+    signal_set: SignalSet,
     repetitions: int,
     snr_db: object,
     channel: Channel = "awgn",
@@ -39,11 +39,11 @@ def union_bound(
     0.158655 ± 2.6e-7 (proven)
     """
     shares = {checked_repetitions(repetitions): Fraction(1)}
-    return _bound(signals, shares, decibels(snr_db), channel_of(channel), digits, route)
+    return _bound(signal_set, shares, decibels(snr_db), channel_of(channel), digits, route)
 
 
 def genie_bound(
-    signals: SignalSet,
+    signal_set: SignalSet,
     rate: object,
     memory: int,
     snr_db: object,
@@ -59,7 +59,7 @@ def genie_bound(
     1.66e-5 ± ... (estimated)
     """
     shares = genie_shares(Rate.of(rate), checked_memory(memory))
-    return _bound(signals, shares, decibels(snr_db), channel_of(channel), digits, route)
+    return _bound(signal_set, shares, decibels(snr_db), channel_of(channel), digits, route)
 
 
 def checked_memory(memory: object) -> int:
@@ -78,19 +78,24 @@ def genie_shares(rate: Rate, memory: int) -> Shares:
 
 
 def _bound(
-    signals: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int, route: str
+    signal_set: SignalSet,
+    shares: Shares,
+    snr_db: Fraction,
+    channel: Channel,
+    digits: int,
+    route: str,
 ) -> Quantity:
     if route == "integral":
-        return _by_integral(signals, shares, snr_db, channel, checked_digits(digits))
+        return _by_integral(signal_set, shares, snr_db, channel, checked_digits(digits))
     if route == "expanded":
-        return _by_expansion(signals, shares, snr_db, channel, checked_digits(digits, "proven"))
+        return _by_expansion(signal_set, shares, snr_db, channel, checked_digits(digits, "proven"))
     raise BmstError("invalid_value", f"the route is 'integral' or 'expanded', not {shown(route)}")
 
 
 def _by_integral(
-    signals: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
+    signal_set: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
 ) -> Quantity:
-    table = distances(signals)
+    table = distances(signal_set)
     spectra = table.spectra()
     return estimate(
         lambda aim: craig_bound(table, shares, linear(snr_db), channel, aim)(spectra), digits
@@ -98,12 +103,12 @@ def _by_integral(
 
 
 def _by_expansion(
-    signals: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
+    signal_set: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
 ) -> Quantity:
-    parts = [(share, expanded_bound(signals, n, channel)) for n, share in shares.items()]
+    parts = [(share, expanded_bound(signal_set, n, channel)) for n, share in shares.items()]
 
     def formula(context: Intervals) -> Interval:
-        energy = enclose(signals.energy, context) / signals.dimension
+        energy = enclose(signal_set.energy, context) / signal_set.dimension
         variance = energy / linear_interval(snr_db, context)
         return sum(enclose(share, context) * bound(variance) for share, bound in parts)
 

@@ -24,12 +24,14 @@ from bmst_run.spec.inputs import decibels
 from bmst_run.spec.rate import Rate
 from bmst_run.spec.signal_set import SignalSet
 
+COMFORTABLE_CELLS = 2_000_000
+
 Term = tuple[Decimal, Factor, Decimal, int]
 """A weight, and the factor, the SNR and the decimal places of one AWGN integral."""
 
 
 def capacity(
-    signals: SignalSet, snr_db: object, channel: Channel = "awgn", *, digits: int = 12
+    signal_set: SignalSet, snr_db: object, channel: Channel = "awgn", *, digits: int = 12
 ) -> Quantity:
     """The mutual information in bits a symbol, with equally likely symbols and a known gain.
 
@@ -37,7 +39,7 @@ def capacity(
     >>> print(capacity(pam(2), 0))
     0.485944154133 ± ... (estimated)
     """
-    decibel, channel, parts = decibels(snr_db), channel_of(channel), factors(signals)
+    decibel, channel, parts = decibels(snr_db), channel_of(channel), factors(signal_set)
 
     def bits(aim: int) -> Decimal:
         snr = linear(decibel)
@@ -48,7 +50,7 @@ def capacity(
 
 
 def shannon_limit(
-    signals: SignalSet, rate: object, channel: Channel = "awgn", *, digits: int = 12
+    signal_set: SignalSet, rate: object, channel: Channel = "awgn", *, digits: int = 12
 ) -> Quantity:
     """γ_lim: the SNR in dB at which the mutual information is R log2 q.
 
@@ -56,24 +58,37 @@ def shannon_limit(
     >>> print(shannon_limit(pam(2), "1/2", digits=9))
     0.187060377 ± ... (estimated)
     """
-    return _limit(signals, Rate.of(rate), channel_of(channel), checked_digits(digits))
+    return _limit(signal_set, Rate.of(rate), channel_of(channel), checked_digits(digits))
 
 
-def affordable_digits(signals: SignalSet) -> int:
-    """The digits to ask for when the user has not said. A grid grows as digits^(2ℓ)."""
-    return 10 if max(part.dimension for part in factors(signals)) <= 2 else 4
+def affordable_digits(signal_set: SignalSet, channel: Channel) -> int:
+    """The digits to ask for when the user has not said: 10, or fewer where a grid is slow.
+
+    >>> from bmst_run.spec.constellations import psk
+    >>> affordable_digits(psk(32), "awgn"), affordable_digits(psk(32), "rayleigh")
+    (10, 6)
+    """
+    gains = 10 if channel == "rayleigh" else 1
+    for digits in (10, 6):
+        nodes_on_an_axis = 3 * (digits + 4) ** 2 // 4
+        work = (len(part.points) * nodes_on_an_axis**part.dimension for part in factors(signal_set))
+        if gains * sum(work) <= COMFORTABLE_CELLS:
+            return digits
+    return 4
 
 
 @lru_cache(maxsize=256)
-def _limit(signals: SignalSet, rate: Rate, channel: Channel, digits: int) -> Quantity:
-    parts = factors(signals)
+def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> Quantity:
+    parts = factors(signal_set)
     with working_digits(60):
-        zeros = _zeros(min(_nats(signals, rate), _headroom(signals, rate)))
-        gaussian_db = 10 * ((2 * _nats(signals, rate) / signals.dimension).exp() - 1).log10()
+        zeros = _zeros(min(_nats(signal_set, rate), _headroom(signal_set, rate)))
+        gaussian_db = 10 * ((2 * _nats(signal_set, rate) / signal_set.dimension).exp() - 1).log10()
 
     def excess(snr_db: Decimal, aim: int) -> Decimal:
         with working_digits(zeros + aim):
-            return _information(parts, linear(snr_db), channel, zeros + aim) - _nats(signals, rate)
+            return _information(parts, linear(snr_db), channel, zeros + aim) - _nats(
+                signal_set, rate
+            )
 
     def root(guess: Decimal, width: Decimal, aim: int) -> Decimal:
         with working_digits(zeros + aim):
@@ -94,15 +109,15 @@ def _limit(signals: SignalSet, rate: Rate, channel: Channel, digits: int) -> Qua
     return refine(attempt, digits, "estimated")
 
 
-def _nats(signals: SignalSet, rate: Rate) -> Decimal:
+def _nats(signal_set: SignalSet, rate: Rate) -> Decimal:
     """R ln q: the information in one sent symbol."""
-    return decimal_of(rate.value) * Decimal(signals.q).ln()
+    return decimal_of(rate.value) * Decimal(signal_set.q).ln()
 
 
-def _headroom(signals: SignalSet, rate: Rate) -> Decimal:
+def _headroom(signal_set: SignalSet, rate: Rate) -> Decimal:
     """How far the entropy of the points lies above R ln q. Without any, there is no limit."""
-    entropy = sum(part.entropy for part in factors(signals))
-    if (headroom := entropy - _nats(signals, rate)) < Decimal("1e-50"):
+    entropy = sum(part.entropy for part in factors(signal_set))
+    if (headroom := entropy - _nats(signal_set, rate)) < Decimal("1e-50"):
         bits = entropy / Decimal(2).ln()
         message = f"no SNR carries rate {rate}: these points carry less than {bits:.6g} bits at any"
         raise BmstError("no_limit", message)

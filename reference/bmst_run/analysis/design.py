@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from bmst_run.analysis.bounds import checked_memory, genie_bound
+from bmst_run.analysis.bounds import checked_memory
 from bmst_run.analysis.labeling import BestLabeling, best_labeling
-from bmst_run.analysis.memory import MemoryChoice, select_memory
+from bmst_run.analysis.memory import MemoryChoice, bound_across, genie, select_memory
 from bmst_run.analysis.quantity import Quantity
 from bmst_run.spec import inputs
 from bmst_run.spec.bicm import BitMapper, bits_in_label
@@ -24,8 +24,9 @@ LEAST_SYMBOLS = 1000
 class Design:
     """A code, the signal set and channel that it is made for, and how it was chosen."""
 
+    basic: RunCode
     code: BmstCode
-    signals: SignalSet
+    signal_set: SignalSet
     channel: Channel
     seed: int
     choice: MemoryChoice | None
@@ -37,7 +38,7 @@ class Design:
 
 
 def design(
-    signals: SignalSet,
+    signal_set: SignalSet,
     rate: object,
     target: object = None,
     channel: Channel = "awgn",
@@ -63,22 +64,26 @@ def design(
     rate, channel = Rate.of(rate), channel_of(channel)
     _refuse_conflicts(target, memory, search_labeling, bicm)
     SplitMix64(seed)  # A bad seed is refused before the slow steps.
-    bits = bits_in_label(signals.q) if bicm else 1
+    bits = bits_in_label(signal_set.q) if bicm else 1
     copies = bits * -(-LEAST_SYMBOLS // rate.Q) if copies is None else copies
-    basic = RunCode(2 if bicm else signals.q, rate.P, rate.Q, copies)  # Step 1.
+    basic = RunCode(2 if bicm else signal_set.q, rate.P, rate.Q, copies)  # Step 1.
 
-    search = best_labeling(signals, rate, target, channel, seed=seed) if search_labeling else None
-    signals = search.signals if search else signals
-    choice = search.choice if search else _choice(signals, rate, target, channel, memory)  # 2, 3.
+    search = (
+        best_labeling(signal_set, rate, target, channel, seed=seed) if search_labeling else None
+    )
+    signal_set = search.signal_set if search else signal_set
+    choice = (
+        search.choice if search else _choice(signal_set, rate, target, channel, memory)
+    )  # 2, 3.
     memory = choice.memory if choice and memory is None else checked_memory(memory)
 
     drawn = BmstCode.random(basic, memory, seed, interleave_first=bicm)  # Step 4.
     if drawn.first_interleaver:
         mapper = BitMapper(drawn.first_interleaver, bits)
         code = BmstCode(basic, drawn.interleavers)
-        return Design(code, signals, channel, seed, choice, None, None, mapper)
-    bound = choice and _bound_at(memory, choice, signals, rate, channel)
-    return Design(drawn, signals, channel, seed, choice, bound or None, search, None)
+        return Design(basic, code, signal_set, channel, seed, choice, None, None, mapper)
+    bound = _bound_at(memory, choice, signal_set, rate, channel) if choice else None
+    return Design(basic, drawn, signal_set, channel, seed, choice, bound, search, None)
 
 
 def _refuse_conflicts(target: object, memory: int | None, search: bool, bicm: bool) -> None:
@@ -93,11 +98,11 @@ def _refuse_conflicts(target: object, memory: int | None, search: bool, bicm: bo
 
 
 def _choice(
-    signals: SignalSet, rate: Rate, target: object, channel: Channel, memory: int | None
+    signal_set: SignalSet, rate: Rate, target: object, channel: Channel, memory: int | None
 ) -> MemoryChoice | None:
     """Steps 2 and 3. A code whose memory is given can do without a limit, as rate 1 must."""
     try:
-        return None if target is None else select_memory(signals, rate, target, channel)
+        return None if target is None else select_memory(signal_set, rate, target, channel)
     except BmstError as error:
         if memory is None or error.code not in ("no_limit", "too_large"):
             raise
@@ -105,9 +110,10 @@ def _choice(
 
 
 def _bound_at(
-    memory: int, choice: MemoryChoice, signals: SignalSet, rate: Rate, channel: Channel
+    memory: int, choice: MemoryChoice, signal_set: SignalSet, rate: Rate, channel: Channel
 ) -> Quantity:
     if memory == choice.memory:
         return choice.bound
-    digits = max(1, choice.snr_db.digits // 2)
-    return genie_bound(signals, rate, memory, choice.snr_db.value, channel, digits=digits)
+    return bound_across(
+        genie(signal_set, rate, channel), memory, choice.snr_db, choice.bound.digits
+    )

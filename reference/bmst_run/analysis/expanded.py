@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import comb
 
-from bmst_run.analysis.edef import Edef, edef, exact_square
+from bmst_run.analysis.edef import Edef, edef
 from bmst_run.analysis.enclosure import Interval, enclose, gaussian_tail
+from bmst_run.analysis.exponents import exact_square
 from bmst_run.analysis.geometry import distances
 from bmst_run.analysis.limits import MAX_FADING_PRODUCTS
 from bmst_run.spec.channel import Channel
@@ -17,16 +18,18 @@ Pole = tuple[Interval, Interval]
 """One term c/(1 + x/sin²θ) of a faded D_e, as (x, c). Here x = d²/(8σ²)."""
 
 
-def expanded_bound(signals: SignalSet, n: int, channel: Channel) -> Callable[[Interval], Interval]:
+def expanded_bound(
+    signal_set: SignalSet, n: int, channel: Channel
+) -> Callable[[Interval], Interval]:
     """The union bound of the R code of length n, as a function of the noise variance σ²."""
     if channel == "awgn":
-        enumerator = edef(signals, n)
+        enumerator = edef(signal_set, n)
         return lambda variance: _awgn_bound(enumerator, variance)
-    spectra = distances(signals).spectra()
+    spectra = distances(signal_set).spectra()
     products = sum(len(set(spectrum)) * n * (n + len(set(spectrum))) for spectrum in spectra)
     within(products, MAX_FADING_PRODUCTS, "the number of products in the expanded Rayleigh bound")
     return lambda variance: sum(
-        errors * _faded_error(_poles(signals, spectrum, variance), n)
+        errors * _faded_error(_poles(signal_set, spectrum, variance), n)
         for spectrum, errors in spectra.items()
     )
 
@@ -50,12 +53,12 @@ def _awgn_bound(enumerator: Edef, variance: Interval) -> Interval:
     return total + remainder * context.mpf([0, 1])
 
 
-def _poles(signals: SignalSet, spectrum: Sequence[int], variance: Interval) -> list[Pole]:
+def _poles(signal_set: SignalSet, spectrum: Sequence[int], variance: Interval) -> list[Pole]:
     context = variance.ctx
     return [
         (
-            enclose(exact_square(signals, distance), context) / (8 * variance),
-            enclose(Fraction(pairs, signals.q), context),
+            enclose(exact_square(signal_set, distance), context) / (8 * variance),
+            enclose(Fraction(pairs, signal_set.q), context),
         )
         for distance, pairs in Counter(spectrum).items()
     ]

@@ -42,16 +42,16 @@ class Factor:
 
 
 @lru_cache(maxsize=64)
-def factors(signals: SignalSet) -> tuple[Factor, ...]:
+def factors(signal_set: SignalSet) -> tuple[Factor, ...]:
     """Parts whose mutual informations add up to that of the set, at any one gain.
 
     >>> from bmst_run.spec.constellations import psk, qam
-    >>> [[part.dimension for part in factors(signals)] for signals in (qam(64), psk(8), psk(2))]
+    >>> [[part.dimension for part in factors(points)] for points in (qam(64), psk(8), psk(2))]
     [[1, 1], [2], [1]]
     """
-    distances(signals)  # Refuses points that are too close to tell apart.
+    distances(signal_set)  # Refuses points that are too close to tell apart.
     with localcontext(rounding_to(POINT_DIGITS)):
-        parts = (part for part in _independent_parts(unit_points(signals)) if len(set(part)) > 1)
+        parts = (part for part in _independent_parts(unit_points(signal_set)) if len(set(part)) > 1)
         return tuple(_factor(_in_own_span(_centred(part))) for part in parts)
 
 

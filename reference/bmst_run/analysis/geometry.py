@@ -33,12 +33,13 @@ def squared_distance(a: Point, b: Point) -> Decimal:
 
 
 @lru_cache(maxsize=64)
-def unit_points(signals: SignalSet) -> tuple[Point, ...]:
+def unit_points(signal_set: SignalSet) -> tuple[Point, ...]:
     """The points in units of the noise's standard deviation at 0 dB, by equation (3)."""
     arithmetic = Precise(POINT_DIGITS)
-    sigma = arithmetic.context.sqrt(signals.noise_variance(0, arithmetic))
+    sigma = arithmetic.context.sqrt(signal_set.noise_variance(0, arithmetic))
     return tuple(
-        tuple(Decimal(str(x / sigma)) for x in point) for point in signals.coordinates(arithmetic)
+        tuple(Decimal(str(x / sigma)) for x in point)
+        for point in signal_set.coordinates(arithmetic)
     )
 
 
@@ -60,14 +61,14 @@ class Distances:
 
 
 @lru_cache(maxsize=64)
-def distances(signals: SignalSet) -> Distances:
+def distances(signal_set: SignalSet) -> Distances:
     """The distances of a signal set. Two that agree to 110 digits are the same."""
-    points = unit_points(signals)
+    points = unit_points(signal_set)
     shorten = rounding_to(DISTANCE_DIGITS).plus
     with localcontext(rounding_to(POINT_DIGITS)):
         table = [[shorten(squared_distance(a, b)) for b in points] for a in points]
         squares = sorted({square for row in table for square in row})
-        if len(set(points)) < len(set(signals.points)) or squares[1] * MAX_SPREAD**2 < 1:
+        if len(set(points)) < len(set(signal_set.points)) or squares[1] * MAX_SPREAD**2 < 1:
             raise BmstError("too_large", "two points are closer than 1e-40 of the set's size")
     place = {square: i for i, square in enumerate(squares)}
     return Distances(tuple(squares), tuple(tuple(place[x] for x in row) for row in table))

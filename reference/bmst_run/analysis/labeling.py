@@ -28,7 +28,7 @@ class BestLabeling:
     """What the search found. Symbol s takes point `labeling[s]` of the set that was passed."""
 
     labeling: Labeling
-    signals: SignalSet
+    signal_set: SignalSet
     choice: MemoryChoice
     floor: MemoryChoice
     """No labeling at all needs less memory than this, or has a lower bound at that memory."""
@@ -42,7 +42,7 @@ class BestLabeling:
 
 
 def best_labeling(
-    signals: SignalSet, rate: object, target: object, channel: Channel = "awgn", *, seed: int = 0
+    signal_set: SignalSet, rate: object, target: object, channel: Channel = "awgn", *, seed: int = 0
 ) -> BestLabeling:
     """Try every labeling for q ≤ 8, and search from `seed` above that.
 
@@ -52,13 +52,13 @@ def best_labeling(
     ((0, 1, 3, 2), 6, 3)
     """
     rate, channel, random = Rate.of(rate), channel_of(channel), SplitMix64(seed)
-    floor = memory_floor(signals, rate, target, channel)
-    table, wanted = distances(signals), inputs.target(target)
-    classes = edef_classes(table) if signals.q <= MAX_EXHAUSTIVE_Q else None
+    floor = memory_floor(signal_set, rate, target, channel)
+    table, wanted = distances(signal_set), inputs.target(target)
+    classes = edef_classes(table) if signal_set.q <= MAX_EXHAUSTIVE_Q else None
     with working_digits(RANKING_DIGITS):
         snr = linear(floor.snr_db.value)
         found: dict[int, tuple[Decimal, Labeling]] = {}
-        known: list[Labeling] = classes or [tuple(range(signals.q))]
+        known: list[Labeling] = classes or [tuple(range(signal_set.q))]
 
         def is_enough(extra: int) -> bool:
             shares = genie_shares(rate, floor.memory + extra)
@@ -69,7 +69,7 @@ def best_labeling(
             return found[extra][0] <= wanted
 
         _, labeling = found[first_memory(is_enough)]
-    best = signals.labeled(labeling)
+    best = signal_set.labeled(labeling)
     choice = select_memory(best, rate, target, channel)
     return BestLabeling(labeling, best, choice, floor, len(classes) if classes else None)
 
@@ -88,38 +88,38 @@ def edef_classes(table: Distances) -> list[Labeling]:
 
 
 def memory_floor(
-    signals: SignalSet, rate: object, target: object, channel: Channel
+    signal_set: SignalSet, rate: object, target: object, channel: Channel
 ) -> MemoryChoice:
     """A memory that no labeling gets below.
 
     Every labeling deals the same q(q - 1) distances out to the q - 1 errors. The N-th power is
     convex, so Σ_e D_e^N is least if all the D_e are equal.
     """
-    return _memory_of({_all_pairs(signals): signals.q - 1}, signals, rate, target, channel)
+    return _memory_of({_all_pairs(signal_set): signal_set.q - 1}, signal_set, rate, target, channel)
 
 
 def memory_ceiling(
-    signals: SignalSet, rate: object, target: object, channel: Channel
+    signal_set: SignalSet, rate: object, target: object, channel: Channel
 ) -> MemoryChoice:
     """A memory that is enough for every labeling. The worst deal keeps short distances together."""
-    pairs, q = _all_pairs(signals), signals.q
+    pairs, q = _all_pairs(signal_set), signal_set.q
     spectra = Counter(pairs[start : start + q] for start in range(0, len(pairs), q))
-    return _memory_of(spectra, signals, rate, target, channel)
+    return _memory_of(spectra, signal_set, rate, target, channel)
 
 
-def _all_pairs(signals: SignalSet) -> Spectrum:
-    index = distances(signals).index
-    return tuple(sorted(index[a][b] for a, b in permutations(range(signals.q), 2)))
+def _all_pairs(signal_set: SignalSet) -> Spectrum:
+    index = distances(signal_set).index
+    return tuple(sorted(index[a][b] for a, b in permutations(range(signal_set.q), 2)))
 
 
 def _memory_of(
     spectra: Mapping[Spectrum, int],
-    signals: SignalSet,
+    signal_set: SignalSet,
     rate: object,
     target: object,
     channel: Channel,
 ) -> MemoryChoice:
-    table = distances(signals)
+    table = distances(signal_set)
 
     def bound(memory: int, snr_db: Decimal, digits: int) -> Quantity:
         shares = genie_shares(Rate.of(rate), memory)
@@ -128,6 +128,6 @@ def _memory_of(
         )
 
     def limit(digits: int) -> Quantity:
-        return shannon_limit(signals, rate, channel, digits=digits)
+        return shannon_limit(signal_set, rate, channel, digits=digits)
 
-    return least_memory(bound, limit, inputs.target(target), affordable_digits(signals))
+    return least_memory(bound, limit, inputs.target(target), affordable_digits(signal_set, channel))

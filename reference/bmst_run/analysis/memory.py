@@ -57,7 +57,7 @@ def over_target(bound: Quantity, target: Fraction) -> Decimal:
 
 
 def select_memory(
-    signals: SignalSet,
+    signal_set: SignalSet,
     rate: object,
     target: object,
     channel: Channel = "awgn",
@@ -76,17 +76,21 @@ def select_memory(
     12 0.455 1.006
     """
 
-    def bound(memory: int, at: Decimal, digits: int) -> Quantity:
-        return genie_bound(signals, rate, memory, at, channel, digits=digits)
-
     def snr(digits: int) -> Quantity:
         if snr_db is None:
-            return shannon_limit(signals, rate, channel, digits=digits)
+            return shannon_limit(signal_set, rate, channel, digits=digits)
         return Quantity.of(inputs.decibels(snr_db), digits)
 
-    wanted = inputs.target(target)
+    bound, wanted = genie(signal_set, rate, channel), inputs.target(target)
     return least_memory(
-        bound, snr, wanted, affordable_digits(signals) if digits is None else digits
+        bound, snr, wanted, affordable_digits(signal_set, channel) if digits is None else digits
+    )
+
+
+def genie(signal_set: SignalSet, rate: object, channel: Channel) -> Bound:
+    """The genie bound of one family of codes."""
+    return lambda m, snr_db, digits: genie_bound(
+        signal_set, rate, m, snr_db, channel, digits=digits
     )
 
 
@@ -98,8 +102,8 @@ def least_memory(
     while True:
         snr_db = snr(digits)
         memory = first_memory(lambda m: bound(m, snr_db.value, search_digits).low <= target)  # noqa: B023
-        at_memory = _across(bound, memory, snr_db, digits)
-        below = _across(bound, memory - 1, snr_db, digits) if memory else None
+        at_memory = bound_across(bound, memory, snr_db, digits)
+        below = bound_across(bound, memory - 1, snr_db, digits) if memory else None
         if at_memory.high <= target and (below is None or below.low > target):
             return MemoryChoice(memory, snr_db, target, at_memory, below)
         if search_digits == MAX_ESTIMATED_DIGITS:
@@ -125,7 +129,7 @@ def first_memory(is_enough: Callable[[int], bool]) -> int:
     return bisect_left(range(high), True, lo=high // 2, key=is_enough)
 
 
-def _across(bound: Bound, memory: int, snr_db: Quantity, digits: int) -> Quantity:
+def bound_across(bound: Bound, memory: int, snr_db: Quantity, digits: int) -> Quantity:
     """The bound anywhere within the error of the SNR."""
     least, most = bound(memory, snr_db.high, digits), bound(memory, snr_db.low, digits)
     with working_digits(digits):

@@ -19,7 +19,7 @@ from bmst_run.spec.signal_set import SignalSet
 class PaperRow:
     """One code of the paper. `N`, `alpha`, `limit_db` and `memory` are as printed, or None."""
 
-    signal_set: str
+    name: str
     labeling: str | tuple[int, ...]
     mapping: int
     """The index of the paper's φ."""
@@ -39,9 +39,9 @@ class PaperRow:
         return Rate(self.P, self.Q)
 
     @cached_property
-    def signals(self) -> SignalSet:
+    def signal_set(self) -> SignalSet:
         """The points, under the labeling that stands in for the paper's."""
-        return named(self.signal_set, self.labeling)
+        return named(self.name, self.labeling)
 
     @property
     def labeling_is_unknown(self) -> bool:

@@ -32,7 +32,7 @@ Triangle = tuple[Decimal, Decimal, Decimal]
 
 
 def true_error_rate(
-    signals: SignalSet, rate: object, memory: int, snr_db: object, *, digits: int = 12
+    signal_set: SignalSet, rate: object, memory: int, snr_db: object, *, digits: int = 12
 ) -> Quantity:
     """Equation (12) with no union bound, for q = 2 and q = 3. Memory 0 gives equation (10).
 
@@ -40,13 +40,13 @@ def true_error_rate(
     >>> print(true_error_rate(pam(3), 1, 0, -300, digits=4).value)
     0.6667
     """
-    if signals.q == 2:
-        return genie_bound(signals, rate, memory, snr_db, digits=digits, route="expanded")
-    if signals.q > 3:
-        raise BmstError("unsupported", f"the true error rate needs q = 2 or 3, not {signals.q}")
+    if signal_set.q == 2:
+        return genie_bound(signal_set, rate, memory, snr_db, digits=digits, route="expanded")
+    if signal_set.q > 3:
+        raise BmstError("unsupported", f"the true error rate needs q = 2 or 3, not {signal_set.q}")
     shares, decibel = genie_shares(Rate.of(rate), checked_memory(memory)), decibels(snr_db)
     within(max(shares), MAX_TRUE_RATE_REPETITIONS, "the number of repeats in a true error rate")
-    table = distances(signals)
+    table = distances(signal_set)
 
     def error_rate(aim: int) -> Decimal:
         a, b, c = (table.squares[table.index[w][w - 1]] * linear(decibel) for w in range(3))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
-from bmst_run.analysis.binary import binary_memory, required_snr
+from bmst_run.analysis.binary import binary_memory, memory_rule, required_snr
 from bmst_run.analysis.bounds import genie_bound
 from bmst_run.analysis.capacity import capacity, shannon_limit
 from bmst_run.analysis.labeling import memory_ceiling, memory_floor
@@ -43,6 +43,8 @@ class CheckedBinary:
 
     choice: MemoryChoice
     required_snr_db: Quantity
+    memory: int
+    """By equation (2), from `required_snr_db` and the limit."""
     verdict: Verdict
 
 
@@ -53,7 +55,7 @@ def check_row(row: PaperRow) -> CheckedRow:
     >>> print(check_row(PAPER_ROWS[0]).verdicts["memory"])
     confirmed at the rounded limit
     """
-    choice = select_memory(row.signals, row.rate, row.target, row.channel)
+    choice = select_memory(row.signal_set, row.rate, row.target, row.channel)
     with working_digits(0):
         judged = {"memory": _judge_memory(row, choice)}
         if row.limit_db is not None:
@@ -70,9 +72,9 @@ def check_row(row: PaperRow) -> CheckedRow:
 def check_binary() -> CheckedBinary:
     """Equation (2) for the repetition code [2, 1] at a BER of 1e-15."""
     code = repetition(BINARY_LENGTH)
-    choice = binary_memory(code, BINARY_TARGET)
-    verdict = _compare(BINARY_MEMORY, choice.memory)
-    return CheckedBinary(choice, required_snr(code, BINARY_TARGET), verdict)
+    choice, required = binary_memory(code, BINARY_TARGET), required_snr(code, BINARY_TARGET)
+    memory = memory_rule(required.value, choice.snr_db.value)
+    return CheckedBinary(choice, required, memory, _compare(BINARY_MEMORY, memory))
 
 
 def _compare(printed: object, computed: object) -> Verdict:
@@ -81,15 +83,15 @@ def _compare(printed: object, computed: object) -> Verdict:
 
 def _judge_limit(row: PaperRow, limit: Quantity) -> tuple[Verdict, str]:
     if row.points_are_unknown:
-        other = shannon_limit(centroid_pam(row.signals.q), row.rate, digits=6)
+        other = shannon_limit(centroid_pam(row.signal_set.q), row.rate, digits=6)
         return Verdict.UNSTATED, (
             f"The points are not given. Gaussian quantiles give {limit.value:.3f} dB, "
             f"and centroids {other.value:.3f} dB."
         )
     if round(limit.value, 1) == row.limit_db:
         return Verdict.CONFIRMED, ""
-    carried = capacity(row.signals, row.limit_db, row.channel, digits=6).value
-    needed = decimal_of(row.rate.value) * Decimal(row.signals.q).ln() / Decimal(2).ln()
+    carried = capacity(row.signal_set, row.limit_db, row.channel, digits=6).value
+    needed = decimal_of(row.rate.value) * Decimal(row.signal_set.q).ln() / Decimal(2).ln()
     return Verdict.DIFFERS, (
         f"At the printed {row.limit_db} dB the set carries {carried:.3f} bits, "
         f"and the rate needs {needed:.3f}."
@@ -102,24 +104,24 @@ def _judge_memory(row: PaperRow, choice: MemoryChoice) -> tuple[Verdict, str]:
     if choice.memory == row.memory:
         return Verdict.CONFIRMED, ""
     rounded = round(choice.snr_db.value, 1)
-    there = select_memory(row.signals, row.rate, row.target, row.channel, snr_db=rounded).memory
+    there = select_memory(row.signal_set, row.rate, row.target, row.channel, snr_db=rounded).memory
     note = f"{', and '.join(_misses(row, choice.snr_db.value))}. At {rounded} dB, m = {there}."
     return Verdict.ROUNDED if there == row.memory else Verdict.DIFFERS, note
 
 
 def _misses(row: PaperRow, limit: Decimal) -> Iterator[str]:
     """How far the printed memory is from the target, by a proven bound and by the true rate."""
-    code = (row.signals, row.rate, row.memory, limit)
+    code = (row.signal_set, row.rate, row.memory, limit)
     bound = genie_bound(*code, row.channel, digits=6, route="expanded")
     yield f"At m = {row.memory} the bound is {over_target(bound, row.target):.3f} times the target"
-    if row.signals.q == 3:
+    if row.signal_set.q == 3:
         true = true_error_rate(*code, digits=4)
         yield f"the true genie-aided SER {over_target(true, row.target):.2f} times"
 
 
 def _judge_any_labeling(row: PaperRow) -> tuple[Verdict, str]:
     """Without the mapping, a memory can be judged only if every labeling agrees on it."""
-    code = (row.signals, row.rate, row.target, row.channel)
+    code = (row.signal_set, row.rate, row.target, row.channel)
     least, most = memory_floor(*code).memory, memory_ceiling(*code).memory
     unknown = f"The mapping phi_{row.mapping} is not given"
     if least == most and not row.points_are_unknown:

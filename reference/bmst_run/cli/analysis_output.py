@@ -1,0 +1,99 @@
+"""How the analysis commands print numbers, and the choice of a memory."""
+
+from decimal import ROUND_CEILING, Decimal
+from fractions import Fraction
+from typing import Any
+
+from bmst_run.analysis.labeling import BestLabeling
+from bmst_run.analysis.memory import MemoryChoice, over_target
+from bmst_run.analysis.quantity import Quantity, rounding_to, text_of
+from bmst_run.cli.output import printable, say
+
+Json = dict[str, Any]
+
+
+def number_json(number: Decimal | None) -> Decimal | str | None:
+    """A JSON number, or a string where a reader's floats would overflow or lose it."""
+    return str(number) if number and abs(number.adjusted()) > 300 else number
+
+
+def quantity_json(name: str, quantity: Quantity | None) -> Json:
+    """The member `name`, and beside it the interval and whether that is proven or estimated."""
+    if quantity is None:
+        return {name: None, f"{name}_accuracy": None}
+    accuracy = {"kind": quantity.kind, "low": str(quantity.low), "high": str(quantity.high)}
+    return {name: number_json(quantity.value), f"{name}_accuracy": accuracy}
+
+
+def choice_json(choice: MemoryChoice) -> Json:
+    """The limit, the memory, and the bounds at m and m - 1 with their ratios to the target."""
+    return {
+        "target": number_json(short(choice.target, 15)),
+        **quantity_json("limit_db", choice.snr_db),
+        "memory": choice.memory,
+        **quantity_json("bound", choice.bound),
+        **quantity_json("bound_below", choice.bound_below),
+        "margin": number_json(choice.margin),
+        "margin_below": number_json(choice.margin_below),
+    }
+
+
+def search_json(best: BestLabeling) -> Json:
+    """What a labeling search has proven."""
+    return {
+        "classes": best.classes,
+        "labeling_is_optimal": best.classes is not None,
+        "memory_is_optimal": best.memory_is_optimal,
+        "memory_floor": best.floor.memory,
+    }
+
+
+def short(number: Fraction, digits: int) -> Decimal:
+    """A rational to so many digits, without trailing zeros."""
+    context = rounding_to(digits)
+    return context.normalize(context.divide(number.numerator, number.denominator))
+
+
+def cells(quantity: Quantity) -> list[str]:
+    """A value and its error, for two columns of a table."""
+    return [text_of(quantity.value), f"{quantity.error:.1e} {quantity.kind}"]
+
+
+def plain(quantity: Quantity, unit: str = "") -> str:
+    """A value with its error, in ASCII."""
+    return f"{text_of(quantity.value)}{unit} +/- {quantity.error:.1e} ({quantity.kind})"
+
+
+def bound_line(memory: int, bound: Quantity, target: Fraction) -> tuple[str, str]:
+    """A genie bound at the limit, and its margin."""
+    margin = text_of(rounding_to(4).plus(over_target(bound, target)))
+    return f"bound at m = {memory}", f"{plain(bound)}, {margin} times the target"
+
+
+def choice_lines(choice: MemoryChoice) -> list[tuple[str, str]]:
+    """The limit and the two bounds that decide the memory."""
+    lines = [
+        ("Shannon limit", plain(choice.snr_db, " dB")),
+        ("target SER", text_of(short(choice.target, 15))),
+        bound_line(choice.memory, choice.bound, choice.target),
+    ]
+    if choice.bound_below:
+        lines.append(bound_line(choice.memory - 1, choice.bound_below, choice.target))
+    return lines
+
+
+def proof_of(best: BestLabeling) -> str:
+    """What is known of the labeling that a search found."""
+    if best.classes is not None:
+        return f"proven optimal: every labeling was tried ({best.classes} different EDEFs)"
+    if not best.memory_is_optimal:
+        return f"not proven optimal; no labeling needs less than m = {best.floor.memory}"
+    ratio = rounding_to(4, ROUND_CEILING).divide(best.choice.bound.high, best.floor.bound.low)
+    return f"memory proven least; bound at most {ratio} times that of the best labeling"
+
+
+def print_lines(lines: list[tuple[str, str]]) -> None:
+    """Names and their values, one pair a line."""
+    width = max(len(name) for name, _ in lines)
+    for name, value in lines:
+        say(f"{name:<{width}}  " + printable(value).replace("\n", "\\n"))

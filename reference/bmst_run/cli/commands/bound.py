@@ -1,0 +1,88 @@
+"""`bmst bound`: union bounds and genie-aided bounds."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bmst_run.cli.analysis_options import ChannelName, ChannelOption, JsonOption
+from bmst_run.cli.output import print_json, print_table, progress
+from bmst_run.cli.signal_set_argument import takes_signal_set
+from bmst_run.spec.errors import BmstError
+
+if TYPE_CHECKING:
+    from bmst_run.spec.rate import Rate
+    from bmst_run.spec.signal_set import SignalSet
+
+
+class RouteName(StrEnum):
+    integral = "integral"
+    expanded = "expanded"
+
+
+@takes_signal_set
+def bound(
+    signals: "SignalSet",
+    snr: Annotated[str, typer.Option(metavar="A[:B:STEP]", help="The SNRs in dB.")],
+    rate: Annotated[
+        str | None, typer.Option(metavar="P/Q", help="The rate of the RUN code. Default: 1.")
+    ] = None,
+    repetitions: Annotated[
+        int | None, typer.Option("--repetitions", "-N", help="The same as --rate 1/N.")
+    ] = None,
+    memory: Annotated[int, typer.Option(help="Bound BMST with this memory, by the genie.")] = 0,
+    channel: ChannelOption = ChannelName.awgn,
+    route: Annotated[
+        RouteName,
+        typer.Option(help="The integral serves any size. The expanded sum proves an interval."),
+    ] = RouteName.integral,
+    true_rate: Annotated[
+        bool, typer.Option("--true-rate", help="Add the true SER, for q = 2 or 3 on AWGN.")
+    ] = False,
+    digits: Annotated[int, typer.Option(help="Significant digits.")] = 10,
+    as_json: JsonOption = False,
+) -> None:
+    """Bound the symbol error rate: equations (9), (10) and (12)."""
+    from bmst_run.analysis.bounds import Route, genie_bound
+    from bmst_run.analysis.true_rate import true_error_rate
+    from bmst_run.cli.analysis_output import cells, quantity_json
+    from bmst_run.simulation.snrs import snr_list
+
+    code_rate, snrs = _rate(rate, repetitions), snr_list(snr)
+    if true_rate and channel is not ChannelName.awgn:
+        raise BmstError("unsupported", "the true error rate is known on AWGN only")
+    by: Route = "integral" if route is RouteName.integral else "expanded"
+    points = []
+    with progress("bounds", len(snrs)) as advance:
+        for snr_db in snrs:
+            code = (signals, code_rate, memory, snr_db)
+            true = {"true_ser": true_error_rate(*code, digits=digits)} if true_rate else {}
+            ser = genie_bound(*code, channel.channel, digits=digits, route=by)
+            points.append((snr_db, {"ser": ser, **true}))
+            advance()
+    if as_json:
+        request = {"signal_set": signals.name, "channel": channel, "P": code_rate.P}
+        entries = [
+            {"snr_db": snr_db} | {k: v for i in rates.items() for k, v in quantity_json(*i).items()}
+            for snr_db, rates in points
+        ]
+        print_json(request | {"Q": code_rate.Q, "memory": memory, "route": by, "points": entries})
+        return
+    header = ["SNR, dB", "genie bound" if memory else "union bound", "+/-"]
+    rows = [[x, *(c for ser in rates.values() for c in cells(ser))] for x, rates in points]
+    print_table(header + ["true SER", "+/-"] * true_rate, rows, left=(1, 2, 3, 4))
+
+
+def _rate(rate: str | None, repetitions: int | None) -> "Rate":
+    from bmst_run.analysis.edef import checked_repetitions
+    from bmst_run.spec.rate import Rate
+
+    if repetitions is None:
+        return Rate.of(1 if rate is None else rate)
+    if rate is not None:
+        raise BmstError("invalid_value", "give --rate or --repetitions, not both")
+    return Rate(1, checked_repetitions(repetitions))
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: bmst bound 3-pam --rate 3/7 --memory 6 --snr 2:4:0.5")(bound)

@@ -1,0 +1,125 @@
+"""`bmst design`: the paper's four steps, and the code file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from bmst_run.cli.analysis_options import (
+    ChannelName,
+    ChannelOption,
+    JsonOption,
+    RateOption,
+    in_natural_order,
+    labeling_of,
+)
+from bmst_run.cli.output import print_json, progress
+from bmst_run.cli.signal_set_argument import takes_signal_set
+
+if TYPE_CHECKING:
+    from bmst_run.analysis.design import Design
+    from bmst_run.spec.signal_set import SignalSet
+
+
+@takes_signal_set
+def design(
+    signals: "SignalSet",
+    unlabeled: "SignalSet",
+    rate: RateOption,
+    target: Annotated[
+        str | None,
+        typer.Option(metavar="SER", help="The target symbol error rate. Optional with --memory."),
+    ] = None,
+    channel: ChannelOption = ChannelName.awgn,
+    copies: Annotated[
+        int | None,
+        typer.Option(metavar="B", help="Copies of the RUN code. Default: 1,000 signals a block."),
+    ] = None,
+    memory: Annotated[
+        int | None, typer.Option(metavar="M", help="Use this memory, and not the paper's rule.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The seed of the interleavers and the search.")] = 0,
+    search_labeling: Annotated[
+        bool, typer.Option("--search-labeling", help="Use the result of `bmst labeling`.")
+    ] = False,
+    bicm: Annotated[
+        bool, typer.Option("--bicm", help="Make BMST-BICM: a binary code and a bit interleaver.")
+    ] = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write the code file here.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Design a code for a signal set, a rate and a target error rate."""
+    from bmst_run.analysis import design as steps
+    from bmst_run.cli.analysis_output import print_lines
+    from bmst_run.files.code_file import CodeFile
+
+    with progress("design", None):
+        made = steps.design(
+            in_natural_order(signals, unlabeled) if search_labeling else signals,
+            rate,
+            target,
+            channel.channel,
+            copies=copies,
+            memory=memory,
+            seed=seed,
+            search_labeling=search_labeling,
+            bicm=bicm,
+        )
+        labeling = labeling_of(made.signal_set, unlabeled)
+        record = _record(made, labeling)
+        if output is not None:
+            CodeFile(made.code, made.signal_set, made.channel, made.bit_mapper, record).write(
+                output
+            )
+    if as_json:
+        print_json({"signal_set": signals.name, "channel": channel, **record})
+        return
+    written = "not written; add -o code.json" if output is None else str(output)
+    print_lines([*_lines(made, labeling), ("code file", written)])
+
+
+def _record(made: "Design", labeling: list[int]) -> dict[str, Any]:
+    from bmst_run.cli import analysis_output as output
+
+    basic, choice = made.basic, made.choice
+    return {
+        "labeling": labeling,
+        "bicm": made.bit_mapper is not None,
+        **{"q": basic.q, "P": basic.P, "Q": basic.Q, "B": basic.B, "n": basic.n},
+        **{"N": basic.rate.N, "alpha": str(basic.rate.alpha)},
+        **output.quantity_json("limit_db", choice.snr_db if choice else None),
+        "memory": made.code.memory,
+        **output.quantity_json("bound", made.bound),
+        "seed": made.seed,
+        "rule": output.choice_json(choice) if choice else None,
+        "search": output.search_json(made.search) if made.search else None,
+    }
+
+
+def _lines(made: "Design", labeling: list[int]) -> list[tuple[str, str]]:
+    from bmst_run.cli import analysis_output as output
+
+    basic, choice, memory = made.basic, made.choice, made.code.memory
+    lines = [("signal set", f"{made.signal_set.name}, on {made.channel}")]
+    lines += [("labeling", ",".join(map(str, labeling)))]
+    lines += [("search", output.proof_of(made.search))] if made.search else []
+    code = f"RUN [{basic.Q},{basic.P}]^{basic.B} over Z_{basic.q}"
+    lines += [("basic code", f"{code}: N = {basic.rate.N}, alpha = {basic.rate.alpha}")]
+    if made.bit_mapper:
+        bits = made.bit_mapper.bits_per_symbol
+        bounded = f"; the bounds are those of the code over Z_{made.signal_set.q}" if choice else ""
+        lines += [("BICM", f"{bits} interleaved bits a signal{bounded}")]
+    if choice:
+        lines += output.choice_lines(choice)
+        if made.bound and memory not in (choice.memory, choice.memory - 1):
+            lines += [output.bound_line(memory, made.bound, choice.target)]
+    ruled = f"; the paper's rule gives {choice.memory}" if choice else ""
+    given = "" if choice and choice.memory == memory else f" (as given{ruled})"
+    lines += [("memory", f"{memory}{given}")]
+    return [*lines, ("interleavers", f"{memory} of length {basic.n}, from seed {made.seed}")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: bmst design 3-pam --rate 3/7 --target 1e-4 -o code.json")(design)

@@ -1,0 +1,64 @@
+"""`bmst edef`: the exact distance enumerators."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bmst_run.cli.analysis_options import JsonOption
+from bmst_run.cli.output import print_json, print_table, say
+from bmst_run.cli.signal_set_argument import takes_signal_set
+
+if TYPE_CHECKING:
+    from bmst_run.spec.signal_set import SignalSet
+
+
+class Form(StrEnum):
+    table = "table"
+    text = "text"
+    latex = "latex"
+
+
+@takes_signal_set
+def edef(
+    signals: "SignalSet",
+    repetitions: Annotated[
+        int, typer.Option("--repetitions", "-N", help="The length N of the R code.")
+    ] = 1,
+    error: Annotated[
+        int | None, typer.Option(help="Print D_e^N of this error e, and not the sum over all e.")
+    ] = None,
+    form: Annotated[Form, typer.Option(help="A table of terms, or one formula.")] = Form.table,
+    as_json: JsonOption = False,
+) -> None:
+    """Print the exact EDEF of an R code: equations (7) and (8)."""
+    from bmst_run.analysis import edef as enumerators
+    from bmst_run.analysis.edef import exact_text
+    from bmst_run.analysis.exponents import decimal_value
+    from bmst_run.cli.analysis_output import number_json
+
+    if error is None:
+        found = enumerators.edef(signals, repetitions)
+    else:
+        found = enumerators.error_edef(signals, error, repetitions)
+    if form is not Form.table and not as_json:
+        say(found.to_latex() if form is Form.latex else found)
+        return
+    squares = [exact_text(square) for square, _ in found.terms]
+    coefficients = [exact_text(coefficient) for _, coefficient in found.terms]
+    rounded = [decimal_value(square, 12) for square, _ in found.terms]
+    if as_json:
+        request = {"signal_set": signals.name, "repetitions": repetitions, "error": error}
+        terms = {"squared_distances": squares, "coefficients": coefficients}
+        decimals = {"rounded_squared_distances": list(map(number_json, rounded))}
+        print_json({**request, "kind": "exact", **terms, **decimals})
+    elif not all(square.is_Rational for square, _ in found.terms):
+        header = ["squared distance", "rounded", "coefficient (exact)"]
+        print_table(header, zip(squares, rounded, coefficients, strict=True), left=(0, 1, 2))
+    else:
+        rows = zip(squares, coefficients, strict=True)
+        print_table(["squared distance", "coefficient (exact)"], rows, left=(0, 1))
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: bmst edef 8-psk -N 2")(edef)

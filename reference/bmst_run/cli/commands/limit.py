@@ -1,0 +1,84 @@
+"""`bmst limit`: Shannon limits, and the mutual information."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bmst_run.cli.analysis_options import ChannelName, ChannelOption, JsonOption
+from bmst_run.cli.output import print_json, print_table, progress
+from bmst_run.cli.signal_set_argument import takes_signal_set
+from bmst_run.spec.errors import BmstError
+
+if TYPE_CHECKING:
+    from bmst_run.spec.channel import Channel
+    from bmst_run.spec.signal_set import SignalSet
+
+
+@takes_signal_set
+def limit(
+    signals: "SignalSet",
+    rate: Annotated[
+        str | None, typer.Option(metavar="P/Q", help="Find the Shannon limit of this rate.")
+    ] = None,
+    snr: Annotated[
+        str | None,
+        typer.Option(metavar="A[:B:STEP]", help="Find the mutual information at these SNRs in dB."),
+    ] = None,
+    channel: ChannelOption = ChannelName.awgn,
+    digits: Annotated[
+        int | None,
+        typer.Option(help="Significant digits. Default: 10, or fewer where that is slow."),
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Find the Shannon limit of a rate, or the mutual information at an SNR."""
+    from bmst_run.analysis.capacity import affordable_digits
+
+    digits = affordable_digits(signals, channel.channel) if digits is None else digits
+    if rate is not None and snr is None:
+        _print_limit(signals, rate, channel.channel, digits, as_json)
+    elif snr is not None and rate is None:
+        _print_capacities(signals, snr, channel.channel, digits, as_json)
+    else:
+        raise BmstError("invalid_value", "give either --rate or --snr")
+
+
+def _print_limit(
+    signals: "SignalSet", given: str, channel: "Channel", digits: int, as_json: bool
+) -> None:
+    from bmst_run.analysis.capacity import shannon_limit
+    from bmst_run.cli.analysis_output import cells, quantity_json
+    from bmst_run.spec.rate import Rate
+
+    rate = Rate.of(given)
+    with progress("Shannon limit", None):
+        found = shannon_limit(signals, rate, channel, digits=digits)
+    if as_json:
+        request = {"signal_set": signals.name, "channel": channel, "P": rate.P, "Q": rate.Q}
+        print_json(request | quantity_json("limit_db", found))
+    else:
+        header = ["set", "channel", "rate", "limit, dB", "+/-"]
+        print_table(header, [[signals.name, channel, rate, *cells(found)]], left=range(5))
+
+
+def _print_capacities(
+    signals: "SignalSet", snr: str, channel: "Channel", digits: int, as_json: bool
+) -> None:
+    from bmst_run.analysis.capacity import capacity
+    from bmst_run.cli.analysis_output import cells, quantity_json
+    from bmst_run.simulation.snrs import snr_list
+
+    snrs, points = snr_list(snr), []
+    with progress("mutual information", len(snrs)) as advance:
+        for snr_db in snrs:
+            points.append((snr_db, capacity(signals, snr_db, channel, digits=digits)))
+            advance()
+    if as_json:
+        entries = [{"snr_db": snr_db, **quantity_json("bits", bits)} for snr_db, bits in points]
+        print_json({"signal_set": signals.name, "channel": channel, "points": entries})
+    else:
+        print_table(["SNR, dB", "bits", "+/-"], [[x, *cells(b)] for x, b in points], left=(1, 2))
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: bmst limit 4-pam --rate 3/7 --channel rayleigh")(limit)

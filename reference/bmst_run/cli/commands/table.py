@@ -1,0 +1,28 @@
+"""`bmst table`: the paper's table, recomputed."""
+
+import typer
+
+from bmst_run.cli.analysis_options import JsonOption
+from bmst_run.cli.output import print_json, progress
+
+
+def table(as_json: JsonOption = False) -> None:
+    """Recompute the paper's table, and judge each printed value."""
+    from bmst_run.analysis.paper import PAPER_ROWS
+    from bmst_run.analysis.verdicts import check_binary, check_row
+    from bmst_run.cli.table_output import print_report, report_json
+
+    rows = []
+    with progress("the paper's table", len(PAPER_ROWS)) as advance:
+        for row in PAPER_ROWS:
+            rows.append(check_row(row))
+            advance()
+        binary = check_binary()
+    if as_json:
+        print_json(report_json(rows, binary))
+    else:
+        print_report(rows, binary)
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: bmst table --json")(table)
