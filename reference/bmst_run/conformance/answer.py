@@ -1,4 +1,4 @@
-"""What comes back from an implementation: an answer, or a breakdown."""
+"""What goes to an implementation, and what comes back: an answer, or a breakdown."""
 
 import json
 from collections.abc import Callable
@@ -39,6 +39,11 @@ class Answer:
     def refusal(self) -> str:
         """The error in words."""
         return excerpt(self.error) + (f" ({excerpt(self.message, 200)})" if self.message else "")
+
+
+def request_line(id: str, op: str, given: str) -> bytes:
+    """A request whose input is JSON text already."""
+    return f'{{"id": {json.dumps(id)}, "op": {json.dumps(op)}, "input": {given}}}\n'.encode()
 
 
 def read_answer(line: bytes, request_id: str, parse: Parser = json.loads) -> Answer:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from types import TracebackType
 from typing import Any, Self
 
-from bmst_run.conformance.answer import Answer, Breakdown, Parser, read_answer
+from bmst_run.conformance.answer import Answer, Breakdown, Parser, read_answer, request_line
 from bmst_run.conformance.declaration import Declaration, read_declaration
 from bmst_run.conformance.process import LineProcess
 from bmst_run.spec.errors import BmstError
@@ -87,9 +87,8 @@ class Child:
     def _exchange(self, id: str, op: str, given: str, timeout: float, parse: Parser) -> Answer:
         assert self._process
         process = self._process
-        request = f'{{"id": {json.dumps(id)}, "op": {json.dumps(op)}, "input": {given}}}\n'
         try:
-            return read_answer(process.exchange(request.encode(), timeout), id, parse)
+            return read_answer(process.exchange(request_line(id, op, given), timeout), id, parse)
         except BaseException as error:
             self._kill()  # An exchange that was cut short leaves the two sides out of step.
             if isinstance(error, Breakdown):

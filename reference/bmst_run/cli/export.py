@@ -1,0 +1,57 @@
+"""`bmst vectors export`: the vectors for targets that cannot speak JSON."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bmst_run.cli.implementation import CaseOption, OnlyOption, VectorsOption
+from bmst_run.cli.output import say
+from bmst_run.spec.errors import BmstError
+
+EXAMPLE = "Example: bmst vectors export --format readmemh --only encode --q 3 -o build/vectors"
+
+
+class Format(StrEnum):
+    c = "c"
+    readmemh = "readmemh"
+
+
+class Precision(StrEnum):
+    binary32 = "binary32"
+    binary64 = "binary64"
+
+
+def export(
+    folder: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where the files go.")
+    ],
+    format: Annotated[Format, typer.Option(help="C headers, or files for Verilog.")] = Format.c,
+    precision: Annotated[
+        Precision, typer.Option(help="Selects the cases and their tolerances.")
+    ] = Precision.binary32,
+    only: OnlyOption = None,
+    case: CaseOption = None,
+    q: Annotated[
+        list[int] | None, typer.Option("--q", metavar="Q", help="Only this q. Repeatable.")
+    ] = None,
+    vectors: VectorsOption = None,
+) -> None:
+    """Write the vectors as C headers or $readmemh files."""
+    from bmst_run.conformance.cases import load_cases
+    from bmst_run.conformance.checking.selection import operation_names, select
+    from bmst_run.conformance.export import c_header, readmemh
+    from bmst_run.conformance.export.layouts import LAYOUTS
+    from bmst_run.conformance.export.table import tables
+    from bmst_run.files.text import write_atomically
+
+    chosen = select(load_cases(vectors), operation_names(only or (), LAYOUTS), case or ())
+    found = tables([each for each in chosen if not q or each.q in (None, *q)], precision)
+    if not found:
+        raise BmstError("invalid_value", f"no valid case for {precision} is left to export")
+    folder.mkdir(parents=True, exist_ok=True)
+    for table in found:
+        for name, text in (c_header if format is Format.c else readmemh).files(table).items():
+            write_atomically(folder / name, text)
+        say(f"{table.op}: {len(table.records)} cases")

@@ -1,0 +1,73 @@
+"""What `bmst check` and `bmst fuzz` share: the implementation under test, and its failures."""
+
+import shlex
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bmst_run.cli.output import say
+from bmst_run.conformance.child import Child
+from bmst_run.conformance.declaration import Declaration
+
+if TYPE_CHECKING:
+    from bmst_run.conformance.checking.outcome import Outcome
+
+CommandArgument = Annotated[
+    list[str], typer.Argument(metavar="COMMAND", help="The implementation. Put -- before it.")
+]
+OnlyOption = Annotated[
+    list[str] | None,
+    typer.Option("--only", metavar="OP", help="Only this operation. Repeat it, or use commas."),
+]
+CaseOption = Annotated[
+    list[str] | None,
+    typer.Option("--case", metavar="ID", help="Only this case. * matches any text. Repeatable."),
+]
+VectorsOption = Annotated[
+    Path | None,
+    typer.Option(metavar="PATH", help="A vector file or folder, instead of the shipped one."),
+]
+TimeoutOption = Annotated[float, typer.Option(metavar="S", help="Seconds to wait for each answer.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
+
+HEADINGS = {"timeout": "time-out", "not_run": "not run"}
+
+
+@contextmanager
+def running(command: Sequence[str], timeout: float) -> Iterator[Child]:
+    """The implementation. On SIGTERM, as on Ctrl-C, it is gone before this process exits."""
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        with Child(command, timeout) as child:
+            yield child
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def check_command(options: Sequence[str], command: Sequence[str]) -> str:
+    """A call of `bmst check`, ready to paste into a shell.
+
+    >>> print(check_command(["--case", "a/b"], ["./my decoder"]))
+    bmst check --case a/b -- './my decoder'
+    """
+    return shlex.join(["bmst", "check", *options, "--", *command])
+
+
+def print_declaration(declared: Declaration) -> None:
+    name = " ".join(declared.name[:200].split())
+    say(f"Implementation: {name}, precision {declared.precision}", "bold")
+
+
+def print_failure(title: str, outcome: "Outcome", rerun: str) -> None:
+    say()
+    say(f"{HEADINGS.get(outcome.status, outcome.status).upper()} {title}", "bold red")
+    say(outcome.explanation(rerun))
+
+
+def print_verdict(verdict: str, passed: bool) -> None:
+    say(verdict, "bold green" if passed else "bold red")

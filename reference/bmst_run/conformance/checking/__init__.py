@@ -1,0 +1,1 @@
+"""Running golden vectors against an implementation, and reporting on it."""

@@ -1,0 +1,78 @@
+"""What became of one case."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from bmst_run.conformance.answer import Answer, Breakdown
+from bmst_run.conformance.cases import Case
+from bmst_run.conformance.compare import Difference
+from bmst_run.files.json_text import Json
+
+SHOWN_STDERR_LINES = 8
+
+
+class Status(StrEnum):
+    """The values are part of the JSON report."""
+
+    PASS = "pass"
+    FAIL = "fail"
+    UNSUPPORTED = "unsupported"
+    CRASH = "crash"
+    TIMEOUT = "timeout"
+    KNOWN = "known"
+    """It did not pass, and the known-failures file says so."""
+    NOT_RUN = "not_run"
+    """The implementation broke down too often for the run to get this far."""
+
+    @property
+    def is_failure(self) -> bool:
+        return self in (Status.FAIL, Status.CRASH, Status.TIMEOUT)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A case's status, and the evidence for it. `reason` is one line."""
+
+    case: Case
+    status: Status
+    reason: str = ""
+    seconds: float = 0.0
+    answer: Answer | None = None
+    """Kept only if it is wrong."""
+    difference: Difference | None = None
+    breakdown: Breakdown | None = None
+    divergence: str = ""
+    """Where the decoder's trace first leaves the reference's."""
+    causes: tuple[str, ...] = ()
+    """Known mistakes that give this very answer."""
+    figures: Json | None = None
+    """The measurements, if the case is a statistical one. Its `reason` then sums them up."""
+
+    def excused_by(self, known: Collection[str]) -> "Outcome":
+        """This outcome, as a known failure if it is a failure and `known` holds its id."""
+        is_known = self.status.is_failure and self.case.id in known
+        return replace(self, status=Status.KNOWN) if is_known else self
+
+    def explanation(self, rerun: str = "") -> str:
+        """All that is known about a failure, as labelled lines."""
+        facts = [
+            *self._evidence(),
+            ("equation", self.case.equation),
+            ("hunts", self.case.hunts),
+            ("trace", self.divergence),
+            *(("cause", f"matches {cause}") for cause in self.causes),
+            ("rerun", rerun),
+        ]
+        return "\n".join(f"  {label:<10}{text}" for label, text in facts if text)
+
+    def _evidence(self) -> list[tuple[str, str]]:
+        if not (found := self.difference):
+            stderr = self.breakdown.stderr if self.breakdown else ""
+            last_lines = stderr.splitlines()[-SHOWN_STDERR_LINES:]
+            return [("what", self.reason), *(("stderr", line[:200]) for line in last_lines)]
+        evidence = [("at", found.where), ("expected", found.expected), ("actual", found.actual)]
+        if (allowed := found.tolerance) and (allowed.relative or allowed.absolute):
+            sizes = f"{allowed.relative:.3g} relative + {allowed.absolute:.3g} absolute"
+            evidence.append(("tolerance", sizes))
+        return evidence

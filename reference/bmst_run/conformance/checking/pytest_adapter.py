@@ -1,0 +1,67 @@
+"""The vectors as parametrised tests, in the pytest suite of a Python implementation."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from bmst_run.conformance import server
+from bmst_run.conformance.answer import Answer, Parser, read_answer, request_line
+from bmst_run.conformance.cases import Case, load_cases
+from bmst_run.conformance.checking.judge import exclusion, judge
+from bmst_run.conformance.checking.outcome import Status
+from bmst_run.conformance.declaration import PRECISIONS, Declaration
+from bmst_run.files.json_text import dumps
+from bmst_run.spec.errors import BmstError
+
+
+@dataclass(frozen=True)
+class InProcess:
+    """Python functions, asked just as `serve` would ask them. Their exceptions are not caught."""
+
+    operations: Mapping[str, server.Operation]
+    declaration: Declaration
+    real: Callable[[str], object] = float
+
+    def ask(self, op: str, given: str, id: str, parse: Parser) -> Answer:
+        answer = server.answer(self.operations, request_line(id, op, given), self.real)
+        return read_answer(dumps(answer).encode(), id, parse)
+
+
+def vector_tests(
+    operations: Mapping[str, server.Operation],
+    *,
+    precision: server.Precision = "binary64",
+    q: Iterable[int] | None = None,
+    validates: bool = True,
+    many_to_one: bool = False,
+    real: Callable[[str], object] = float,
+    vectors: Path | str | None = None,
+) -> Callable[[Case], None]:
+    """A pytest function with one test for each case that the arguments, those of `serve`, cover.
+
+    Bind it to a name that starts with `test_`. `vectors` is a vector file or a folder of them,
+    to use instead of the shipped ones.
+    """
+    import pytest
+
+    if precision not in PRECISIONS:
+        raise BmstError("invalid_value", f"the precision must be one of {', '.join(PRECISIONS)}")
+    alphabets = None if q is None else tuple(q)
+    declared = Declaration("", tuple(operations), precision, alphabets, validates, many_to_one)
+    implementation = InProcess(operations, declared, real)
+    cases = [case for case in load_cases(vectors) if not exclusion(case, declared)]
+    if not cases:
+        raise BmstError("invalid_value", "no case covers these operations, precision and q")
+
+    @pytest.mark.parametrize("case", cases, ids=[case.id for case in cases])
+    def test_vectors(case: Case) -> None:
+        outcome = judge(implementation, case)
+        if outcome.status is Status.UNSUPPORTED:
+            pytest.skip(outcome.reason)
+        if outcome.status is not Status.PASS:
+            from bmst_run.conformance.checking.diagnosis import diagnose
+
+            explanation = diagnose(implementation, outcome).explanation()
+            pytest.fail(f"{outcome.reason}\n{explanation}", pytrace=False)
+
+    return test_vectors

@@ -1,0 +1,95 @@
+"""The result of a run: its verdict, and exactly what that verdict covers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from bmst_run.conformance.checking.judge import OTHER_Q
+from bmst_run.conformance.checking.known_failures import StaleEntry
+from bmst_run.conformance.checking.outcome import Outcome, Status
+from bmst_run.conformance.declaration import Declaration
+from bmst_run.files.json_text import Json
+
+
+@dataclass(frozen=True)
+class Report:
+    """`outcomes` has one entry for each selected case, of `suite_size` in all."""
+
+    declaration: Declaration
+    command: Sequence[str]
+    outcomes: Sequence[Outcome]
+    suite_size: int
+    rerun: Callable[[str], str]
+    """From a case's id to the shell command that runs it alone."""
+    stale: Sequence[StaleEntry] = ()
+
+    def having(self, *statuses: Status) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.status in statuses]
+
+    @property
+    def checked(self) -> list[Outcome]:
+        """The cases that were sent and judged."""
+        left_out = (Status.UNSUPPORTED, Status.NOT_RUN)
+        return [outcome for outcome in self.outcomes if outcome.status not in left_out]
+
+    @property
+    def objections(self) -> list[str]:
+        """Each reason why the run does not pass."""
+        cases = Counter(outcome.status for outcome in self.outcomes)
+        counted = {
+            "failed": cases[Status.FAIL],
+            "crashed": cases[Status.CRASH],
+            "timed out": cases[Status.TIMEOUT],
+            "not run": cases[Status.NOT_RUN],
+            "stale in the known failures": len(self.stale),
+        }
+        found = [f"{count:,} {what}" for what, count in counted.items() if count]
+        return found or ([] if self.checked else ["nothing was checked"])
+
+    @property
+    def passed(self) -> bool:
+        return not self.objections
+
+    @property
+    def verdict(self) -> str:
+        """One line."""
+        tally = f"{len(self.having(Status.PASS)):,} of {self.suite_size:,} cases passed"
+        if known := len(self.having(Status.KNOWN)):
+            tally += f", {known:,} failed as known"
+        return ", ".join([f"{'PASS' if self.passed else 'FAIL'}: {tally}", *self.objections])
+
+    def counts_by_operation(self) -> dict[str, Counter[Status]]:
+        counts: defaultdict[str, Counter[Status]] = defaultdict(Counter)
+        for outcome in self.outcomes:
+            counts[outcome.case.op][outcome.status] += 1
+        return dict(counts)
+
+    def covered(self) -> Json:
+        """What the cases that were checked reach."""
+        cases = [outcome.case for outcome in self.checked]
+        return {
+            "ops": list(dict.fromkeys(case.op for case in cases)),
+            "q": sorted({case.q for case in cases if case.q and not case.error}),
+            "invalid_input": any(case.error for case in cases),
+            "many_to_one": any(case.many_to_one for case in cases),
+        }
+
+    def not_covered(self) -> dict[str, int]:
+        """The number of cases that were not checked, by reason."""
+        groups: defaultdict[str, list[Outcome]] = defaultdict(list)
+        for outcome in self.having(Status.UNSUPPORTED, Status.NOT_RUN):
+            groups[outcome.reason].append(outcome)
+        gaps = {reason + _particulars(reason, each): len(each) for reason, each in groups.items()}
+        if filtered := self.suite_size - len(self.outcomes):
+            gaps["left out by the filters"] = filtered
+        return gaps
+
+
+def _particulars(reason: str, outcomes: Sequence[Outcome]) -> str:
+    if reason == OTHER_Q:
+        return f" (q = {listed(sorted({outcome.case.q or 0 for outcome in outcomes}))})"
+    return f" ({listed(dict.fromkeys(outcome.case.op for outcome in outcomes))})"
+
+
+def listed(items: Iterable[object]) -> str:
+    return ", ".join(map(str, items))

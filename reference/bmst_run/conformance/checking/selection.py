@@ -1,0 +1,54 @@
+"""Choosing cases by operation and by id."""
+
+import difflib
+from collections.abc import Collection, Iterable, Sequence
+from fnmatch import fnmatchcase
+
+from bmst_run.conformance.cases import Case
+from bmst_run.spec.errors import BmstError, shown
+
+
+def operation_names(given: Iterable[str], known: Collection[str]) -> list[str]:
+    """The names in options such as `encode,decode`. A name that is not known is refused.
+
+    >>> operation_names(["encode, decode"], known=["decode", "demap", "encode"])
+    ['encode', 'decode']
+    """
+    names = [name.strip() for text in given for name in text.split(",")]
+    for name in names:
+        if name not in known:
+            message = f"{shown(name)} is not one of the operations to choose from: "
+            raise BmstError("invalid_value", message + ", ".join(known))
+    return names
+
+
+def select(
+    cases: Sequence[Case], only: Iterable[str] = (), patterns: Sequence[str] = ()
+) -> list[Case]:
+    """The cases of these operations whose ids match one of these patterns. None means all."""
+    ops = operation_names(only, dict.fromkeys(case.op for case in cases))
+    chosen = [case for case in cases if not ops or case.op in ops]
+    if not patterns:
+        return chosen
+    ids = [case.id for case in chosen]
+    wanted = {id for pattern in patterns for id in _some_matching(pattern, ids)}
+    return [case for case in chosen if case.id in wanted]
+
+
+def matching(pattern: str, ids: Collection[str]) -> list[str]:
+    """The ids that a pattern names. `*` stands for any text, slashes included.
+
+    >>> matching("a/*", ["a/b/c", "b/a"])
+    ['a/b/c']
+    """
+    if any(wildcard in pattern for wildcard in "*?["):
+        return [id for id in ids if fnmatchcase(id, pattern)]
+    return [pattern] if pattern in ids else []
+
+
+def _some_matching(pattern: str, ids: Collection[str]) -> list[str]:
+    if found := matching(pattern, ids):
+        return found
+    near = difflib.get_close_matches(pattern[:200], ids, n=1)
+    hint = f": did you mean {near[0]}?" if near else ""
+    raise BmstError("invalid_value", f"no case has an id like {shown(pattern)}{hint}")

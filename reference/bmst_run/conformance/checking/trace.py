@@ -1,0 +1,80 @@
+"""Finding the first message at which a decoder leaves the reference."""
+
+from decimal import Decimal
+from typing import Any
+
+from bmst_run.conformance.answer import Breakdown
+from bmst_run.conformance.cases import Case, Request, Tolerance
+from bmst_run.conformance.checking.judge import Implementation, send
+from bmst_run.conformance.compare import Difference, first_difference
+from bmst_run.conformance.operations import reference_operations
+from bmst_run.files.json_text import Json
+from bmst_run.spec.errors import BmstError
+
+MAX_TRACED_WEIGHTS = 500_000
+BEYOND_ROUNDING = Tolerance(relative=Decimal("1e-9"), absolute=Decimal("1e-100"))
+"""The finest test that the float reference can serve."""
+
+_PLACE = ("target", "iteration", "layer")
+
+
+def localise(implementation: Implementation, case: Case) -> str:
+    """Where the decoding of a failed `decode` case first goes wrong, in words."""
+    declared = implementation.declaration
+    if "decode_trace" not in declared.ops:
+        return "offer `decode_trace` to learn which message goes wrong first"
+    try:
+        if _traced_weights(case) > MAX_TRACED_WEIGHTS:
+            return "this case is too large to trace: take a smaller one that fails"
+        expected = reference_operations("float")["decode_trace"](case.input)["trace"]
+    except (BmstError, LookupError, TypeError):  # A vector file may hold any input.
+        return ""
+    try:
+        (answer,) = send(implementation, [Request("decode_trace", case.input)], f"{case.id}/trace")
+    except Breakdown as breakdown:
+        return f"on `decode_trace`, the implementation {breakdown.what}"
+    if answer.output is None:
+        return f"`decode_trace` was refused: {answer.refusal}"
+    own = case.tolerance.get(declared.precision, BEYOND_ROUNDING)
+    tolerance = max(own, BEYOND_ROUNDING, key=lambda each: each.relative)
+    if found := first_difference({"trace": expected}, answer.output, tolerance):
+        return describe(found, expected, answer.output.get("trace"))
+    return "every message agrees with the reference, so look at how the output is formed from them"
+
+
+def describe(found: Difference, expected: list[Json], actual: Any) -> str:
+    """Put a difference at a path ("trace", visit, member, edge, node, symbol) into words."""
+    values = f"expected {found.expected}, got {found.actual}"
+    _, *path = found.path
+    if not path:
+        return _ends_elsewhere(expected, actual) if isinstance(actual, list) else values
+    visit, *inside = path
+    place = _place(expected[int(visit)])
+    if not inside:
+        return f"{place}: {values}"
+    member, *indices = inside
+    if member in _PLACE:
+        return f"the schedule differs at visit {visit}, which must be {place}: `{member}` {values}"
+    node = "+" if member == "plus" else "="
+    names = dict(zip(("edge", "node", "symbol"), indices, strict=False))
+    parts = [f"`{node}` node {names['node']}" if "node" in names else f"`{node}` nodes"]
+    parts += [f"{name} {names[name]}" for name in ("edge", "symbol") if name in names]
+    return f"first diverges in {place}, {', '.join(parts)}: {values}"
+
+
+def _ends_elsewhere(expected: list[Json], actual: list[Any]) -> str:
+    if len(actual) < len(expected):
+        return f"the trace ends too early, before {_place(expected[len(actual)])}"
+    return f"the trace goes on after the last visit, {_place(expected[-1])}"
+
+
+def _place(visit: Json) -> str:
+    return "window {target}, iteration {iteration}, layer {layer}".format_map(visit)
+
+
+def _traced_weights(case: Case) -> int:
+    """An upper bound on the size of the trace."""
+    code, layers = case.input["code"], len(case.input["likelihoods"])
+    m, iterations = len(code["interleavers"]), sum((case.output or {})["iterations"])
+    window = min(case.input.get("delay", 3 * m) + 1, layers)
+    return int(iterations * 2 * window * 2 * (m + 1) * code["Q"] * code["B"] * code["q"])

@@ -1,0 +1,1 @@
+"""Generated tests: agreement with the reference, and laws that need no reference."""

@@ -1,0 +1,80 @@
+"""Trying one example. It fails only as a fair vector case, so rounding cannot make it fail."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bmst_run.conformance.answer import Answer, Breakdown
+from bmst_run.conformance.cases import Case
+from bmst_run.conformance.checking import judge
+from bmst_run.conformance.checking.outcome import Outcome
+from bmst_run.conformance.fair_case import Unfair, fair_case
+from bmst_run.conformance.fuzzing.example import Example, Property
+from bmst_run.conformance.fuzzing.sampler import alphabet_of
+from bmst_run.files.json_text import dumps
+from bmst_run.spec.errors import BmstError
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """The cases that show a failure, and the outcome of the first of them that fails."""
+
+    name: str
+    cases: Sequence[Case]
+    outcome: Outcome
+
+
+class Inconclusive(Exception):
+    """The example shows nothing: the implementation declined it, or rounding could decide it."""
+
+
+def attempt(
+    implementation: judge.Implementation, property: Property, example: Example
+) -> Counterexample | None:
+    """None if the example passes. Raises `Inconclusive`."""
+    precision = implementation.declaration.precision
+    answers, breakdown = _answers(implementation, property, example)
+    if judge.declined(answers, precision):
+        raise Inconclusive
+    name = f"{property.name}/{hashlib.sha256(dumps(example.requests).encode()).hexdigest()[:8]}"
+    outputs = [answer.output for answer in answers if answer.output is not None]
+    try:
+        complete = len(outputs) == len(example.requests)
+        suspects = example.suspects(outputs) if complete else [len(outputs)]
+        cases = [_case(f"fuzz/{name}/{i}", property, example, i, precision) for i in suspects]
+    except (Unfair, BmstError):
+        raise Inconclusive from None
+    if breakdown:
+        return Counterexample(name, cases, judge.broken(cases[0], breakdown))
+    for index, case in zip(suspects, cases, strict=True):
+        if (outcome := judge.assess(case, [answers[index]], precision)).status.is_failure:
+            return Counterexample(name, cases, outcome)
+    return None
+
+
+def _answers(
+    implementation: judge.Implementation, property: Property, example: Example
+) -> tuple[list[Answer], Breakdown | None]:
+    """The answers up to the first that is an error, or is missing."""
+    answers: list[Answer] = []
+    for request in example.requests:
+        try:
+            answers += judge.send(implementation, [request], f"fuzz/{property.name}/{len(answers)}")
+        except Breakdown as breakdown:
+            return answers, breakdown
+        if answers[-1].error:
+            break
+    return answers, None
+
+
+def _case(id: str, property: Property, example: Example, index: int, precision: str) -> Case:
+    op, given = example.requests[index]
+    before = tuple(example.requests[:index]) if op == "receive_block" else ()
+    if example.known:
+        q = alphabet_of(example.requests[0].input["code"])
+        output = example.known[index]
+        return Case(id, op, given, output, before=before, hunts=property.statement, q=q)
+    case = fair_case(id, op, given, precision, before)
+    if case.error:
+        raise Inconclusive
+    return case

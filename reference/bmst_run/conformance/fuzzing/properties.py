@@ -1,0 +1,55 @@
+"""Every property that `bmst fuzz` tries."""
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+
+from bmst_run.conformance.cases import Request
+from bmst_run.conformance.compare import first_difference
+from bmst_run.conformance.fuzzing import inputs
+from bmst_run.conformance.fuzzing.example import Example, Property
+from bmst_run.conformance.fuzzing.laws import causality, dither, linearity, scale
+from bmst_run.conformance.fuzzing.round_trip import round_trip
+from bmst_run.conformance.fuzzing.sampler import Sampler
+from bmst_run.conformance.operations import reference_operations
+from bmst_run.conformance.tolerances import tolerance_for
+from bmst_run.files.json_text import Json
+
+DECODERS = ("decode", "binary_decode", "bicm_decode")
+NODES = ("run_siso", "binary_siso", "plus_node", "equal_node", "bicm_demap")
+
+
+def agreement(op: str, some: Sampler) -> Example:
+    """The answer is that of the reference, within the tolerance."""
+    if op == "receive_block":
+        start, blocks = inputs.reception(some)
+        requests = [Request("receive_start", start), *(Request(op, block) for block in blocks)]
+    else:
+        requests = [Request(op, inputs.INPUTS[op](some))]
+    precision = some.declared.precision
+    tolerance = tolerance_for(op, precision)
+
+    def suspects(outputs: Sequence[Json]) -> list[int]:
+        reference = reference_operations("exact" if precision == "exact" else "float")
+        for index, (request, output) in enumerate(zip(requests, outputs, strict=True)):
+            if first_difference(reference[request.op](request.input), output, tolerance):
+                return [index]
+        return []
+
+    return Example(requests, suspects)
+
+
+def _for_each(
+    law: Callable[[str, Sampler], Example], ops: Iterable[str], on_decisions: bool = False
+) -> list[Property]:
+    statement = inspect.getdoc(law) or law.__name__
+    return [Property(law.__name__, op, statement, law, on_decisions) for op in ops]
+
+
+PROPERTIES = (
+    *_for_each(linearity, ("run_encode", "encode", "binary_encode")),
+    *_for_each(round_trip, (*DECODERS, "receive_block"), on_decisions=True),
+    *_for_each(scale, (*NODES, *DECODERS)),
+    *_for_each(dither, ("modulate", "demap")),
+    *_for_each(causality, DECODERS),
+    *_for_each(agreement, ("receive_block", *inputs.INPUTS)),
+)

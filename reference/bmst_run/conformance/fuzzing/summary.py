@@ -1,0 +1,45 @@
+"""The result of fuzzing: saved failures, and a verdict."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from bmst_run.conformance.cases import write_cases
+from bmst_run.conformance.checking.outcome import Status
+from bmst_run.conformance.fuzzing.attempt import Counterexample
+from bmst_run.conformance.fuzzing.search import Finding
+
+
+def save(found: Counterexample, folder: Path) -> Path:
+    """Write a vector file. Its name ends in a hash, so that it replaces no other failure."""
+    path = folder / f"{found.name.replace('/', '-')}.json"
+    folder.mkdir(parents=True, exist_ok=True)
+    write_cases(path, found.cases)
+    return path
+
+
+@dataclass(frozen=True)
+class Summary:
+    findings: Sequence[Finding]
+
+    @property
+    def passed(self) -> bool:
+        statuses = {finding.status for finding in self.findings}
+        return Status.PASS in statuses and not any(status.is_failure for status in statuses)
+
+    @property
+    def verdict(self) -> str:
+        """One line."""
+        counts = Counter(finding.status for finding in self.findings)
+        examples = sum(each.examples for each in self.findings if each.status is Status.PASS)
+        others = {
+            "failed": sum(count for status, count in counts.items() if status.is_failure),
+            "not run for lack of time": counts[Status.NOT_RUN],
+            "unsupported": counts[Status.UNSUPPORTED],
+        }
+        parts = [f"{counts[Status.PASS]} of {len(self.findings)} properties held"]
+        parts[0] += f" on {examples:,} examples"
+        parts += [f"{count} {what}" for what, count in others.items() if count]
+        parts += [] if self.passed or others["failed"] else ["nothing was checked"]
+        return f"{'PASS' if self.passed else 'FAIL'}: {', '.join(parts)}"
