@@ -117,12 +117,16 @@ def _ratio(value: object) -> tuple[Decimal, Decimal] | None:
             return (Decimal(match[1]), bottom) if bottom else None
         if not _DECIMAL.fullmatch(value):
             return None
-    elif isinstance(value, bool) or not isinstance(value, int | float | Decimal):
-        return None
-    elif isinstance(value, int) and value.bit_length() > 3 * MAX_REAL_CHARACTERS:
+    elif not isinstance(value, int | float | Decimal) or not _is_number(value):
         return None
     number = _EXACT.create_decimal(value)
     return (number, _ONE) if number.is_finite() else None
+
+
+def _is_number(value: object) -> bool:
+    """False for true and false, and for an integer that would take long to convert."""
+    is_long = isinstance(value, int) and value.bit_length() > 3 * MAX_REAL_CHARACTERS
+    return not (is_long or isinstance(value, bool))
 
 
 def _is_close(
