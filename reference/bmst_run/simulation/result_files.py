@@ -11,7 +11,7 @@ from bmst_run.files.text import read_text, write_atomically
 from bmst_run.simulation import csv_table
 from bmst_run.simulation.results import Point, Results
 from bmst_run.spec import inputs
-from bmst_run.spec.channel import channel_of
+from bmst_run.spec.channel import Channel, channel_of
 from bmst_run.spec.errors import BmstError, shown
 from bmst_run.spec.limits import MAX_BLOCKS, MAX_MEMORY, within
 from bmst_run.spec.rate import Rate
@@ -62,7 +62,6 @@ def results_from_json(content: object) -> Results:
     points = tuple(_checked(Point(**_members(Point, point))) for point in listed)
     results = Results(**_members(Results, content), points=points)
     Rate(results.P, results.Q)
-    channel_of(results.channel)
     within(results.memory, MAX_MEMORY, "the memory")
     within(results.blocks, MAX_BLOCKS, "the number of blocks")
     inputs.integer(len(results.constellation), "the size of the constellation", 2)
@@ -81,6 +80,8 @@ def _value(value: Any, name: str, kind: Any) -> Any:
         return inputs.integer(value, name, 0, 10**30)
     if kind in (float, float | None):
         return _real(value, name)
+    if kind is Channel:
+        return channel_of(value)
     if kind in (str, bool):
         if not isinstance(value, kind):
             wanted = "text" if kind is str else "true or false"
@@ -117,7 +118,7 @@ def _checked(point: Point) -> Point:
 def _from_csv(text: str) -> Json:
     types = {field.name: field.type for field in (*fields(Point), *fields(Results))}
     del types["points"]
-    rows = csv_table.read(text, types | {"format": str, "version": int})
+    rows = csv_table.read(text, types | {"format": str, "version": int, "channel": str})
     system = ("constellation", "channel", "bicm", "P", "Q", "B", "memory", "delay")
     if mixed := [name for name in system if any(row[name] != rows[0][name] for row in rows)]:
         raise BmstError("bad_file", f"the rows differ in {mixed[0]}: keep one curve in a file")

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from bmst_run.spec import inputs
+from bmst_run.spec.channel import Channel
 from bmst_run.spec.errors import BmstError, shown
 
 Measure = Literal["ser", "ber"]
@@ -60,7 +62,7 @@ class Results:
     implementation: str
     signal_set: str
     constellation: tuple[tuple[float, ...], ...]
-    channel: str
+    channel: Channel
     bicm: bool
     q: int
     P: int
@@ -79,17 +81,16 @@ class Results:
         """The spectral efficiency, without termination."""
         return self.P / self.Q * math.log2(len(self.constellation))
 
-    def required_snr(self, target: float, measure: Measure = "ser") -> float | None:
+    def required_snr(self, target: object, measure: Measure = "ser") -> float | None:
         """The SNR at which the curve last falls to `target`, or None if no two points span it.
 
         It interpolates the logarithm of the rate. A point with no error takes its upper end.
         """
+        aim = float(inputs.target(target))
         rates = ((point.snr_db, *point.rate(measure)) for point in self.points)
-        curve = sorted(
-            (snr, rate or high) for snr, rate, _, high in rates if rate or high <= target
-        )
-        above = [index for index, (_, rate) in enumerate(curve) if rate > target]
+        curve = sorted((snr, rate or high) for snr, rate, _, high in rates if rate or high <= aim)
+        above = [index for index, (_, rate) in enumerate(curve) if rate > aim]
         if not above or above[-1] + 1 == len(curve):
             return None
         (left, before), (right, after) = curve[above[-1] : above[-1] + 2]
-        return left + (right - left) * math.log(before / target) / math.log(before / after)
+        return left + (right - left) * math.log(before / aim) / math.log(before / after)

@@ -1,0 +1,96 @@
+"""`bmst plot`: error rates, required SNRs and constellations as pictures."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bmst_run.cli.output import print_table
+from bmst_run.cli.signal_set_argument import takes_signal_set
+from bmst_run.spec.errors import BmstError
+
+if TYPE_CHECKING:
+    from bmst_run.simulation.results import Measure, Results
+    from bmst_run.spec.signal_set import SignalSet
+
+Files = Annotated[
+    list[Path], typer.Argument(metavar="RESULTS...", help="JSON or CSV files of bmst simulate.")
+]
+Output = Annotated[Path, typer.Option("--output", "-o", help="The picture: .png, .svg or .pdf.")]
+Title = Annotated[str, typer.Option(help="Text above the picture.")]
+Ber = Annotated[bool, typer.Option("--ber", help="The bit error rate, in place of the SER.")]
+
+
+def curves(
+    files: Files,
+    output: Output,
+    ber: Ber = False,
+    label: Annotated[
+        list[str] | None, typer.Option(help="A curve's name. Give it once for each file.")
+    ] = None,
+    limits: Annotated[bool, typer.Option(help="Draw the Shannon limits.")] = True,
+    title: Title = "",
+) -> None:
+    """Error rates with their intervals, bounds and limits."""
+    from bmst_run.simulation import figures, plots
+
+    results = _read(files, output)
+    if label and len(label) != len(files):
+        raise BmstError("wrong_length", f"give --label once for each of the {len(files)} files")
+    if label:
+        results = [replace(r, label=name) for r, name in zip(results, label, strict=True)]
+    figures.save_figure(plots.error_rate_figure(results, _measure(ber), title, limits), output)
+
+
+def capacity(
+    files: Files,
+    output: Output,
+    target: Annotated[str, typer.Option(help="The error rate to reach, such as 1e-4.")],
+    ber: Ber = False,
+    title: Title = "",
+) -> None:
+    """The SNR that each code needs for a target, against the capacity curve."""
+    from bmst_run.simulation import figures, plots
+
+    results, measure = _read(files, output), _measure(ber)
+    figures.save_figure(plots.required_snr_figure(results, target, measure, title), output)
+    rows = [
+        (r.label, f"{r.bits_per_signal:.3f}", f"{r.required_snr(target, measure):.2f}")
+        for r in results
+    ]
+    print_table(["curve", "bits a signal", "required SNR, dB"], rows)
+
+
+@takes_signal_set
+def constellation(signals: "SignalSet", output: Output, title: Title = "") -> None:
+    """A signal set, with the symbol of each point."""
+    from bmst_run.simulation import figures, plots
+
+    figures.save_figure(plots.constellation_figure(signals, title), output)
+
+
+def _read(files: list[Path], output: Path) -> "list[Results]":
+    from bmst_run.simulation.figures import image_format
+    from bmst_run.simulation.result_files import read_results
+
+    image_format(output)
+    return [read_results(path) for path in files]
+
+
+def _measure(ber: bool) -> "Measure":
+    return "ber" if ber else "ser"
+
+
+def register(app: typer.Typer) -> None:
+    examples: dict[Callable[..., None], str] = {
+        curves: "bmst plot curves m2.json m4.csv -o curves.png",
+        capacity: "bmst plot capacity rate*.json --target 1e-4 -o gap.svg",
+        constellation: "bmst plot constellation 16-qam -o qam.png",
+    }
+    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+    for command, example in examples.items():
+        group.command(epilog=f"Example: {example}")(command)
+    summary = "Draw results and signal sets. This needs the extra `plot`."
+    app.add_typer(group, name="plot", help=summary, epilog=f"Example: {examples[curves]}")

@@ -1,0 +1,195 @@
+"""Pictures of results: error rates, required SNRs, and constellations."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from bmst_run.analysis.bounds import genie_bound
+from bmst_run.analysis.capacity import capacity, shannon_limit
+from bmst_run.analysis.quantity import Quantity
+from bmst_run.simulation.figures import caption, new_figure
+from bmst_run.simulation.results import Measure, Point, Results
+from bmst_run.spec import inputs
+from bmst_run.spec.errors import BmstError
+from bmst_run.spec.limits import MAX_SNR_DB, within
+from bmst_run.spec.signal_set import SignalSet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MAX_CURVES = 40
+MARKERS = "osD^PX*"
+GRID_POINTS = 40
+CHANNEL_NAMES = {"awgn": "AWGN", "rayleigh": "Rayleigh"}
+
+
+def error_rate_figure(
+    curves: Iterable[Results], measure: Measure = "ser", title: str = "", limits: bool = True
+) -> "Figure":
+    """Error rates with their intervals, genie-aided bounds (of the SER) and Shannon limits.
+
+    A point with no error is a triangle at the upper end of its interval.
+    """
+    curves = _some(curves)
+    figure = new_figure(9, max(5, 0.2 * len(curves) + 1), title)
+    axes, points = figure.subplots(), [point for curve in curves for point in curve.points]
+    limit_of = [_limit(curve) if limits else math.nan for curve in curves]
+    span = _span([*(point.snr_db for point in points), *limit_of], margin=0.3)
+    least = min(rate or high for rate, _, high in (point.rate(measure) for point in points))
+    legend, notes = [], dict[str, Any]()
+    bound_name = "genie-aided bound" if any(curve.memory for curve in curves) else "union bound"
+    for index, (curve, limit) in enumerate(zip(curves, limit_of, strict=True)):
+        style = _style(index)
+        legend.append((_draw_rates(axes, curve.points, measure, style), curve.label))
+        if measure == "ser" and not curve.bicm:
+            given = _signals(curve), (curve.P, curve.Q), curve.memory
+            bound = partial(genie_bound, *given, channel=curve.channel, digits=4)
+            axes.plot(span, _values(bound, span), "--", color=style["color"], linewidth=0.9)
+            notes[bound_name] = {"linestyle": "--"}
+        if not math.isnan(limit):
+            axes.axvline(limit, linestyle=":", color=style["color"], linewidth=1.4)
+            notes["Shannon limit"] = {"linestyle": ":"}
+    if not all(point.errors for point in points):
+        notes["no error: upper end"] = {"linestyle": "", "marker": "v", "fillstyle": "none"}
+    legend += [(axes.plot([], [], color="0.3", **look)[0], note) for note, look in notes.items()]
+    axes.set(yscale="log", ylim=(least / 8, 1), xlim=(span[0], span[-1]))
+    return _finished(figure, axes, measure.upper(), legend)
+
+
+def required_snr_figure(
+    curves: Iterable[Results], target: object, measure: Measure = "ser", title: str = ""
+) -> "Figure":
+    """The SNR at which each curve meets the target, against the capacity of its signal set."""
+    curves, aim = _some(curves), float(inputs.target(target))
+    systems = defaultdict[tuple[Any, ...], list[Results]](list)
+    for curve in curves:
+        systems[curve.constellation, curve.channel, curve.bicm].append(curve)
+    marks = [[(_required(c, aim, measure), c.bits_per_signal) for c in s] for s in systems.values()]
+    span = _span([*(snr for mark in marks for snr, _ in mark), *map(_limit, curves)], margin=2)
+    figure = new_figure(9, 5, title)
+    axes, legend, drawn = figure.subplots(), [], set()
+    for index, ((first, *_), mark) in enumerate(zip(systems.values(), marks, strict=True)):
+        name = f"{first.signal_set or 'points'}, {CHANNEL_NAMES[first.channel]}"
+        style = _style(index)
+        if (place := (first.constellation, first.channel)) not in drawn:
+            drawn.add(place)
+            bits = partial(capacity, _signals(first), channel=first.channel, digits=4)
+            (line,) = axes.plot(span, _values(bits, span), color=style["color"], linewidth=1.1)
+            legend.append((line, f"capacity of {name}"))
+        (line,) = axes.plot(*zip(*mark, strict=True), linestyle="", fillstyle="none", **style)
+        scheme = "BMST-BICM" if first.bicm else "BMST-RUN"
+        legend.append((line, f"{scheme} at {measure.upper()} {aim:g}"))
+    axes.set(xlim=(span[0], span[-1]), ylim=(0, None))
+    return _finished(figure, axes, "bits a signal", legend)
+
+
+def constellation_figure(signal_sets: SignalSet | Iterable[SignalSet], title: str = "") -> "Figure":
+    """Signal sets of one or two dimensions, with each point's symbol beside it."""
+    sets = [signal_sets] if isinstance(signal_sets, SignalSet) else list(signal_sets)
+    if (dimension := max(signals.dimension for signals in _counted(sets))) > 2:
+        raise BmstError("unsupported", f"a picture has two dimensions, not {dimension}")
+    q = max(signals.q for signals in sets)
+    columns = 1 if dimension == 1 else min(len(sets), 3)
+    width = min(max(6, 0.4 * q), 24) if dimension == 1 else max(4, 0.55 * math.sqrt(q))
+    rows = -(-len(sets) // columns)
+    figure = new_figure(width * columns, rows * (1.3 if dimension == 1 else width) + 0.2, title)
+    for index, signals in enumerate(sets, 1):
+        _draw_constellation(figure.add_subplot(rows, columns, index), signals)
+    return figure
+
+
+def _draw_constellation(axes: "Axes", signals: SignalSet) -> None:
+    symbols = defaultdict(list)
+    for symbol, point in enumerate(signals.coordinates()):
+        symbols[(*point, 0.0)[:2]].append(str(symbol))
+    axes.axhline(0, color="0.8", linewidth=0.8)
+    axes.plot(*zip(*symbols, strict=True), "o", markersize=5)
+    size = 10 if signals.q <= 32 else 7
+    for (x, y), names in symbols.items():
+        look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": size}
+        axes.annotate(",".join(names), (x, y), (0, 5), **look)
+    axes.set_title(caption(signals.name, 40), parse_math=False, fontsize=11)
+    if signals.dimension == 1:
+        axes.set(yticks=[], ylim=(-1, 1.5))
+        axes.spines[["left", "right", "top"]].set_visible(False)
+    else:
+        axes.axvline(0, color="0.8", linewidth=0.8, zorder=1)
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.margins(0.12)
+
+
+def _draw_rates(axes: "Axes", points: Sequence[Point], measure: Measure, style: Any) -> Any:
+    rows = sorted((point.snr_db, *point.rate(measure)) for point in points)
+    for snr, rate, low, high in rows:
+        if rate:
+            axes.plot([snr, snr], [low, high], "_-", color=style["color"], linewidth=0.8, alpha=0.7)
+        else:
+            axes.plot(snr, high, "v", color=style["color"], fillstyle="none")
+    snrs, rates = [row[0] for row in rows], [row[1] or math.nan for row in rows]
+    return axes.plot(snrs, rates, markersize=4.5, linewidth=1.3, **style)[0]
+
+
+def _finished(figure: "Figure", axes: "Axes", ylabel: str, legend: list[Any]) -> "Figure":
+    axes.set(xlabel="SNR (dB)", ylabel=ylabel)
+    axes.grid(color="0.9")
+    handles, labels = zip(*legend, strict=True)
+    box = axes.legend(handles, ["-"] * len(labels), loc="upper left", bbox_to_anchor=(1, 1))
+    box.set_frame_on(False)
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set(text=caption(label, 38), parse_math=False, fontsize=8.5)
+    return figure
+
+
+def _counted(items: list[Any]) -> list[Any]:
+    if not within(len(items), MAX_CURVES, "the number of things in one picture"):
+        raise BmstError("wrong_length", "there is nothing to plot")
+    return items
+
+
+def _some(curves: Iterable[Results]) -> list[Results]:
+    return _counted([curve for curve in curves if curve.points])
+
+
+def _style(index: int) -> dict[str, Any]:
+    return {"color": f"C{index % 10}", "marker": MARKERS[index % len(MARKERS)]}
+
+
+def _span(snrs: Iterable[float], margin: float) -> list[float]:
+    """Evenly spaced SNRs that reach a little past these."""
+    known = [snr for snr in snrs if not math.isnan(snr)]
+    low, high = max(min(known) - margin, -MAX_SNR_DB), min(max(known) + margin, MAX_SNR_DB)
+    return [round(low + (high - low) * i / GRID_POINTS, 6) for i in range(GRID_POINTS + 1)]
+
+
+def _signals(curve: Results) -> SignalSet:
+    points = curve.constellation
+    return SignalSet(points, curve.signal_set, many_to_one=len(set(points)) < len(points))
+
+
+def _limit(curve: Results) -> float:
+    """NaN if there is no limit, or if it is too costly."""
+    limit = partial(shannon_limit, _signals(curve), channel=curve.channel, digits=4)
+    return _values(limit, [(curve.P, curve.Q)])[0]
+
+
+def _values(function: Callable[[Any], Quantity], arguments: Sequence[Any]) -> list[float]:
+    """A gap stands for a value that the analysis refuses."""
+    values = []
+    for argument in arguments:
+        try:
+            values.append(float(function(argument)))
+        except BmstError as error:
+            if error.code not in ("no_limit", "too_large"):
+                raise
+            values.append(math.nan)
+    return values
+
+
+def _required(curve: Results, target: float, measure: Measure) -> float:
+    if (snr := curve.required_snr(target, measure)) is None:
+        message = f"{curve.label} needs a point on each side of {measure.upper()} {target:g}"
+        raise BmstError("invalid_target", message)
+    return snr
