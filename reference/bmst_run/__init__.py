@@ -1,3 +1,183 @@
-"""BMST-RUN codes: the reference implementation."""
+"""BMST-RUN codes: the reference implementation.
+
+The names in `__all__` are the public API, and they keep working in every later release. The
+modules behind them may change. Each is imported on first use, so that the command starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from bmst_run.analysis.binary import binary_genie_bound, binary_memory
+    from bmst_run.analysis.bounds import genie_bound, union_bound
+    from bmst_run.analysis.capacity import capacity, shannon_limit
+    from bmst_run.analysis.design import Design, design
+    from bmst_run.analysis.edef import Edef, edef, error_edef
+    from bmst_run.analysis.labeling import BestLabeling, best_labeling
+    from bmst_run.analysis.memory import MemoryChoice, select_memory
+    from bmst_run.analysis.quantity import Quantity
+    from bmst_run.analysis.true_rate import true_error_rate
+    from bmst_run.conformance.checking.pytest_adapter import vector_tests
+    from bmst_run.conformance.server import serve
+    from bmst_run.files.code_file import CodeFile
+    from bmst_run.files.points import read_points
+    from bmst_run.simulation.monte_carlo import Interrupted, simulate
+    from bmst_run.simulation.result_files import read_results, write_results
+    from bmst_run.simulation.results import Point, Results
+    from bmst_run.simulation.stop import Stop
+    from bmst_run.spec.arithmetic import Precise
+    from bmst_run.spec.basic_code import BasicCode, SoftOutput
+    from bmst_run.spec.bicm import BitMapper
+    from bmst_run.spec.block_code import (
+        BlockCode,
+        hamming,
+        repetition,
+        repetition_and_parity_check,
+        single_parity_check,
+    )
+    from bmst_run.spec.bmst_code import BmstCode
+    from bmst_run.spec.channel import Reception, demap, modulate, transmit
+    from bmst_run.spec.constellations import (
+        centroid_pam,
+        gallager,
+        named,
+        pam,
+        psk,
+        qam,
+        quantile_pam,
+    )
+    from bmst_run.spec.decoder import ChannelNode, DecodedBlock, Decoder, Visit, decode
+    from bmst_run.spec.errors import BmstError
+    from bmst_run.spec.messages import Messages
+    from bmst_run.spec.randomness import SplitMix64
+    from bmst_run.spec.rate import Rate
+    from bmst_run.spec.run_code import RunCode
+    from bmst_run.spec.schedule import Schedule
+    from bmst_run.spec.signal_set import SignalSet
+
+__all__ = [
+    "BasicCode",
+    "BestLabeling",
+    "BitMapper",
+    "BlockCode",
+    "BmstCode",
+    "BmstError",
+    "ChannelNode",
+    "CodeFile",
+    "DecodedBlock",
+    "Decoder",
+    "Design",
+    "Edef",
+    "Interrupted",
+    "MemoryChoice",
+    "Messages",
+    "Point",
+    "Precise",
+    "Quantity",
+    "Rate",
+    "Reception",
+    "Results",
+    "RunCode",
+    "Schedule",
+    "SignalSet",
+    "SoftOutput",
+    "SplitMix64",
+    "Stop",
+    "Visit",
+    "best_labeling",
+    "binary_genie_bound",
+    "binary_memory",
+    "capacity",
+    "centroid_pam",
+    "decode",
+    "demap",
+    "design",
+    "edef",
+    "error_edef",
+    "gallager",
+    "genie_bound",
+    "hamming",
+    "modulate",
+    "named",
+    "pam",
+    "psk",
+    "qam",
+    "quantile_pam",
+    "read_points",
+    "read_results",
+    "repetition",
+    "repetition_and_parity_check",
+    "select_memory",
+    "serve",
+    "shannon_limit",
+    "simulate",
+    "single_parity_check",
+    "transmit",
+    "true_error_rate",
+    "union_bound",
+    "vector_tests",
+    "write_results",
+]
+
+_MODULES = {
+    "spec.arithmetic": ["Precise"],
+    "spec.basic_code": ["BasicCode", "SoftOutput"],
+    "spec.bicm": ["BitMapper"],
+    "spec.block_code": [
+        "BlockCode",
+        "hamming",
+        "repetition",
+        "repetition_and_parity_check",
+        "single_parity_check",
+    ],
+    "spec.bmst_code": ["BmstCode"],
+    "spec.channel": ["Reception", "demap", "modulate", "transmit"],
+    "spec.constellations": [
+        "centroid_pam",
+        "gallager",
+        "named",
+        "pam",
+        "psk",
+        "qam",
+        "quantile_pam",
+    ],
+    "spec.decoder": ["ChannelNode", "DecodedBlock", "Decoder", "Visit", "decode"],
+    "spec.errors": ["BmstError"],
+    "spec.messages": ["Messages"],
+    "spec.randomness": ["SplitMix64"],
+    "spec.rate": ["Rate"],
+    "spec.run_code": ["RunCode"],
+    "spec.schedule": ["Schedule"],
+    "spec.signal_set": ["SignalSet"],
+    "analysis.binary": ["binary_genie_bound", "binary_memory"],
+    "analysis.bounds": ["genie_bound", "union_bound"],
+    "analysis.capacity": ["capacity", "shannon_limit"],
+    "analysis.design": ["Design", "design"],
+    "analysis.edef": ["Edef", "edef", "error_edef"],
+    "analysis.labeling": ["BestLabeling", "best_labeling"],
+    "analysis.memory": ["MemoryChoice", "select_memory"],
+    "analysis.quantity": ["Quantity"],
+    "analysis.true_rate": ["true_error_rate"],
+    "files.code_file": ["CodeFile"],
+    "files.points": ["read_points"],
+    "conformance.checking.pytest_adapter": ["vector_tests"],
+    "conformance.server": ["serve"],
+    "simulation.monte_carlo": ["Interrupted", "simulate"],
+    "simulation.result_files": ["read_results", "write_results"],
+    "simulation.results": ["Point", "Results"],
+    "simulation.stop": ["Stop"],
+}
+
+if not TYPE_CHECKING:  # A type checker would take any misspelt name for granted.
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -18,7 +18,7 @@ def _load(
         typer.Argument(
             metavar="SET",
             help="A name (bpsk, qpsk, 3-pam, 8-psk, 16-qam, 16-pam-quantile, 16-pam-centroid, "
-            "in any order) or a file of points.",
+            "with any number of points) or a file of points.",
         ),
     ],
     labeling: Annotated[
@@ -47,44 +47,46 @@ def _load(
         Literal["rows", "columns"] | None,
         typer.Option(help="Whether each row or each column of the file is a point."),
     ] = None,
-) -> Any:
+) -> dict[str, Any]:
     from bmst_run.files.points import read_points
     from bmst_run.spec import constellations
 
     is_list = labeling is not None and bool(re.search(r"[0-9]", labeling))
     order = _integers(labeling or "", "--labeling") if is_list else labeling
-    mapping = order if many_to_one and isinstance(order, list) else None
-    order = "natural" if mapping else order
     if constellations.is_name(set_name):
-        signal_set = constellations.named(set_name, order)
+        unlabeled = constellations.named(set_name, "natural")
+        relabeled = functools.partial(constellations.named, set_name)
     elif not re.search(r"[./\\]", set_name) and not os.path.exists(set_name):
         message = f"{shown(set_name)} is not a file or a signal set: use {constellations.NAMES}"
         raise BmstError("invalid_value", message)
     else:
-        signal_set = read_points(
-            set_name,
-            many_to_one=many_to_one,
-            decimal=decimal,
-            columns=None if columns is None else _integers(columns, "--columns"),
-            points_in=points_in,
+        chosen = None if columns is None else _integers(columns, "--columns")
+        unlabeled = read_points(
+            set_name, many_to_one=many_to_one, decimal=decimal, columns=chosen, points_in=points_in
         )
-        signal_set = constellations.relabeled(signal_set, order)
-    return constellations.gallager(signal_set, mapping) if mapping else signal_set
+        relabeled = functools.partial(constellations.relabeled, unlabeled)
+    if many_to_one and isinstance(order, list):
+        return {"signals": constellations.gallager(unlabeled, order), "unlabeled": unlabeled}
+    return {"signals": relabeled(order), "unlabeled": unlabeled}
 
 
 def takes_signal_set(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's parameter `signals` by SET and its options, and pass it the result."""
+    """Replace a command's parameter `signals` by SET and its options, and pass it the result.
+
+    A parameter `unlabeled` gets the points in the order that `--labeling` counts them in.
+    """
     shared = inspect.signature(_load).parameters
     own = inspect.signature(command).parameters
     hints = _annotations(command)
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        signals = _load(**{name: arguments.pop(name) for name in shared})
-        command(signals=signals, **arguments)
+        loaded = _load(**{name: arguments.pop(name) for name in shared})
+        command(**{name: loaded[name] for name in loaded if name in own}, **arguments)
 
     first, *options = shared.values()
-    others = [p.replace(annotation=hints[p.name]) for p in own.values() if p.name != "signals"]
+    typed = (name for name in own if name not in ("signals", "unlabeled"))
+    others = [own[name].replace(annotation=hints[name]) for name in typed]
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (first, *others, *options)]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in parameters}

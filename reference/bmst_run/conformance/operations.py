@@ -17,8 +17,8 @@ def reference_operations(arithmetic: Arithmetic | str = "precise") -> dict[str, 
     receiver = coding_operations.Receiver(arithmetic)
     operations: dict[str, Operation] = {
         function.__name__: partial(function, arithmetic=arithmetic)  # type: ignore[call-arg]
-        for function in coding_operations.STATELESS
+        for function in (*coding_operations.STATELESS, *analysis_operations.ALL)
     }
     operations["receive_start"] = receiver.receive_start
     operations["receive_block"] = receiver.receive_block
-    return operations | {function.__name__: function for function in analysis_operations.ALL}
+    return operations

@@ -3,10 +3,10 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from bmst_run.files.json_text import fraction_text
 from bmst_run.spec.arithmetic import Number
 from bmst_run.spec.limits import MAX_INPUT_DIGITS
 from bmst_run.spec.messages import Messages
+from bmst_run.spec.printing import fraction_text
 
 _LEAST_WEIGHT_BITS = -3 * MAX_INPUT_DIGITS
 

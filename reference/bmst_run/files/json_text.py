@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from bmst_run.files.text import read_text
 from bmst_run.spec.errors import BmstError, shown
+from bmst_run.spec.printing import fraction_text
 
 Json: TypeAlias = dict[str, Any]
 
@@ -55,16 +56,6 @@ def dumps(value: Any) -> str:
         if isinstance(value, Fraction):
             return dumps(fraction_text(value))
         return "[" + ",".join(map(dumps, value)) + "]"
-
-
-def fraction_text(value: Fraction) -> str:
-    """`p/q`, at any length. `str` stops at 4,300 digits, and Decimal does not.
-
-    >>> fraction_text(Fraction(1, 3)), fraction_text(Fraction(2))
-    ('1/3', '2')
-    """
-    top, bottom = (str(Decimal(part)) for part in value.as_integer_ratio())
-    return top if bottom == "1" else f"{top}/{bottom}"
 
 
 def member(parent: object, name: str) -> Any:

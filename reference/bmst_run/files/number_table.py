@@ -19,7 +19,7 @@ MAX_LINES = 2000
 MAX_CELLS = 20_000
 
 _LOOKALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009“”’‘", "----   \"\"''", "\u200b\u200e\ufeff")
-_COMMENT = re.compile(r"(#(?![,;\t]|N/A|NV|[A-Z/0]+[!?]|#+ *([,;\t]|$))|%|//|\"?sep=.\"?$)")
+_COMMENT = re.compile(r"(#(?![,;\t]|N/A|NV|[A-Z/0]+[!?]|#+ *([,;\t]|$))|%|//|```|\"?sep=.\"?$)")
 _SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) +(?=[0-9.,]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
 _PADDED_REAL = re.compile(r"(?<=[0-9.]) +(?=[+-][0-9.]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
 _IMAGINARY = re.compile(r"(^| )[+-]?[0-9.]+[ij]\b")
@@ -145,6 +145,8 @@ def _check(row: _Row, pattern: tuple[bool, ...]) -> None:
             raise BmstError("bad_file", message)
         if numeric and not cell.parts:
             raise BmstError("bad_file", f"{place}: {shown(cell.text)} is not a number")
+        if numeric and any(part.endswith(("nan", "inf", "infinity")) for part in cell.parts):
+            raise BmstError("not_finite", f"{place}: {shown(cell.text)} is not finite")
         if not numeric and cell.text and not cell.is_word and cell.text not in ("i", "j"):
             raise BmstError("bad_file", f"{place}: {shown(cell.text)} is not a number or a label")
 

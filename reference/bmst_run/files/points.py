@@ -19,6 +19,7 @@ MAX_POINTS_BYTES = 2**25
 
 _LABEL = re.compile(r"(label|sym|ind|idx|bit|gray|code|name|point|unnamed).*|id|n[or]?\.?|[ks#]|")
 _COORDINATE = re.compile(r"([xyziq]|re|im|real|imag(inary)?|in.?phase|quadrature)([^a-z].*)?")
+_QUADRATURE = re.compile(r"([yq]|im|imag(inary)?|quadrature)([^a-z].*)?")
 _POLAR = re.compile(r"(angle|phase|theta|phi|arg|deg(rees)?|rad(ians)?)([^a-z].*)?")
 
 
@@ -147,7 +148,8 @@ def _coordinate_columns(table: Table) -> list[int]:
         every, rest = (",".join(map(str, c)) for c in (chosen, sorted({*chosen} - {*doubtful})))
         message = f"column {doubtful[0]} may or may not be a coordinate: pass --columns {every}"
         raise BmstError("bad_file", message + (f" or --columns {rest}" if rest else ""))
-    return chosen or list(numeric)
+    quadrature_last = sorted(chosen, key=lambda p: bool(_QUADRATURE.fullmatch(names.get(p, ""))))
+    return quadrature_last if len(named) == 2 else chosen or list(numeric)
 
 
 def _beside_a_plane(

@@ -1,0 +1,43 @@
+"""Each way to install the package gives a working command. `tox -e package` runs this file."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from uv import find_uv_bin
+
+from tests.conftest import ROOT
+
+
+def run(*command, cwd):
+    plain = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "VIRTUAL_ENV")}
+    done = subprocess.run(command, cwd=cwd, env=plain, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    run(find_uv_bin(), "build", "--python", sys.executable, "--out-dir", folder, cwd=ROOT)
+    return folder
+
+
+@pytest.mark.parametrize("source", ["*.whl", "*.tar.gz", "git"])
+def test_it_runs_outside_the_checkout(source, built, tmp_path):
+    if source == "git" and not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    requirement = f"bmst-run @ git+{ROOT.as_uri()}" if source == "git" else next(built.glob(source))
+    python, bmst = (tmp_path / "env/bin" / name for name in ("python", "bmst"))
+    run(find_uv_bin(), "venv", "--python", sys.executable, "env", cwd=tmp_path)
+    run(find_uv_bin(), "pip", "install", "--python", python, requirement, cwd=tmp_path)
+
+    (package,) = tmp_path.glob("env/lib/*/site-packages/bmst_run")
+    assert (package / "py.typed").exists()
+    assert not list(package.parent.glob("numpy"))
+    assert run(python, "-m", "bmst_run", "--version", cwd=tmp_path).startswith("bmst-run ")
+    assert len(json.loads(run(bmst, "table", "--json", cwd=tmp_path))["rows"]) == 32
+    verdict = run(bmst, "check", "--", bmst, "serve", "--arithmetic", "float", cwd=tmp_path)
+    assert "PASS" in verdict.upper()

@@ -1,0 +1,84 @@
+"""Run the examples of the README and the manual.
+
+In a `console` block, a line that starts with `$ ` is a command, lines that start with `> ` continue
+it, and the rest is its output, in which `...` stands for anything. A `pycon` block is a doctest.
+A page's blocks run in order, in a scratch folder that holds a copy of docs/.
+"""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+TOOLS = ("make", "cc", "gcc", "node", "iverilog")
+
+
+def blocks_of(page):
+    found = re.findall(
+        r"^( *)```(console|pycon)\n(.*?)^\1```", page.read_text("utf-8"), re.M | re.S
+    )
+    return [(kind, textwrap.dedent(text)) for _, kind, text in found]
+
+
+def commands_of(block):
+    for session in re.split(r"^\$ ", block, flags=re.M)[1:]:
+        command = re.match(r"(?:.*\\\n)*.*\n(?:>(?: .*)?\n)*", session)[0]
+        yield re.sub(r"^> ?", "", command, flags=re.M), session[len(command) :]
+
+
+def run(command, expected):
+    for tool in TOOLS:
+        if re.search(rf"(^|\s){tool}\s", command) and not shutil.which(tool):
+            pytest.skip(f"this page needs {tool}")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-c", command],
+        env=os.environ | {"PATH": path, "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        timeout=300,
+    )
+    report = f"$ {command}gave status {done.returncode}:\n{done.stdout}\nThe page has:\n{expected}"
+    assert "Traceback" not in done.stdout, report
+    assert done.returncode == 0 or expected.strip(". \n"), report
+    if expected.strip():
+        assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), report
+
+
+@pytest.mark.parametrize(
+    "page", list(filter(blocks_of, PAGES)), ids=lambda page: str(page.relative_to(ROOT))
+)
+def test_examples(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "docs", tmp_path / "docs", ignore=shutil.ignore_patterns("build"))
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for kind, text in blocks_of(page):
+        if kind == "console":
+            for command, expected in commands_of(text):
+                run(command, expected)
+        else:
+            test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+            result = doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False)
+            assert (result.failed, bool(result.attempted)) == (0, True)
+            names = test.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_to_files(page):
+    prose = re.sub(
+        r"```.*?```|`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]+\$", "", page.read_text("utf-8"), flags=re.S
+    )
+    links = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
+    assert [link for link in links if not (page.parent / link).exists()] == []
