@@ -85,7 +85,9 @@ def main():
             output = receive_block(start, given)
         else:
             output = hello() if op == "hello" else {"demap": demap, "decode": decode}[op](given)
-        print(json.dumps({"id": request["id"], "output": output}), flush=True)
+        refuses = HABIT == "unsupported" and op != "hello"
+        answer = {"error": "unsupported"} if refuses else {"output": output}
+        print(json.dumps({"id": request["id"], **answer}), flush=True)
 
 
 if __name__ == "__main__":

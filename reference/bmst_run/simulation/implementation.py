@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from bmst_run import __version__
+from bmst_run.conformance.answer import Answer
 from bmst_run.conformance.child import Child
 from bmst_run.conformance.declaration import Declaration
 from bmst_run.files.json_text import loads
+from bmst_run.spec.errors import BmstError
 
 DEFAULT_TIMEOUT = 600.0
 IDLE_SECONDS = 5.0
@@ -49,6 +51,16 @@ class Reference:
         return output
 
 
+class _Command(Child):
+    """A child that may say `unsupported` without having failed."""
+
+    def ask(self, op: str, *rest: Any, **named: Any) -> Answer:
+        answer = super().ask(op, *rest, **named)
+        if answer.error == "unsupported":
+            raise BmstError("unsupported", f"the implementation does not support this `{op}`")
+        return answer
+
+
 _idle: dict[Child, tuple[str, threading.Timer]] = {}
 
 
@@ -67,7 +79,7 @@ class Implementation:
         if not self.command:
             yield Reference()
             return
-        child = next(self._claimed(), None) or Child(self.command, self.timeout)
+        child = next(self._claimed(), None) or _Command(self.command, self.timeout)
         try:
             yield child
         except BaseException:

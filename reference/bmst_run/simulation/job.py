@@ -38,7 +38,7 @@ class Job:
         """The operation that decodes a whole frame."""
         return "bicm_decode" if self.bits_per_label else "decode"
 
-    def obstacle(self, declared: Declaration) -> str | None:
+    def _obstacle(self, declared: Declaration) -> str | None:
         """Why an implementation that declares this cannot run the job, if it cannot."""
         q, points = self.code.basic.q, self.link.points
         if not streams(declared) and self.decode_op not in declared.ops:
@@ -51,7 +51,7 @@ class Job:
 
     def check_fit(self, declared: Declaration) -> None:
         """Refuse an implementation that cannot run the job, or not at this size."""
-        if obstacle := self.obstacle(declared):
+        if obstacle := self._obstacle(declared):
             raise BmstError("unsupported", f"the implementation {obstacle}")
         basic = self.code.basic
         weights = basic.n // (self.bits_per_label or 1) * len(self.link.points)

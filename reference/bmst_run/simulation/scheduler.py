@@ -58,11 +58,19 @@ class Run:
         if not self.reason and frame >= self.total.frames:
             (self._early if tally.blocks == self.job.blocks else self._cut)[frame] = tally
         while not self.reason and self.total.frames in self._early:
-            self.total += self._early.pop(self.total.frames)
-            self.reason = self.stop.reason(self.total)
+            self.count(self._early.pop(self.total.frames))
+
+    def count(self, tally: Tally) -> None:
+        """Add the next frame, and see whether that is enough."""
+        self.total += tally
+        self.reason = self.stop.reason(self.total)
+
+    def number(self, frame: int) -> int:
+        """The number from which this frame is drawn."""
+        return frame
 
     def claim(self) -> int | None:
-        """The number of a frame to start now, if any is needed."""
+        """A frame to start now, if any is needed."""
         self._next = max(self._next, self.total.frames)
         while self._next in self._early:
             self._next += 1
@@ -146,8 +154,8 @@ class Scheduler:
                 workers.decided[slot], workers.wanted[slot] = 0, True
                 watch = workers.watch(slot, self._report)
                 self._flying[slot] = run, frame, Future()  # An inline frame reports as it runs.
-                future = workers.submit(run_frame, run.job, frame, run.seconds_left, watch)
-                self._flying[slot] = run, frame, future
+                work = run.job, run.number(frame), run.seconds_left, watch
+                self._flying[slot] = run, frame, workers.submit(run_frame, *work)
 
     def _collect(self, failures: bool = True) -> None:
         """Record every frame that is back, and only then raise the failure of one that matters."""
