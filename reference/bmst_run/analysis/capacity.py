@@ -1,14 +1,12 @@
 """Mutual information with equally likely symbols, and the Shannon limit of a rate."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
-from math import ceil, floor
 
 from bmst_run.analysis.factors import Factor, factors
-from bmst_run.analysis.geometry import linear
-from bmst_run.analysis.information import awgn_information, cells
-from bmst_run.analysis.limits import MAX_GRID_CELLS
+from bmst_run.analysis.geometry import DISTANCE_DIGITS, linear
+from bmst_run.analysis.integrals import affordable_integrals, information
 from bmst_run.analysis.quantity import (
     Quantity,
     checked_digits,
@@ -26,9 +24,6 @@ from bmst_run.spec.signal_set import SignalSet
 
 COMFORTABLE_CELLS = 2_000_000
 
-Term = tuple[Decimal, Factor, Decimal, int]
-"""A weight, and the factor, the SNR and the decimal places of one AWGN integral."""
-
 
 def capacity(
     signal_set: SignalSet, snr_db: object, channel: Channel = "awgn", *, digits: int = 12
@@ -43,8 +38,8 @@ def capacity(
 
     def bits(aim: int) -> Decimal:
         snr = linear(decibel)
-        places = aim + _zeros(sum(_at_most(part, snr) for part in parts) / Decimal(2))
-        return _information(parts, snr, channel, places) / Decimal(2).ln()
+        places = aim - 1 + _zeros(max(part.most_information(snr) for part in parts) / 2)
+        return information(parts, snr, channel, places) / Decimal(2).ln()
 
     return estimate(bits, checked_digits(digits))
 
@@ -74,94 +69,71 @@ def affordable_digits(signal_set: SignalSet, channel: Channel) -> int:
         work = (len(part.points) * nodes_on_an_axis**part.dimension for part in factors(signal_set))
         if gains * sum(work) <= COMFORTABLE_CELLS:
             return digits
-    return 4
+    return 4 if max(part.dimension for part in factors(signal_set)) <= 3 else 3
 
 
 @lru_cache(maxsize=256)
 def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> Quantity:
-    parts = factors(signal_set)
-    with working_digits(60):
-        zeros = _zeros(min(_nats(signal_set, rate), _headroom(signal_set, rate)))
-        gaussian_db = 10 * ((2 * _nats(signal_set, rate) / signal_set.dimension).exp() - 1).log10()
-
-    def excess(snr_db: Decimal, aim: int) -> Decimal:
-        with working_digits(zeros + aim):
-            return _information(parts, linear(snr_db), channel, zeros + aim) - _nats(
-                signal_set, rate
-            )
-
-    def root(guess: Decimal, width: Decimal, aim: int) -> Decimal:
-        with working_digits(zeros + aim):
-            return solve(lambda x: excess(x, aim), guess, width, Decimal(10) ** -(zeros + aim))
-
-    rough = root(gaussian_db, Decimal(1), 2)
+    """Start at the limit of Gaussian inputs, which is lower, and close in on ever finer grids."""
+    equation = _Equation.of(signal_set, rate, channel)
+    with working_digits(digits):
+        gaussian_db = 10 * ((2 * equation.nats / signal_set.dimension).exp() - 1).log10()
+        equation.refuse_slow(gaussian_db, digits + 1)
+        rough = equation.root(gaussian_db, Decimal(1), 2)
 
     def attempt(aim: int) -> tuple[Decimal, Decimal]:
-        """Close in on ever finer grids. The error is a coarser grid's miss, over the slope."""
-        aim += _zeros(abs(rough) + Decimal("0.01"))
-        half, step = aim // 2 + 3, Decimal("0.01")
-        near = root(rough, 10 * step, half)
-        limit = root(near, Decimal(10) ** (2 - half), aim + 1)
-        noise = Decimal(10) ** -(zeros + aim + 1)
-        slope = max(excess(near + step, half) - excess(near, half), noise) / step
-        return limit, (abs(excess(limit, aim)) + noise) / slope
+        """The error is what a coarser grid misses at the root, over the slope there."""
+        fine = max(4, aim + _zeros(abs(rough) + Decimal("0.01")))
+        equation.refuse_slow(rough, fine)
+        half, step = fine // 2 + 1, Decimal("0.1")
+        near = equation.root(rough, step, half)
+        limit = equation.root(near, Decimal(10) ** (1 - half), fine)
+        miss = abs(equation.excess(limit, fine - 1)) + equation.tolerance(fine)
+        rise = equation.excess(near + step, half) - equation.excess(near, half)
+        sure_rise = rise - equation.tolerance(half)
+        return limit, miss * step / sure_rise if sure_rise > 0 else Decimal("Infinity")
 
     return refine(attempt, digits, "estimated")
 
 
-def _nats(signal_set: SignalSet, rate: Rate) -> Decimal:
-    """R ln q: the information in one sent symbol."""
-    return decimal_of(rate.value) * Decimal(signal_set.q).ln()
+@dataclass(frozen=True)
+class _Equation:
+    """I(SNR) = R ln q. Its digits count from the first digit of I, or of what I lacks of H(S)."""
 
+    parts: tuple[Factor, ...]
+    channel: Channel
+    nats: Decimal
+    zeros: int
 
-def _headroom(signal_set: SignalSet, rate: Rate) -> Decimal:
-    """How far the entropy of the points lies above R ln q. Without any, there is no limit."""
-    entropy = sum(part.entropy for part in factors(signal_set))
-    if (headroom := entropy - _nats(signal_set, rate)) < Decimal("1e-50"):
-        bits = entropy / Decimal(2).ln()
-        message = f"no SNR carries rate {rate}: these points carry less than {bits:.6g} bits at any"
-        raise BmstError("no_limit", message)
-    return headroom
+    @classmethod
+    def of(cls, signal_set: SignalSet, rate: Rate, channel: Channel) -> "_Equation":
+        parts = factors(signal_set)
+        with working_digits(DISTANCE_DIGITS):
+            nats = decimal_of(rate.value) * Decimal(signal_set.q).ln()
+            entropy = sum(part.entropy for part in parts)
+            if entropy - nats < Decimal("1e-50"):
+                message = (
+                    f"rate {rate} has no Shannon limit: at every SNR, these points carry less "
+                    f"than {float(entropy / Decimal(2).ln()):g} bit a symbol"
+                )
+                raise BmstError("no_limit", message)
+            return cls(parts, channel, nats, _zeros(min(nats, entropy - nats)))
+
+    def tolerance(self, digits: int) -> Decimal:
+        return Decimal(10) ** -(self.zeros + digits)
+
+    def refuse_slow(self, snr_db: Decimal, digits: int) -> None:
+        affordable_integrals(self.parts, linear(snr_db), self.channel, self.zeros + digits)
+
+    def excess(self, snr_db: Decimal, digits: int) -> Decimal:
+        places = self.zeros + digits
+        with working_digits(places):
+            return information(self.parts, linear(snr_db), self.channel, places) - self.nats
+
+    def root(self, guess: Decimal, width: Decimal, digits: int) -> Decimal:
+        return solve(lambda x: self.excess(x, digits), guess, width, self.tolerance(digits))
 
 
 def _zeros(size: Decimal) -> int:
     """The decimal places that pass before the first digit of a number."""
     return max(0, -size.adjusted())
-
-
-def _at_most(part: Factor, snr: Decimal) -> Decimal:
-    return min(part.entropy, part.power * snr / 2)
-
-
-def _information(parts: tuple[Factor, ...], snr: Decimal, channel: Channel, places: int) -> Decimal:
-    """I in nats, to about 10^-`places`. The cost is counted before any of it is spent."""
-    terms: list[Term] = []
-    for part in parts:
-        terms += (
-            _faded(part, snr, places)
-            if channel == "rayleigh"
-            else [(Decimal(1), part, snr, places)]
-        )
-    if (cost := sum(cells(*term[1:]) for term in terms)) > MAX_GRID_CELLS:
-        message = (
-            f"the mutual information of these points in {max(p.dimension for p in parts)} "
-            f"dimensions needs {Decimal(cost):.1e} grid cells, past the limit of "
-            f"{MAX_GRID_CELLS:,}; fewer digits need fewer"
-        )
-        raise BmstError("too_large", message)
-    return sum((weight * awgn_information(*term) for weight, *term in terms), Decimal(0))
-
-
-def _faded(part: Factor, snr: Decimal, places: int) -> Iterator[Term]:
-    """The mean of I(h²·SNR) over the gain: the trapezoid rule in ln h², with weight h² exp(-h²).
-
-    The nodes are fixed values of h²·SNR, so that a search for the limit finds them in the cache.
-    A node of little weight needs few places.
-    """
-    depth = Decimal("2.31") * places + 5
-    step = Decimal("9.8") / depth
-    for k in range(floor((snr.ln() - depth) / step), ceil((snr * depth).ln() / step)):
-        faded_snr = (k * step).exp()
-        weight = step * faded_snr / snr * (-faded_snr / snr).exp()
-        if (weight * _at_most(part, faded_snr)).adjusted() >= -places - 2:
-            yield weight, part, faded_snr, max(1, places + weight.adjusted() + 2)

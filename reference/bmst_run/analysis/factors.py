@@ -40,6 +40,10 @@ class Factor:
         """The number of coordinates of a point."""
         return len(self.points[0])
 
+    def most_information(self, snr: Decimal) -> Decimal:
+        """A bound on I in nats. It is tight at very low and at very high SNR."""
+        return min(self.power * snr / 2, self.entropy)
+
 
 @lru_cache(maxsize=64)
 def factors(signal_set: SignalSet) -> tuple[Factor, ...]:

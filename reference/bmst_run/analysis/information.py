@@ -78,7 +78,7 @@ def awgn_information(factor: Factor, snr: Decimal, places: int) -> Decimal:
     """I in nats, to about 10^-`places`."""
     with working_digits(places):
         if not (grid := grid_for(factor, snr, places)):
-            return min(factor.power * snr / 2, factor.entropy)
+            return factor.most_information(snr)
         amplitude = snr.sqrt()
         line = cache(lambda x: _line(x, amplitude, grid))
         bells = [(copies, [line(x) for x in s]) for s, copies in Counter(factor.points).items()]
