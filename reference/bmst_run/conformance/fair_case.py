@@ -10,7 +10,7 @@ from bmst_run.conformance.answer import Answer
 from bmst_run.conformance.cases import Case, Request
 from bmst_run.conformance.fairness import Trial
 from bmst_run.conformance.operations import reference_operations
-from bmst_run.conformance.tolerances import INTEGER_ONLY, IRRATIONAL, tolerance_for
+from bmst_run.conformance.tolerances import ANALYSIS, INTEGER_ONLY, IRRATIONAL, tolerance_for
 from bmst_run.files.json_text import Json
 from bmst_run.spec.arithmetic import Arithmetic, Exact, Number, Precise
 from bmst_run.spec.errors import BmstError
@@ -89,9 +89,9 @@ def reference_answer(requests: Sequence[Request], arithmetic: Arithmetic) -> Ans
         return Answer(None, error.code, error.message)
     if isinstance(arithmetic, Exact) or op == "edef":
         return Answer(output)
-    digits = ANALYSIS_DIGITS if op in IRRATIONAL and op != "demap" else WEIGHT_DIGITS
+    digits = ANALYSIS_DIGITS if op in ANALYSIS else WEIGHT_DIGITS
     context = Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, traps=[])
-    return Answer(_mapped(str, lambda text: _printed(text, context), output))
+    return Answer(_mapped(str | float, lambda real: _printed(str(real), context), output))
 
 
 def _exact_answer(requests: Sequence[Request]) -> Answer | None:
@@ -102,8 +102,8 @@ def _exact_answer(requests: Sequence[Request]) -> Answer | None:
     return None if answer.error == "too_large" or length > MAX_FRACTION_TEXT else answer
 
 
-def _printed(text: str, context: Context) -> str:
-    number = context.normalize(Decimal(text))
+def _printed(real: str, context: Context) -> str:
+    number = context.normalize(Decimal(real))
     return f"{number:f}" if -5 < number.adjusted() < context.prec else f"{number:e}"
 
 
@@ -145,7 +145,7 @@ def _leaves(value: Any) -> Iterator[Any]:
         yield value
 
 
-def _mapped(kind: type, change: Callable[[Any], Any], value: Any) -> Any:
+def _mapped(kind: Any, change: Callable[[Any], Any], value: Any) -> Any:
     """A copy of a JSON value, in which each leaf of one type is changed."""
     if isinstance(value, Mapping):
         return {name: _mapped(kind, change, part) for name, part in value.items()}

@@ -17,6 +17,7 @@ from bmst_run.conformance.port import Port
 from bmst_run.conformance.port.variants import HONEST, Logarithms
 from bmst_run.conformance.port.weights import Message
 from bmst_run.conformance.tolerances import (
+    ANALYSIS,
     BOUNDS,
     HEADROOM,
     IRRATIONAL,
@@ -99,12 +100,8 @@ class Trial:
         yield from self._close_decisions(precision)
         yield from self._close_stops(precision)
         yield from self._close_memory(precision)
-        for variant in HONEST if self._passes_messages else HONEST[:1]:
+        for variant in HONEST if self.op not in ANALYSIS else [Port]:
             yield from self._strays(variant, precision)
-
-    @property
-    def _passes_messages(self) -> bool:
-        return not any("points" in given and "channel" in given for _, given in self.requests)
 
     def _close_decisions(self, precision: str) -> Iterator[str]:
         for posterior in self.truth.posteriors:

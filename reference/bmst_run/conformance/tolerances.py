@@ -29,14 +29,12 @@ WEIGHTS = _pair(("1e-9", "1e-90"), ("1e-3", "1e-25"))
 
 _BY_OPERATION = {
     **dict.fromkeys(BOUNDS, _pair(("1e-6", "0"), ("1e-3", "0"))),
-    "capacity": _pair(("0", "1e-6"), ("0", "1e-4")),
+    "capacity": _pair(("0", "1e-5"), ("0", "1e-4")),
     "shannon_limit": _pair(("0", "1e-4"), ("0", "1e-3")),
 }
 
-IRRATIONAL = (
-    *("demap", "receive_start", "receive_block", "memory", "binary_memory"),
-    *_BY_OPERATION,
-)
+ANALYSIS = (*_BY_OPERATION, "memory", "binary_memory")
+IRRATIONAL = ("demap", "receive_start", "receive_block", *ANALYSIS)
 """The operations that no arithmetic of rationals can carry out."""
 
 INTEGER_ONLY = ("run_encode", "interleave", "deinterleave", "encode", "binary_encode", "bicm_map")

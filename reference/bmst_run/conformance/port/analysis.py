@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
@@ -14,9 +15,10 @@ from bmst_run.conformance.port.weights import Weights
 Points: TypeAlias = tuple[tuple[float, ...], ...]
 Polynomial: TypeAlias = dict[float, float]
 
-_CRAIG_STEP = 1 / 32
-_CRAIG_COSH = [math.cosh((k + 0.5) * _CRAIG_STEP) for k in range(640)]
-"""1/sin θ, at the midpoints in u of Craig's integral, where cot θ = sinh u."""
+_MIDPOINTS = [(k + 0.5) / 32 for k in range(120)]
+_COSECANTS = [math.cosh(math.sinh(v)) for v in _MIDPOINTS]
+_ARCS = [math.cosh(v) / c / 32 / math.pi for v, c in zip(_MIDPOINTS, _COSECANTS, strict=True)]
+"""1/sin θ and dθ/π for Craig's integral: the midpoint rule in v, where cot θ = sinh sinh v."""
 _FADES = [(x, 0.4 * x * math.exp(-x)) for x in (math.exp(0.4 * k) for k in range(-30, 9))]
 """Values of h² with their weights: the trapezoid rule in ln h²."""
 
@@ -64,16 +66,16 @@ class Analysis(Transmitter):
 
         @cache
         def factor(square: float) -> Sequence[float]:
-            exponents = self.rounded([square / (8 * variance) * c * c for c in _CRAIG_COSH])
+            exponents = self.rounded([square / (8 * variance) * c * c for c in _COSECANTS])
             return self.rounded([self.pairwise(x, channel) for x in exponents])
 
         integrals = []
         for spectrum in spectra:
-            mean: Sequence[float] = [0.0] * len(_CRAIG_COSH)
+            mean: Sequence[float] = [0.0] * len(_COSECANTS)
             for square, share in spectrum.items():
                 mean = self.rounded(map(add, mean, self.rounded(share * x for x in factor(square))))
-            terms = self.rounded(x**N / c for x, c in zip(mean, _CRAIG_COSH, strict=True))
-            integrals.append(self.total(terms) * _CRAIG_STEP / math.pi)
+            terms = self.rounded(x**N * arc for x, arc in zip(mean, _ARCS, strict=True))
+            integrals.append(self.total(terms))
         return self.total(integrals)
 
     def union(self, points: Points, N: int, snr_db: float, channel: str) -> float:
@@ -130,13 +132,13 @@ class Analysis(Transmitter):
         for _ in range(30):
             x, before = x + step, excess
             excess = self.information(points, x, channel) - bits
-            if abs(step) < 1e-3 or excess == before:
+            if abs(step) < 1e-4 or excess == before:
                 break
             step = max(-3, min(3, step * excess / (before - excess)))
         return x
 
     def least_memory(self, bound: Callable[[int], float], target: float) -> int:
-        return next((m for m in range(200) if bound(m) <= target), 200)
+        return bisect_left(range(127), True, key=lambda m: bound(m) <= target)
 
 
 @cache

@@ -1,0 +1,74 @@
+"""`bmst vectors`: generate, verify and export the golden vectors."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bmst_run.cli import export
+from bmst_run.cli.output import progress, say
+
+
+def generate(
+    folder: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where the files go.")
+    ] = Path("vectors"),
+) -> None:
+    """Generate the vectors from the reference, and prove each case fair."""
+    from bmst_run.conformance.golden.folder import write_folder
+
+    contents, count = _regenerated()
+    write_folder(folder, contents)
+    say(f"Wrote {count:,} cases to {folder}.")
+
+
+def verify(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[FOLDER]", help="The default is the shipped vectors.")
+    ] = None,
+    hashes_only: Annotated[
+        bool, typer.Option("--hashes-only", help="Skip the regeneration, which takes a minute.")
+    ] = False,
+) -> None:
+    """Check the manifest's hashes, then regenerate the vectors and compare every byte."""
+    from bmst_run.conformance.cases import shipped_folder
+    from bmst_run.conformance.golden.folder import hash_faults, regeneration_faults
+
+    folder = folder or shipped_folder()
+    _stop_on(list(hash_faults(folder)))
+    say("Every file has the manifest's hash.")
+    if not hashes_only:
+        contents, count = _regenerated()
+        _stop_on(list(regeneration_faults(folder, contents)))
+        say(f"All {count:,} cases are fair, and regenerate byte for byte.")
+
+
+def _regenerated() -> tuple[dict[str, str], int]:
+    from bmst_run.conformance.golden.generate import drafts, folder_contents, golden_cases
+
+    all_drafts, cases = drafts(), []
+    with progress("Generating", len(all_drafts)) as advance:
+        for case in golden_cases(all_drafts):
+            cases.append(case)
+            advance()
+    return folder_contents(cases), len(cases)
+
+
+def _stop_on(faults: list[str]) -> None:
+    for fault in faults:
+        say(fault, "red")
+    if faults:
+        raise typer.Exit(1)
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(
+        help="Generate, verify or export the golden vectors.",
+        epilog="Example: bmst vectors verify --hashes-only",
+        no_args_is_help=True,
+        rich_markup_mode=None,
+    )
+    group.command(epilog="Example: bmst vectors generate -o vectors")(generate)
+    group.command(epilog="Example: bmst vectors verify --hashes-only")(verify)
+    group.command(epilog=export.EXAMPLE)(export.export)
+    app.add_typer(group, name="vectors")

@@ -1,0 +1,1 @@
+"""The golden vectors: the families of cases, and their generation."""

@@ -1,0 +1,69 @@
+"""A case as its family states it, before the reference has answered."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import TypeAlias
+
+from bmst_run.conformance.mistakes import Mistake
+from bmst_run.files.json_text import Json
+from bmst_run.spec.errors import ErrorCode
+
+Hunts: TypeAlias = type[Mistake] | str
+"""A faulty implementation that must fail the case, or a mistake in words."""
+
+ALPHABETS = (2, 3, 4, 5, 8, 16)
+"""An implementation may declare only one q, so each of these gets every situation."""
+
+EQUATIONS = {
+    "run_encode": "(10)",
+    "interleave": "interleaver",
+    "deinterleave": "interleaver",
+    "encode": "(11)",
+    "modulate": "mapping",
+    "demap": "(4)",
+    "run_siso": "(6)",
+    "plus_node": "plus node",
+    "equal_node": "equal node",
+    "decode": "window",
+    "decode_trace": "window",
+    "receive_start": "reception",
+    "receive_block": "reception",
+    "edef": "(8)",
+    "union_bound": "(9)",
+    "genie_bound": "(12)",
+    "capacity": "capacity",
+    "shannon_limit": "limit",
+    "memory": "memory",
+    "binary_siso": "basic code",
+    "binary_encode": "(1)",
+    "binary_decode": "window",
+    "binary_genie_bound": "(2)",
+    "binary_memory": "(2)",
+    "bicm_map": "bicm",
+    "bicm_demap": "bicm",
+    "bicm_decode": "bicm",
+}
+"""What the cases of each operation test, unless one says otherwise."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A request, and what is claimed of it. Generation fails if a claim does not hold."""
+
+    id: str
+    """Its first part is the operation."""
+    input: Json
+    hunts: Hunts
+    _: KW_ONLY
+    equation: str = ""
+    before: tuple[tuple[str, Json], ...] = ()
+    error: ErrorCode | None = None
+    ties: bool = False
+    """Whether it holds ties on purpose."""
+    without: tuple[str, ...] = ()
+    """The floating-point precisions to which it is not fair."""
+    lost: list[list[int]] | None = None
+    """The message that was sent, if the decoder must get it wrong."""
+
+    @property
+    def op(self) -> str:
+        return self.id.partition("/")[0]

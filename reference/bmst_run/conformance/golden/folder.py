@@ -1,0 +1,50 @@
+"""Writing a folder of vectors, and finding what is wrong with one."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
+from pathlib import Path
+
+from bmst_run.conformance.cases import MANIFEST, read_manifest
+from bmst_run.files.text import MAX_FILE_BYTES, write_atomically
+from bmst_run.spec.errors import BmstError
+
+
+def write_folder(folder: Path, contents: Mapping[str, str]) -> None:
+    """Write each file. Other files in the folder stay as they are."""
+    for name, text in contents.items():
+        try:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise BmstError("bad_file", f"cannot make {folder}: {error.strerror}") from None
+        write_atomically(folder / name, text)
+
+
+def hash_faults(folder: Path) -> Iterator[str]:
+    """The files that are missing, that the manifest lacks, or that do not have their hash."""
+    hashes = read_manifest(folder)
+    for name, expected in hashes.items():
+        if (data := _bytes(folder / name)) is None:
+            yield f"{name} is missing or cannot be read"
+        elif hashlib.sha256(data).hexdigest() != expected:
+            ends = ": its line ends were changed to CRLF" if b"\r\n" in data else ""
+            yield f"{name} does not have the manifest's hash{ends}"
+    for path in sorted(folder.glob("*.json")):
+        if path.name not in (*hashes, MANIFEST):
+            yield f"{path.name} is not in the manifest"
+
+
+def regeneration_faults(folder: Path, contents: Mapping[str, str]) -> Iterator[str]:
+    """The files that differ from `contents`, each with its first line that does."""
+    for name, text in contents.items():
+        lines = zip_longest(text.encode().split(b"\n"), (_bytes(folder / name) or b"").split(b"\n"))
+        if line := next((i for i, (ours, theirs) in enumerate(lines, 1) if ours != theirs), None):
+            yield f"{name}, line {line}, differs from what this release generates"
+
+
+def _bytes(path: Path) -> bytes | None:
+    try:
+        fits = path.is_file() and path.stat().st_size <= MAX_FILE_BYTES
+        return path.read_bytes() if fits else None
+    except OSError:
+        return None

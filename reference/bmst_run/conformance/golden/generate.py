@@ -1,0 +1,105 @@
+"""From drafts to cases, and from cases to the files of the folder of vectors."""
+
+import hashlib
+import json
+import multiprocessing
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from signal import SIG_IGN, SIGINT, signal
+
+from bmst_run.conformance.answer import Answer
+from bmst_run.conformance.cases import MANIFEST, Case, vector_text
+from bmst_run.conformance.declaration import PRECISIONS
+from bmst_run.conformance.fair_case import ANALYSIS_DIGITS, reference_answer, tried_case
+from bmst_run.conformance.golden import (
+    analysis,
+    channel,
+    decoding,
+    encoding,
+    invalid,
+    nodes,
+    reception,
+    systems,
+)
+from bmst_run.conformance.golden.draft import EQUATIONS, Draft
+from bmst_run.conformance.golden.schemas import SCHEMAS
+from bmst_run.conformance.tolerances import ANALYSIS, FLOORS, IRRATIONAL
+from bmst_run.spec.arithmetic import Precise
+from bmst_run.spec.errors import BmstError
+
+SUITE_VERSION = "1.0.0"
+"""The minor number rises when cases are added, and the major one if an answer changes."""
+
+_DOUBLED = Precise(2 * Precise().digits)
+_DOUBLED_FOR_ANALYSIS = Precise(4 * 2 * ANALYSIS_DIGITS)
+"""The analysis works to a quarter of its arithmetic's digits: here, twice the printed ones."""
+
+
+def drafts() -> list[Draft]:
+    """Every case of every family, not yet answered."""
+    modules = (encoding, channel, nodes, decoding, reception, analysis, systems, invalid)
+    return [draft for module in modules for family in module.FAMILIES for draft in family()]
+
+
+def golden_case(draft: Draft) -> Case:
+    """The case for a draft, proven fair, and confirmed with twice the digits."""
+    precisions = [name for name in PRECISIONS if name not in draft.without]
+    requests = [*draft.before, (draft.op, draft.input)]
+    case, objections = tried_case(draft.id, requests, precisions, draft.ties)
+    if broken := next(_broken_claims(draft, case, objections), None):
+        raise BmstError("implementation_failed", f"cannot generate {draft.id}: {broken}")
+    case = replace(case, equation=draft.equation or EQUATIONS[draft.op])
+    if isinstance(draft.hunts, str):
+        return replace(case, hunts=draft.hunts)
+    return replace(case, hunts=draft.hunts.summary, mistake=draft.hunts.name)
+
+
+def golden_cases(all_drafts: Sequence[Draft]) -> Iterator[Case]:
+    """The cases for drafts, in their order, made on up to eight cores."""
+    cores = min(8, os.cpu_count() or 1)
+    with multiprocessing.get_context("spawn").Pool(cores, signal, (SIGINT, SIG_IGN)) as pool:
+        yield from pool.imap(golden_case, all_drafts, chunksize=16)
+
+
+def folder_contents(cases: Iterable[Case]) -> dict[str, str]:
+    """The text of each file, by name. The manifest comes last."""
+    by_op: dict[str, list[Case]] = {op: [] for op in EQUATIONS}
+    for case in cases:
+        by_op[case.op].append(case)
+    files = {f"{op}.json": vector_text(own) for op, own in by_op.items()}
+    files |= {f"schemas/{name}.json": _indented(schema) for name, schema in SCHEMAS.items()}
+    entries: dict[str, dict[str, object]] = {
+        name: {"sha256": hashlib.sha256(text.encode()).hexdigest()} for name, text in files.items()
+    }
+    for op, own in by_op.items():
+        entries[f"{op}.json"]["cases"] = len(own)
+    manifest = {"format": "bmst-run/manifest", "version": 1, "suite": SUITE_VERSION}
+    return files | {MANIFEST: _indented(manifest | {"files": entries})}
+
+
+def _broken_claims(draft: Draft, case: Case, objections: dict[str, str]) -> Iterator[str]:
+    if case.error != draft.error:
+        yield f"the reference's error is {case.error}, not {draft.error}"
+    for precision in FLOORS:
+        if precision in objections:
+            yield f"it is unfair to {precision}: {objections[precision]}"
+    if case.output and case.output.get("message") == draft.lost is not None:
+        yield "its frame decodes rightly"
+    if not case.precisions:
+        yield "it applies to no precision"
+    if not _is_confirmed(case):
+        yield "doubling the digits changes it"
+
+
+def _is_confirmed(case: Case) -> bool:
+    """Fractions are exact, and intervals decide a memory. The rest is confirmed by more digits."""
+    is_rational = "exact" in case.precisions and case.op not in IRRATIONAL
+    if case.error or is_rational or case.op in ("memory", "binary_memory"):
+        return True
+    doubled = _DOUBLED_FOR_ANALYSIS if case.op in ANALYSIS else _DOUBLED
+    return reference_answer(case.requests, doubled) == Answer(case.output)
+
+
+def _indented(value: object) -> str:
+    return json.dumps(value, indent=1) + "\n"

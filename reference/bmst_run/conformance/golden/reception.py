@@ -1,0 +1,80 @@
+"""Cases for block-by-block reception. Each sends its frame up to the block that is judged."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+from bmst_run.conformance.golden.dice import Dice
+from bmst_run.conformance.golden.draft import ALPHABETS, Draft
+from bmst_run.conformance.golden.frames import Situation
+from bmst_run.conformance.golden.sets import GALLAGER, SETS, USUAL, Points, members
+from bmst_run.conformance.mistakes import channel, decoding, systems
+from bmst_run.files.json_text import Json
+from bmst_run.spec.bicm import BitMapper, bits_in_label
+
+Requests = list[tuple[str, Json]]
+
+_BLOCKS = {
+    "nothing-due": (Situation(decoding.WindowTooShort), 0),
+    "first-target-due": (Situation(decoding.AnswersOneBlockLate), 1),
+    "delay-0": (Situation(decoding.DelayZeroAsDefault, delay=0), 0),
+    "tail-after-last-target": (Situation(decoding.WindowTooLong, L=1, delay=0), 1),
+    "last-block-completes-all": (Situation(channel.DitherIgnored, delay=9), 2),
+    "rayleigh": (Situation(channel.GainIgnored, delay=2, fading=True, noise=0.75), 2),
+    "stops-early": (Situation(decoding.NeverStopsEarly, iterations=6, threshold=2**-6), 1),
+}
+"""A frame, and the block whose answer is judged."""
+
+
+def blocks() -> Iterator[Draft]:
+    for q, (name, (situation, block)) in product(ALPHABETS, _BLOCKS.items()):
+        dice = Dice(f"receive_block/q{q}/{name}")
+        yield judged(dice, frame(dice, SETS[USUAL[q]], situation)[: block + 2], situation)
+
+
+def starts() -> Iterator[Draft]:
+    for q in ALPHABETS:
+        dice, situation = Dice(f"receive_start/q{q}/opens"), Situation("A frame that is refused")
+        yield judged(dice, frame(dice, SETS[USUAL[q]], situation)[:1], situation)
+        dice, situation = Dice(f"receive_block/q{q}/second-frame"), Situation(decoding.StaleFrame)
+        abandoned = frame(dice, SETS[USUAL[q]], replace(situation, noise=0.25))[:3]
+        second = replace(situation, delay=0)
+        yield judged(dice, abandoned + frame(dice, SETS[USUAL[q]], second)[:2], situation)
+
+
+def other_systems() -> Iterator[Draft]:
+    for name in GALLAGER:
+        dice = Dice(f"receive_block/{name}/whole-frame")
+        situation = Situation(channel.DitherSubtracted, delay=2, shape=(2, 5, 1), noise=0.5)
+        yield judged(dice, frame(dice, SETS[name], situation), situation)
+    situations = {
+        "awgn": Situation(systems.LeastSignificantBitFirst, delay=2, shape=(2, 3, 4)),
+        "rayleigh": Situation(
+            systems.DemapperWithoutFeedback, delay=2, shape=(2, 3, 4), fading=True
+        ),
+    }
+    for name, (fading, situation) in product(("4-pam", "8-psk", "16-qam"), situations.items()):
+        dice = Dice(f"receive_block/bicm-{name}/{fading}")
+        draft = judged(dice, frame(dice, SETS[name], situation, bicm=True), situation)
+        yield replace(draft, equation="bicm")
+
+
+def frame(dice: Dice, points: Points, situation: Situation, bicm: bool = False) -> Requests:
+    """All the requests of one frame."""
+    code, variance = situation.code(dice, 2 if bicm else len(points)), situation.variance(points)
+    start = members(points) | {"code": code, "noise_variance": variance, "blocks": situation.L}
+    _, sent = situation.encoded(dice, code)
+    if bicm:
+        start["bit_interleaver"] = dice.permutation(len(sent[0]))
+        sent = list(
+            map(BitMapper(start["bit_interleaver"], bits_in_label(len(points))).labels, sent)
+        )
+    heard = [dice.reception(points, block, variance, situation.fading) for block in sent]
+    return [("receive_start", start | situation.schedule), *(("receive_block", h) for h in heard)]
+
+
+def judged(dice: Dice, requests: Requests, situation: Situation) -> Draft:
+    return Draft(dice.id, requests[-1][1], situation.hunts, before=tuple(requests[:-1]))
+
+
+FAMILIES = (blocks, starts, other_systems)
