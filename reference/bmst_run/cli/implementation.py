@@ -3,15 +3,16 @@
 import shlex
 import signal
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bmst_run.cli.output import say
-from bmst_run.conformance.child import Child
+from bmst_run.conformance.child import DEFAULT_TIMEOUT, Child
 from bmst_run.conformance.declaration import Declaration
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ VectorsOption = Annotated[
 TimeoutOption = Annotated[float, typer.Option(metavar="S", help="Seconds to wait for each answer.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
 
+DEFAULTS = {"--timeout": DEFAULT_TIMEOUT, "--seed": 0}
 HEADINGS = {"timeout": "time-out", "not_run": "not run"}
 
 
@@ -49,13 +51,14 @@ def running(command: Sequence[str], timeout: float) -> Iterator[Child]:
         signal.signal(signal.SIGTERM, before)
 
 
-def check_command(options: Sequence[str], command: Sequence[str]) -> str:
-    """A call of `bmst check`, ready to paste into a shell.
+def check_command(options: Mapping[str, object], command: Sequence[str]) -> str:
+    """A call of `bmst check`, ready to paste into a shell. Defaults are left out.
 
-    >>> print(check_command(["--case", "a/b"], ["./my decoder"]))
+    >>> print(check_command({"--seed": 0, "--case": "a/b"}, ["./my decoder"]))
     bmst check --case a/b -- './my decoder'
     """
-    return shlex.join(["bmst", "check", *options, "--", *command])
+    needed = ((flag, str(value)) for flag, value in options.items() if value != DEFAULTS.get(flag))
+    return shlex.join(["bmst", "check", *chain(*needed), "--", *command])
 
 
 def print_declaration(declared: Declaration) -> None:

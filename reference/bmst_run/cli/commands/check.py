@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from bmst_run.conformance.cases import Case
     from bmst_run.conformance.checking.outcome import Outcome
 
-DEFAULTS = {"--vectors": None, "--timeout": DEFAULT_TIMEOUT, "--allowance": None, "--seed": 0}
-
 
 def check(
     command: shared.CommandArgument,
@@ -59,18 +57,18 @@ def check(
         outcomes = _run_vectors(child, [each for each in chosen if each not in curves], known)
     for curve in (each for each in chosen if each in curves):
         outcomes.append(_measure(curve, child, allowance, seed).excused_by(known))
-    given = zip(DEFAULTS, (vectors, timeout, allowance, seed), strict=True)
-    kept = [word for flag, value in given if value != DEFAULTS[flag] for word in (flag, str(value))]
+    kept = {"--vectors": vectors, "--timeout": timeout, "--allowance": allowance, "--seed": seed}
     report = Report(
         declared,
         command,
         outcomes,
         len(suite),
-        rerun=lambda id: shared.check_command([*kept, "--case", id], command),
+        rerun=lambda id: shared.check_command({**kept, "--case": id}, command),
         stale=stale_entries(entries, outcomes),
     )
     print_json(report_to_json(report)) if as_json else print_report(report)
     if junit:
+        junit.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(junit, junit_xml(report))
     raise typer.Exit(0 if report.passed else 1)
 

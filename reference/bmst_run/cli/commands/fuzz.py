@@ -1,18 +1,17 @@
 """`bmst fuzz`: generated tests, against any command."""
 
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bmst_run.cli import implementation as shared
 from bmst_run.cli.output import print_json, print_table, progress, say
+from bmst_run.conformance.child import DEFAULT_TIMEOUT
 from bmst_run.spec.errors import BmstError
 
 if TYPE_CHECKING:
-    from bmst_run.conformance.declaration import Declaration
-    from bmst_run.conformance.fuzzing.search import Finding
+    from bmst_run.conformance.fuzzing.summary import Summary
 
 UNREPEATABLE = "it passes in a fresh process, so it depends on earlier requests or on chance"
 
@@ -25,7 +24,7 @@ def fuzz(
         int, typer.Option(metavar="N", min=1, help="The most examples for each property.")
     ] = 100,
     seconds: Annotated[float, typer.Option(metavar="S", help="The time for the whole run.")] = 60,
-    timeout: shared.TimeoutOption = 10,
+    timeout: shared.TimeoutOption = DEFAULT_TIMEOUT,
     folder: Annotated[
         Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where failures are saved.")
     ] = Path("bmst-failures"),
@@ -47,51 +46,31 @@ def fuzz(
         for finding in search.fuzz(child, properties, seed, examples, seconds):
             findings.append(finding)
             if finding.counterexample:
-                options = ["--vectors", str(save(finding.counterexample, folder))]
+                options = {"--vectors": save(finding.counterexample, folder), "--timeout": timeout}
                 reruns[finding.property.name] = shared.check_command(options, command)
             advance()
-    summary = Summary(findings)
-    if as_json:
-        head = {"format": "bmst-run/fuzz-report", "version": 1, "passed": summary.passed}
-        head |= {"verdict": summary.verdict, "command": command, "seed": seed}
-        head |= {"implementation": asdict(declared)}
-        print_json(head | {"properties": [_to_json(finding, reruns) for finding in findings]})
-    else:
-        _print_findings(declared, findings, reruns)
-        shared.print_verdict(f"{summary.verdict} (seed {seed})", summary.passed)
+    summary = Summary(declared, command, seed, findings, reruns)
+    print_json(summary.to_json()) if as_json else _print_summary(summary)
     raise typer.Exit(0 if summary.passed else 1)
 
 
-def _to_json(finding: "Finding", reruns: dict[str, str]) -> dict[str, Any]:
-    from bmst_run.conformance.checking.json_report import outcome_to_json
-
-    name = finding.property.name
-    entry: dict[str, Any] = {"name": name, "status": finding.status, "examples": finding.examples}
-    entry |= {"reason": finding.reason} if finding.reason else {}
-    if found := finding.counterexample:
-        entry |= {"case": outcome_to_json(found.outcome, reruns[name]), "replays": finding.replays}
-    return entry
-
-
-def _print_findings(
-    declared: "Declaration", findings: "list[Finding]", reruns: dict[str, str]
-) -> None:
-    shared.print_declaration(declared)
+def _print_summary(summary: "Summary") -> None:
+    shared.print_declaration(summary.declaration)
     rows = []
-    for finding in findings:
-        property, status = finding.property, shared.HEADINGS.get(finding.status, finding.status)
+    for finding in summary.findings:
+        name, status = finding.property.name, shared.HEADINGS.get(finding.status, finding.status)
         if found := finding.counterexample:
-            title = f"{property.name}: {property.statement}"
-            shared.print_failure(title, found.outcome, reruns[property.name])
+            shared.print_failure(name, found.outcome, summary.reruns[name])
             if not finding.replays:
                 say(f"  {'note':<10}{UNREPEATABLE}")
-        if property.op in declared.ops:
+        if finding.property.op in summary.declaration.ops:
             why = f": {finding.reason}" if finding.reason and not found else ""
-            rows.append([property.name, finding.examples, status + why])
+            rows.append([name, finding.examples, status + why])
     say()
     if rows:
         print_table(["property", "examples", "result"], rows, left=(0, 2))
         say()
+    shared.print_verdict(summary.verdict, summary.passed)
 
 
 def register(app: typer.Typer) -> None:

@@ -11,7 +11,7 @@ from bmst_run.conformance.mistakes import suggest
 def diagnose(implementation: Implementation, outcome: Outcome) -> Outcome:
     """Add what the trace and the known mistakes say about a failure. It may take a second."""
     case, answer, found = outcome.case, outcome.answer, outcome.difference
-    if not (case.output and answer and answer.output and found):
+    if not (case.output and answer and found) or answer.output is None:
         return outcome
     divergence = ""
     if case.op == "decode":

@@ -59,7 +59,7 @@ class Outcome:
         facts = [
             *self._evidence(),
             ("equation", self.case.equation),
-            ("hunts", self.case.hunts),
+            ("hunts", "" if self.causes else self.case.hunts),
             ("trace", self.divergence),
             *(("cause", f"matches {cause}") for cause in self.causes),
             ("rerun", rerun),

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bmst_run.conformance.answer import Answer, Breakdown
 from bmst_run.conformance.cases import Case
@@ -13,6 +13,29 @@ from bmst_run.conformance.fuzzing.example import Example, Property
 from bmst_run.conformance.fuzzing.sampler import alphabet_of
 from bmst_run.files.json_text import dumps
 from bmst_run.spec.errors import BmstError
+
+EQUATIONS = {
+    "(1)": ("binary_encode",),
+    "(2)": ("binary_genie_bound", "binary_memory"),
+    "(4)": ("demap",),
+    "(6)": ("run_siso",),
+    "(8)": ("edef",),
+    "(9)": ("union_bound",),
+    "(10)": ("run_encode",),
+    "(11)": ("encode",),
+    "(12)": ("genie_bound",),
+    "interleaver": ("interleave", "deinterleave"),
+    "mapping": ("modulate",),
+    "plus node": ("plus_node",),
+    "equal node": ("equal_node",),
+    "window": ("decode", "decode_trace", "binary_decode"),
+    "reception": ("receive_start", "receive_block"),
+    "capacity": ("capacity",),
+    "limit": ("shannon_limit",),
+    "memory": ("memory",),
+    "basic code": ("binary_siso",),
+    "bicm": ("bicm_map", "bicm_demap", "bicm_decode"),
+}
 
 
 @dataclass(frozen=True)
@@ -72,9 +95,8 @@ def _case(id: str, property: Property, example: Example, index: int, precision: 
     before = tuple(example.requests[:index]) if op == "receive_block" else ()
     if example.known:
         q = alphabet_of(example.requests[0].input["code"])
-        output = example.known[index]
-        return Case(id, op, given, output, before=before, hunts=property.statement, q=q)
-    case = fair_case(id, op, given, precision, before)
-    if case.error:
+        case = Case(id, op, given, example.known[index], before=before, q=q)
+    elif (case := fair_case(id, op, given, precision, before)).error:
         raise Inconclusive
-    return case
+    equation = next((label for label, ops in EQUATIONS.items() if op in ops), "")
+    return replace(case, equation=equation, hunts=f"a breach of the law that {property.statement}")

@@ -47,7 +47,8 @@ def modulate(some: Sampler) -> Json:
 def demap(some: Sampler) -> Json:
     signal_set = some.signal_set(some.q())
     reception = some.reception(signal_set, some.integer(1, MOST_SYMBOLS // 2))
-    return signal_set | {"noise_variance": dyadic(some.integer(2, 64), 2)} | reception
+    variance = dyadic(some.integer(1, 64), some.choice(2, 7, 12))
+    return signal_set | {"noise_variance": variance} | reception
 
 
 def run_siso(some: Sampler) -> Json:
@@ -128,11 +129,11 @@ def capacity(some: Sampler) -> Json:
 
 
 def union_bound(some: Sampler) -> Json:
-    return capacity(some) | {"repetitions": some.integer(1, 6)}
+    return _on_channel(some, 3) | _snr(some) | {"repetitions": some.integer(1, 6)}
 
 
 def genie_bound(some: Sampler) -> Json:
-    return capacity(some) | _rate(some) | {"memory": some.integer(0, 3)}
+    return _on_channel(some, 3) | _snr(some) | _rate(some) | {"memory": some.integer(0, 3)}
 
 
 def shannon_limit(some: Sampler) -> Json:
@@ -167,8 +168,9 @@ def _with_frame(some: Sampler, code: Json, *block_shape: int) -> Json:
     return {"code": code, "likelihoods": likelihoods} | some.schedule()
 
 
-def _on_channel(some: Sampler) -> Json:
-    return some.signal_set(some.q(), dimensions=1) | {"channel": some.choice("awgn", "rayleigh")}
+def _on_channel(some: Sampler, dimensions: int = 1) -> Json:
+    """In more than one dimension, a capacity takes the reference too long."""
+    return some.signal_set(some.q(), dimensions) | {"channel": some.choice("awgn", "rayleigh")}
 
 
 def _snr(some: Sampler) -> Json:

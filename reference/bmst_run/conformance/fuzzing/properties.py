@@ -41,7 +41,8 @@ def agreement(op: str, some: Sampler) -> Example:
 def _for_each(
     law: Callable[[str, Sampler], Example], ops: Iterable[str], on_decisions: bool = False
 ) -> list[Property]:
-    statement = inspect.getdoc(law) or law.__name__
+    sentence = inspect.getdoc(law) or law.__name__
+    statement = sentence[0].lower() + sentence[1:].removesuffix(".")
     return [Property(law.__name__, op, statement, law, on_decisions) for op in ops]
 
 

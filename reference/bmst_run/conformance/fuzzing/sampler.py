@@ -15,6 +15,7 @@ from bmst_run.spec.randomness import SplitMix64
 T = TypeVar("T")
 
 ALPHABETS = (2, 3, 4, 5, 6, 7, 8, 9, 16)
+SEEDS = 2**16
 MOST_SYMBOLS = 70
 """The longest list of symbols: past the vector width and the word size of common machines."""
 MOST_WEIGHTS = 80
@@ -63,15 +64,20 @@ class Sampler:
         return self.choice(*alphabets(self.declared))
 
     def symbols(self, q: int, *shape: int) -> Any:
-        symbol = st.integers(0, q - 1)
-        return nested(lambda: self.draw(symbol), *shape)
+        return self.numbers(0, q - 1, 0, *shape)
 
     def permutation(self, n: int) -> list[int]:
-        return list(self.draw(st.permutations(range(n))))
+        """A shuffle, or none, and some swaps. No draw depends on n, so n shrinks freely."""
+        seed = self.integer(0, SEEDS)
+        order = SplitMix64(seed).permutation(n) if seed else list(range(n))
+        place = st.integers(0, MOST_SYMBOLS).map(lambda index: index % n)
+        for a, b in self.draw(st.lists(st.tuples(place, place), max_size=6)):
+            order[a], order[b] = order[b], order[a]
+        return order
 
     def random(self) -> SplitMix64:
-        """A source of reals. Drawn one by one, they would be slow to make and full of ties."""
-        return SplitMix64(self.integer(0, 2**32))
+        """A source of data. Drawn one by one, it would tie often, and keep sizes from shrinking."""
+        return SplitMix64(self.integer(0, SEEDS))
 
     def numbers(self, least: int, most: int, halvings: int, *shape: int) -> Any:
         random = self.random()

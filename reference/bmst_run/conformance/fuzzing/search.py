@@ -136,6 +136,8 @@ def _replayable(
     child: Child, found: Counterexample, earlier: Sequence[Request]
 ) -> tuple[Counterexample, bool]:
     """See that the cases fail in a fresh process, if need be after the requests before them."""
+    if found.outcome.status is Status.TIMEOUT:
+        return found, True  # Not worth a second wait.
     first, *others = found.cases
     with_history = replace(found, cases=[replace(first, before=(*earlier, *first.before)), *others])
     for candidate in (found, with_history):

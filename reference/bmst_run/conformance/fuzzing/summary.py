@@ -1,14 +1,17 @@
-"""The result of fuzzing: saved failures, and a verdict."""
+"""The result of fuzzing: saved failures, a verdict, and the JSON report."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from bmst_run.conformance.cases import write_cases
+from bmst_run.conformance.checking.json_report import outcome_to_json
 from bmst_run.conformance.checking.outcome import Status
+from bmst_run.conformance.declaration import Declaration
 from bmst_run.conformance.fuzzing.attempt import Counterexample
 from bmst_run.conformance.fuzzing.search import Finding
+from bmst_run.files.json_text import Json
 
 
 def save(found: Counterexample, folder: Path) -> Path:
@@ -21,7 +24,13 @@ def save(found: Counterexample, folder: Path) -> Path:
 
 @dataclass(frozen=True)
 class Summary:
+    """`reruns` has, by the name of each property that failed, the command that replays it."""
+
+    declaration: Declaration
+    command: Sequence[str]
+    seed: int
     findings: Sequence[Finding]
+    reruns: Mapping[str, str]
 
     @property
     def passed(self) -> bool:
@@ -42,4 +51,26 @@ class Summary:
         parts[0] += f" on {examples:,} examples"
         parts += [f"{count} {what}" for what, count in others.items() if count]
         parts += [] if self.passed or others["failed"] else ["nothing was checked"]
-        return f"{'PASS' if self.passed else 'FAIL'}: {', '.join(parts)}"
+        return f"{'PASS' if self.passed else 'FAIL'}: {', '.join(parts)} (seed {self.seed})"
+
+    def to_json(self) -> Json:
+        return {
+            "format": "bmst-run/fuzz-report",
+            "version": 1,
+            "passed": self.passed,
+            "verdict": self.verdict,
+            "command": list(self.command),
+            "seed": self.seed,
+            "implementation": asdict(self.declaration),
+            "properties": list(map(self._finding_to_json, self.findings)),
+        }
+
+    def _finding_to_json(self, finding: Finding) -> Json:
+        name = finding.property.name
+        entry: Json = {"name": name, "status": finding.status, "examples": finding.examples}
+        if finding.reason:
+            entry["reason"] = finding.reason
+        if found := finding.counterexample:
+            entry["case"] = outcome_to_json(found.outcome, self.reruns[name])
+            entry["replays"] = finding.replays
+        return entry
