@@ -75,6 +75,12 @@ def test_other_parameters_are_refused_and_the_file_is_untouched(path, change, na
     assert path.read_bytes() == content
 
 
+def test_a_run_that_finished_no_frame_does_not_block_the_next(path):
+    with refused("implementation_failed"):
+        run(path, command=slicer("die"))
+    assert counts(run(path)) == counts(run(None))
+
+
 @pytest.mark.parametrize("content", [b"my notes", b"\xff\xfe\0\n", b'{"format": "bmst-run/code"}'])
 def test_another_file_is_not_overwritten(path, content):
     path.write_bytes(content)

@@ -59,7 +59,7 @@ def test_the_first_version_of_csv_stays_readable():
     assert read_results(Path(__file__).with_name("results-version-1.csv")) == RESULTS
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-8"])
 @pytest.mark.parametrize(
     "content",
     [
@@ -73,6 +73,11 @@ def test_the_first_version_of_csv_stays_readable():
 )
 def test_as_a_spreadsheet_saves_it(tmp_path, content, encoding):
     assert read(tmp_path, content, encoding) == RESULTS
+
+
+def test_an_unknown_code_page_is_not_guessed(tmp_path):
+    with refused("bad_file", "UTF-8"):
+        read(tmp_path, with_cell("label", "é"), "cp1252")
 
 
 @pytest.mark.parametrize("label", ["=1+1", "+a", "-a", "@a", "'a", "\xa0=a", 'a,"b";snr_db'])

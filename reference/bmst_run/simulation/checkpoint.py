@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
 from fractions import Fraction
+from io import BufferedRandom
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from bmst_run.files.json_text import Json, in_file, loads, member
 from bmst_run.simulation.tally import Errors, Tally
@@ -19,6 +20,8 @@ FORMAT = "bmst-run/checkpoint"
 VERSION = 1
 MAX_LINE_BYTES = 1 << 22
 MAX_NUMBER = 10**40
+
+_SIGNATURE = f'{{"format":"{FORMAT}"'.encode()
 
 
 @dataclass(frozen=True)
@@ -34,12 +37,12 @@ class Entry:
 class Checkpoint:
     """An open checkpoint. Read all its `entries` before appending any."""
 
-    def __init__(self, path: Path | str, file: BinaryIO, parameters: Json) -> None:
+    def __init__(self, path: Path | str, file: BufferedRandom, parameters: Json) -> None:
         self._path, self._file = path, file
         header = {"format": FORMAT, "version": VERSION, **parameters}
         file.seek(0)
         first = file.readline(MAX_LINE_BYTES)
-        if first != _line(header) and _line(header).startswith(first):  # New, or killed at birth.
+        if not file.peek(1) and _SIGNATURE.startswith(first[: len(_SIGNATURE)]):  # No frame yet.
             file.truncate(0)
             self._write(header)
         else:
@@ -88,7 +91,7 @@ def opened(path: Path | str | None, parameters: Json) -> Iterator[Checkpoint | N
         yield Checkpoint(path, file, parameters)
 
 
-def _lock(path: Path | str, file: BinaryIO) -> None:
+def _lock(path: Path | str, file: BufferedRandom) -> None:
     """A record lock, since workers that are forked later do not inherit one."""
     if sys.platform != "win32":
         import fcntl
@@ -102,9 +105,9 @@ def _lock(path: Path | str, file: BinaryIO) -> None:
 
 
 def _check_header(line: bytes, header: Json) -> None:
-    found = loads(line, float) if line.startswith(b'{"format"') else {}
-    if found.get("format") != FORMAT:
+    if not line.startswith(_SIGNATURE):
         raise BmstError("bad_file", "this file is not a checkpoint; name another")
+    found = loads(line, float)
     if changed := [name for name, value in header.items() if found.get(name) != value]:
         message = (
             f"this checkpoint is from other parameters ({', '.join(changed)}); "

@@ -15,6 +15,7 @@ MAX_CELL_CHARACTERS = 1 << 22
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|'")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*")
+_GROUPED_REAL = re.compile(rf"{_GROUPED.pattern}(?!\1)[.,]\d+")
 
 
 def write(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
@@ -32,8 +33,8 @@ def write(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 def read(text: str, types: Mapping[str, Any]) -> list[Json]:
     """The rows under the header that names these columns. Other columns are ignored.
 
-    >>> read("A title\\nn;x\\n1.200;2,5E-3\\n", {"n": int, "x": float})
-    [{'n': 1200, 'x': Fraction(1, 400)}]
+    >>> read("A title\\nn;x\\n1.200;2,5E-3\\n3;1.200,5\\n", {"n": int, "x": float})
+    [{'n': 1200, 'x': Fraction(1, 400)}, {'n': 3, 'x': Fraction(2401, 2)}]
     """
     lines = _lines_from_header(text, list(types))
     _, header = next(lines)
@@ -89,6 +90,8 @@ def _value(cell: str, name: str, kind: Any) -> Any:
     if not cell and kind in (int | None, float | None):
         return None
     if kind in (float, float | None):
+        if grouped := _GROUPED_REAL.fullmatch(cell):
+            cell = cell.replace(grouped[1], "")
         return inputs.rational(cell.replace(",", "."), name)
     if kind in (int, int | None):
         return _whole(cell, name)

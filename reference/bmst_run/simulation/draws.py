@@ -61,7 +61,7 @@ class Draws:
         return found
 
     def gaussians(self, count: int) -> list[float]:
-        """Standard normal samples. They reach 9.6 standard deviations."""
+        """Standard normal samples. They reach 9.45 standard deviations."""
         return self._by_inversion(_gaussian_quantile, count)
 
     def gains(self, count: int) -> list[float]:

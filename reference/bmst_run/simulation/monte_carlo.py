@@ -18,6 +18,7 @@ from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.workers import Workers, hired
 from bmst_run.spec import inputs
+from bmst_run.spec.decoder import Decoder
 from bmst_run.spec.schedule import Schedule
 
 DEFAULT_BLOCKS = 100
@@ -65,6 +66,8 @@ def simulate(
     path = "code.json" if isinstance(system, CodeFile) else os.fspath(system)
     system = system if isinstance(system, CodeFile) else CodeFile.read(system)
     experiment = Experiment(system, blocks, schedule or Schedule(), seed)
+    if not command:
+        Decoder(system.code, blocks, schedule)  # It refuses a window that it cannot hold.
     with engaged(command, timeout, executor, workers) as (implementation, declared, crew):
         runs = {snr: Run(experiment.job(snr, implementation), limits) for snr in snrs}
         runs[snrs[0]].job.check_fit(declared)

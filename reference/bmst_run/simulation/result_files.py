@@ -45,7 +45,7 @@ def write_results(results: Results, path: Path | str) -> None:
 
 def read_results(path: Path | str) -> Results:
     """Read either kind of file, also after a spreadsheet has saved it."""
-    text = read_text(path, MAX_FILE_BYTES, legacy=True)
+    text = read_text(path, MAX_FILE_BYTES)
     with in_file(path):
         is_json = text.lstrip().startswith(("{", "["))
         return results_from_json(loads(text) if is_json else _from_csv(text))
