@@ -1,6 +1,6 @@
 """The C example beside its scalar binary64 build and the float reference, in CPU time on one core.
 
-Each decoder gets the likelihoods of one frame, sent about 1 dB above the Shannon limit. The two C
+Each decoder gets the likelihoods of one frame, sent 1 to 1.5 dB above the limit. The two C
 builds get the same frame, and the best of three runs counts. The reference gets a short frame of
 a tenth of the block length. An edge update is one edge of a layer in one visit of the specified
 schedule, whether or not the decoder finds a way to skip it.

@@ -16,6 +16,7 @@ from bmst_run.conformance.operations import reference_operations
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "c"
 ADAPTER = [sys.executable, str(EXAMPLE / "adapter.py")]
+BMST = [sys.executable, "-m", "bmst_run"]
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("cc") and shutil.which("make")), reason="needs a C compiler and make"
@@ -61,6 +62,25 @@ def command_of(build):
 def served(command_of):
     with Child(command_of("library")) as child:
         yield child
+
+
+@pytest.mark.parametrize("target", ["library", "scalar", "sanitized"])
+def test_each_build_passes_the_vectors(command_of, target):
+    printed = run(*BMST, "check", "--", *command_of(target)).stdout
+    assert int(re.search(r"PASS: ([\d,]+) of", printed)[1].replace(",", "")) > 800
+
+
+@pytest.mark.parametrize(("target", "seed"), [("library", "0"), ("sanitized", "1")])
+def test_fuzzing_finds_no_fault(command_of, tmp_path, target, seed):
+    options = ["--examples", "20", "--seed", seed, "--output", tmp_path]
+    printed = run(*BMST, "fuzz", *options, "--", *command_of(target)).stdout
+    assert re.search(r"agreement/decode +\d+ +pass", printed)
+
+
+def test_the_sanitized_build_is_instrumented(build):
+    library = (build("sanitized") / "libbmst-sanitized.so").read_bytes()
+    assert b"__asan_report" in library
+    assert b"__ubsan_handle" in library
 
 
 def shuffled(draw, n):
