@@ -52,6 +52,11 @@ def row_cells(checked: CheckedRow) -> list[str]:
     ]
 
 
+def note_line(checked: CheckedRow) -> str:
+    """The evidence for a row's verdicts."""
+    return f"{row_name(checked)} {checked.row.rate}: {' '.join(checked.notes)}"
+
+
 def binary_line(binary: CheckedBinary) -> str:
     """The check of section II, as one sentence."""
     choice = binary.choice
@@ -72,8 +77,7 @@ def print_report(rows: Sequence[CheckedRow], binary: CheckedBinary) -> None:
     say()
     for checked in rows:
         if checked.notes:
-            note = f"{row_name(checked)} {checked.row.rate}: {' '.join(checked.notes)}"
-            say(fill(note, WIDTH, subsequent_indent="  "))
+            say(fill(note_line(checked), WIDTH, subsequent_indent="  "))
 
 
 def report_json(rows: Sequence[CheckedRow], binary: CheckedBinary) -> Json:

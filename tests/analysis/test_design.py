@@ -1,0 +1,69 @@
+"""The four steps of the construction."""
+
+import pytest
+
+from bmst_run.analysis.bounds import genie_bound
+from bmst_run.analysis.design import design
+from bmst_run.spec.bmst_code import BmstCode
+from bmst_run.spec.constellations import pam, psk
+from bmst_run.spec.errors import BmstError
+from bmst_run.spec.run_code import RunCode
+from tests.analysis.strategies import overlap
+
+
+def test_the_four_steps():
+    made = design(pam(4, "gray"), "3/7", 1e-4, seed=5)
+    assert made.basic == RunCode(4, 3, 7, 143)
+    assert round(float(made.choice.snr_db), 4) == 3.8262
+    assert made.code == BmstCode.random(made.basic, 6, seed=5)
+    assert made.bound == made.choice.bound
+
+
+def test_a_given_memory_is_used_and_bounded():
+    made = design(pam(3), "2/8", 1e-4, "rayleigh", copies=2, memory=1)
+    assert (made.code.memory, made.basic.n) == (1, 16)
+    assert made.choice.memory > 2
+    at_limit = genie_bound(pam(3), "2/8", 1, made.choice.snr_db.value, "rayleigh")
+    assert overlap(made.bound, at_limit)
+
+
+@pytest.mark.parametrize("target", [None, 0.01])
+def test_a_given_memory_needs_no_limit(target):
+    made = design(pam(2), 1, target, memory=0)
+    assert (made.choice, made.bound, made.basic.n) == (None, None, 1000)
+
+
+def test_the_search_relabels_the_set():
+    made = design(psk(8), "1/5", 1e-4, copies=1, search_labeling=True)
+    assert made.signal_set == psk(8, made.search.labeling)
+    assert (made.code.memory, design(psk(8), "1/5", 1e-4, copies=1).code.memory) == (6, 19)
+
+
+def test_bicm_has_the_same_memory_and_as_many_signals():
+    over_z4, bicm = (design(pam(4, "gray"), "2/7", 1e-4, bicm=flag) for flag in (False, True))
+    assert (bicm.basic.q, bicm.code.memory) == (2, over_z4.code.memory)
+    assert bicm.bit_mapper.symbols == over_z4.basic.n
+    assert bicm.code.first_interleaver is None
+    assert bicm.bit_mapper.interleaver not in (*bicm.code.interleavers, tuple(range(bicm.basic.n)))
+
+
+@pytest.mark.parametrize(
+    ("q", "arguments", "code"),
+    [
+        (4, {}, "invalid_target"),
+        (4, {"memory": 1, "target": 1}, "invalid_target"),
+        (4, {"memory": 1, "search_labeling": True}, "invalid_target"),
+        (4, {"target": 0.1, "rate": 1}, "no_limit"),
+        (4, {"target": 0.1, "copies": 0}, "invalid_value"),
+        (4, {"target": 0.1, "copies": 10**6}, "too_large"),
+        (4, {"target": 0.1, "seed": -1}, "invalid_value"),
+        (4, {"memory": -1}, "invalid_value"),
+        (4, {"memory": 1000, "copies": 10**5}, "too_large"),
+        (4, {"target": 0.1, "bicm": True, "search_labeling": True}, "unsupported"),
+        (8, {"memory": 1, "bicm": True, "copies": 2}, "wrong_length"),
+    ],
+)
+def test_refusals(q, arguments, code):
+    with pytest.raises(BmstError) as refusal:
+        design(pam(q), **{"rate": "1/2"} | arguments)
+    assert refusal.value.code == code

@@ -1,0 +1,154 @@
+"""`bmst table`, `design`, `edef`, `bound`, `limit` and `labeling`, as a user calls them."""
+
+import json
+import shlex
+import sys
+from decimal import Decimal
+
+import pytest
+
+from bmst_run.analysis import local_search, paper
+from bmst_run.cli.app import main
+from bmst_run.files.code_file import CodeFile
+from bmst_run.spec.constellations import pam
+
+
+@pytest.fixture
+def bmst(monkeypatch, capsys, tmp_path):
+    """Run a command in a scratch folder. It gives the output, or the refusal if one is expected."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        monkeypatch.setattr(sys, "argv", ["bmst", *shlex.split(line)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        out, err = capsys.readouterr()
+        assert (end.value.code or 0) == status, err
+        assert not (out if status else err)
+        return err if status else json.loads(out) if "--json" in line else out
+
+    return run
+
+
+def test_table(bmst, monkeypatch):
+    monkeypatch.setattr(paper, "PAPER_ROWS", [paper.PAPER_ROWS[i] for i in (0, 23, 31)])
+    report = bmst("table --json")
+    names = ("signal_set", "channel", "P", "Q", "memory")
+    assert [[row[name] for name in names] for row in report["rows"]] == [
+        ["bpsk", "awgn", 1, 8, 12],
+        ["16-qam", "awgn", 239, 255, 2],
+        ["4-pam", "rayleigh", 6, 7, 4],
+    ]
+    qam = report["rows"][1]
+    assert (round(qam["limit_db"], 4), qam["printed"]["limit_db"]) == (13.0884, 12.7)
+    assert qam["verdicts"]["limit_db"] == "differs"
+    assert report["binary"]["memory"] == 30
+    text = " ".join(bmst("table").split())
+    assert "BPSK 1/8 8 (8) ok 0 (0) ok -7.2275 (-7.2) ok 12 (11) rounded 0.455 1.006" in text
+    assert "m = 30 (30) ok" in text
+    assert "carries 3.694 bits" in text
+
+
+def test_design_writes_what_it_reports(bmst, tmp_path):
+    command = "design 4-PAM --rate 3/7 --target 1e-4 --channel rayleigh --copies 20 --seed 3"
+    report = bmst(f"{command} -o a.json --json")
+    file = CodeFile.read("a.json")
+    assert (file.signal_set, file.channel) == (pam(4, "gray"), "rayleigh")
+    assert (file.code.memory, file.code.basic.n) == (report["memory"], report["n"]) == (6, 140)
+    assert report["rule"]["margin"] <= 1 < report["rule"]["margin_below"]
+    assert file.design["labeling"] == [0, 1, 3, 2]
+    bmst(f"{command} -o b.json")
+    bmst(f"{command}1 -o c.json")
+    a, b = ((tmp_path / name).read_bytes() for name in ("a.json", "b.json"))
+    assert a == b
+    assert CodeFile.read("c.json").code != file.code
+
+
+def test_design_for_bicm_and_with_a_given_memory(bmst):
+    assert "over Z_4" in bmst("design 4-pam --rate 3/7 --target 1e-4 --bicm --copies 400 -o b.json")
+    file = CodeFile.read("b.json")
+    assert (file.code.basic.q, file.code.memory, file.bit_mapper.symbols) == (2, 6, 1400)
+    text = bmst("design 3-pam --rate 3/7 --target 1e-4 --memory 2")
+    assert "2 (as given; the paper's rule gives 6)" in text
+    assert "bound at m = 2" in text
+    assert bmst("design bpsk --rate 1 --memory 0 --json")["limit_db"] is None
+
+
+@pytest.mark.parametrize(
+    ("points", "given"),
+    [
+        ("5-pam", ""),
+        ("8-psk", ""),
+        ("12-qam", ""),
+        ("points.txt", "--labeling 3,1,0,2"),
+        ("3-pam --many-to-one", "--labeling 0,1,1,1,2"),
+    ],
+)
+def test_a_found_labeling_can_be_given_back(bmst, tmp_path, monkeypatch, points, given):
+    monkeypatch.setattr(local_search, "WORK", 100_000)
+    (tmp_path / "points.txt").write_text("3\n-1\n0.5\n-4\n")
+    task = f"{points} --rate 1/5 --target 1e-3 --json"
+    found = bmst(f"labeling {task} {given}")
+    labeling = ",".join(map(str, found["labeling"]))
+    again = bmst(f"design {task} --labeling {labeling} -o given.json")
+    searched = bmst(f"design {task} {given} --search-labeling -o searched.json")
+    assert found["bound"] == again["bound"] == searched["bound"]
+    for name in ("given.json", "searched.json"):
+        assert json.loads((tmp_path / name).read_text())["points"] == found["points"]
+
+
+def test_edef(bmst):
+    report = bmst("edef 8-psk --labeling natural -N 2 --error 1 --json")
+    assert (report["squared_distances"], report["coefficients"]) == (["4 - 2*sqrt(2)"], ["1"])
+    assert report["rounded_squared_distances"] == [pytest.approx(4 - 8**0.5)]
+    assert bmst("edef 3-pam").split()[-6:] == ["0", "1", "1", "4/3", "4", "2/3"]
+    assert bmst("edef bpsk -N 3 --form latex") == "1 + X^{12}\n"
+
+
+def test_bound(bmst):
+    points = bmst("bound bpsk --snr -10:0:10,40 --route expanded --true-rate --json")["points"]
+    assert [point["snr_db"] for point in points] == [-10, 0, 40]
+    assert points[1]["ser"] == points[1]["true_ser"] == pytest.approx(0.1586552539)
+    accuracy = points[2]["ser_accuracy"]
+    assert accuracy["kind"] == "proven"
+    assert 0 < Decimal(accuracy["low"]) < Decimal(points[2]["ser"]) < Decimal("1e-2000")
+    repeated = bmst("bound 4-pam -N 6 --snr -2 --channel rayleigh").splitlines()[1]
+    assert (
+        repeated
+        == bmst("bound 4-pam --rate .5 --memory 2 --snr -2 --channel Rayleigh").splitlines()[1]
+    )
+
+
+def test_limit(bmst):
+    assert bmst("limit bpsk --rate 0.5 --json")["limit_db"] == 0.1870603774
+    assert "0.485944154133" in bmst("limit bpsk --snr 0 --digits 12")
+    assert bmst("limit qpsk --snr -60 --json")["points"][0]["bits"] == pytest.approx(1.442694e-6)
+
+
+def test_a_files_name_stays_text(bmst, tmp_path):
+    (tmp_path / "[red]\x1b[2J\n.txt").write_text("-1\n1\n")
+    text = bmst("design '[red]\x1b[2J\n.txt' --rate 1/2 --target 0.01")
+    assert r"[red]\x1b[2J\n.txt, on awgn" in text
+
+
+@pytest.mark.parametrize(
+    ("line", "code"),
+    [
+        ("design bpsk --rate 1/2", "invalid_target"),
+        ("design bpsk --rate 3/2 --target 0.1", "invalid_rate"),
+        ("design bpsk --rate 1/2 --target nan", "not_finite"),
+        ("design bpsk --rate 1/2 --target 1e-4000", "too_large"),
+        ("design bpsk --rate 1/2 --target 0.1 -o no/such/folder.json", "bad_file"),
+        ("design 3-pam --rate 1/2 --target 0.1 --bicm", "wrong_length"),
+        ("edef 16-pam -N 100000", "too_large"),
+        ("bound bpsk --snr 0 -N 2 --rate 1/2", "invalid_value"),
+        ("bound 4-pam --snr 0 --true-rate", "unsupported"),
+        ("bound bpsk --snr 0 --true-rate --channel rayleigh", "unsupported"),
+        ("bound bpsk --snr 0:100:1e-9", "too_large"),
+        ("limit bpsk", "invalid_value"),
+        ("limit bpsk --rate 1", "no_limit"),
+        ("labeling 4-pam --rate 1/2 --target 1", "invalid_target"),
+    ],
+)
+def test_refusals(bmst, line, code):
+    assert bmst(line, status=2).endswith(f"[{code}]\n")
