@@ -66,7 +66,7 @@ def read_answer(line: bytes, request_id: str, parse: Parser = json.loads) -> Ans
         return Answer(output)
     if isinstance(error, str) and output is None:
         return Answer(None, error, message if isinstance(message, str) else "")
-    raise Breakdown("garbage", "must answer with either an object `output` or a string `error`")
+    raise Breakdown("garbage", "did not answer with either an `output` object or an `error` code")
 
 
 def excerpt(value: object, length: int = 80) -> str:

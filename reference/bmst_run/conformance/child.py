@@ -77,11 +77,13 @@ class Child:
         try:
             answer = self._exchange("hello", "hello", "{}", patience, json.loads)
             if answer.output is None:
-                raise Breakdown("garbage", f"refused `hello`: {answer.refusal}")
+                raise Breakdown("garbage", f"refused it: {answer.refusal}")
             self._declaration = read_declaration(answer.output)
-        except Breakdown:
+        except Breakdown as error:
             self._kill()
-            raise
+            raise Breakdown(
+                error.kind, f"was sent `hello`, and {error.what}", error.stderr
+            ) from None
         return self._declaration
 
     def _exchange(self, id: str, op: str, given: str, timeout: float, parse: Parser) -> Answer:

@@ -43,7 +43,7 @@ def read_declaration(output: Mapping[str, Any]) -> Declaration:
         "`many_to_one` must be true or false": isinstance(many_to_one, bool),
     }
     if unmet := [demand for demand, met in demands.items() if not met]:
-        raise Breakdown("garbage", f"answered `hello` wrongly: {'; '.join(unmet)}")
+        raise Breakdown("garbage", f"answered wrongly: {'; '.join(unmet)}")
     return Declaration(
         name=given["name"],
         ops=tuple(dict.fromkeys(given["ops"])),

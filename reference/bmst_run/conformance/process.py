@@ -136,7 +136,8 @@ class LineProcess:
     def _death(self) -> BmstError:
         ending, _, detail = self._await_end().partition(" ")
         if ending == "unstartable":
-            return BmstError("bad_file", f"cannot run {self._program!r}: {detail}")
+            hint = " (give the command as separate words)" if " " in self._program else ""
+            return BmstError("bad_file", f"cannot run {self._program!r}: {detail}{hint}")
         how = describe_exit(int(detail)) if ending == "status" else "closed its standard output"
         return Breakdown("crash", f"{how} before it answered")
 

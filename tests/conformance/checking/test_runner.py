@@ -30,7 +30,7 @@ def test_only_exact_arithmetic_may_answer_too_large():
         ({"q": (3,)}, {}, "alphabet size"),
         ({"validates": False}, {"output": None, "error": "wrong_length"}, "validation"),
         ({}, {"many_to_one": True}, "many-to-one"),
-        ({}, {"precisions": ("exact",)}, "not for binary64"),
+        ({}, {"precisions": ("exact",)}, "not for precision binary64"),
     ],
 )
 def test_a_case_outside_the_declaration_is_not_sent(declared, changes, reason):
@@ -75,6 +75,11 @@ def test_a_child_that_never_answers_is_asked_a_bounded_number_of_times(kind, mos
 def test_known_failures_do_not_use_up_the_patience():
     known = {f"timeout/{index}" for index in range(8)}
     assert statuses(["timeout"] * 9, known=known) == ["known"] * 8 + ["timeout"]
+
+
+def test_a_run_holds_on_to_nothing_that_a_child_could_make_large():
+    wrong, broken = run_cases(Scripted(), [case("wrong/a"), case("garbage/a")])
+    assert (wrong.answer, broken.breakdown.__traceback__) == (None, None)
 
 
 def test_small_valid_cases_are_shown_first_and_operations_take_turns():

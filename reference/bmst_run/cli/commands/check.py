@@ -42,7 +42,7 @@ def check(
     from bmst_run.conformance.checking.junit import junit_xml
     from bmst_run.conformance.checking.known_failures import read_known_failures, stale_entries
     from bmst_run.conformance.checking.report import Report
-    from bmst_run.conformance.checking.selection import select
+    from bmst_run.conformance.checking.selection import operation_names, select
     from bmst_run.files.text import write_atomically
 
     inputs.non_negative(allowance or 0, "the allowance")
@@ -51,12 +51,15 @@ def check(
         declared = child.declaration
         curves = _curves() if declared.precision == "approximate" and vectors is None else []
         suite = golden + curves
-        chosen = select(suite, only or (), case or ())
+        ops = operation_names(only or (), dict.fromkeys(each.op for each in suite))
+        ops += [curve.op for curve in curves if "decode" in ops]
+        chosen = select(suite, ops, case or ())
         entries = read_known_failures(known_failures, suite) if known_failures else []
         known = {id for entry in entries for id in entry.ids}
         outcomes = _run_vectors(child, [each for each in chosen if each not in curves], known)
-    for curve in (each for each in chosen if each in curves):
-        outcomes.append(_measure(curve, child, allowance, seed).excused_by(known))
+        child.close()  # Each measurement starts its own copies.
+        for curve in (each for each in chosen if each in curves):
+            outcomes.append(_measure(curve, child, allowance, seed).excused_by(known))
     kept = {"--vectors": vectors, "--timeout": timeout, "--allowance": allowance, "--seed": seed}
     report = Report(
         declared,

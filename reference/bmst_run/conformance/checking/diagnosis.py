@@ -3,15 +3,18 @@
 from dataclasses import replace
 
 from bmst_run.conformance.checking import trace
-from bmst_run.conformance.checking.judge import Implementation
+from bmst_run.conformance.checking.judge import Implementation, judge
 from bmst_run.conformance.checking.outcome import Outcome
 from bmst_run.conformance.mistakes import suggest
 
 
 def diagnose(implementation: Implementation, outcome: Outcome) -> Outcome:
     """Add what the trace and the known mistakes say about a failure. It may take a second."""
-    case, answer, found = outcome.case, outcome.answer, outcome.difference
-    if not (case.output and answer and found) or answer.output is None:
+    case, found = outcome.case, outcome.difference
+    if not (case.output and found):
+        return outcome
+    answer = outcome.answer or judge(implementation, case).answer
+    if answer is None or answer.output is None:
         return outcome
     divergence = ""
     if case.op == "decode":

@@ -1,5 +1,6 @@
 """Putting one case to an implementation."""
 
+import copy
 import json
 import time
 from collections.abc import Sequence
@@ -39,7 +40,8 @@ def exclusion(case: Case, declared: Declaration) -> str | None:
         OTHER_Q: case.q is not None and not declared.handles(case.q),
         "input validation is not declared": case.error and not declared.validates,
         "many-to-one signal sets are not declared": case.many_to_one and not declared.many_to_one,
-        f"the case is not for {declared.precision}": declared.precision not in case.precisions,
+        f"the case is not for precision {declared.precision}": declared.precision
+        not in case.precisions,
     }
     return next((reason for reason, applies in reasons.items() if applies), None)
 
@@ -86,4 +88,5 @@ def declined(answers: Sequence[Answer], precision: str) -> str | None:
 def broken(case: Case, breakdown: Breakdown) -> Outcome:
     """The outcome of a case that got no answer."""
     reason = f"the implementation {breakdown.what}"
-    return Outcome(case, _BREAKDOWNS[breakdown.kind], reason, breakdown=breakdown)
+    bare = copy.copy(breakdown)  # Without the traceback, whose frames may hold a flood of output.
+    return Outcome(case, _BREAKDOWNS[breakdown.kind], reason, breakdown=bare)

@@ -39,7 +39,7 @@ class Outcome:
     reason: str = ""
     seconds: float = 0.0
     answer: Answer | None = None
-    """Kept only if it is wrong."""
+    """The wrong answer, where it was kept."""
     difference: Difference | None = None
     breakdown: Breakdown | None = None
     divergence: str = ""

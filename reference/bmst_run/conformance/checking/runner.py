@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from bmst_run.conformance.cases import Case
 from bmst_run.conformance.checking.judge import Implementation, exclusion, judge
@@ -52,7 +53,7 @@ def run_cases(
         else:
             outcome = judge(implementation, case).excused_by(known)
             patience.note(outcome)
-            yield outcome
+            yield replace(outcome, answer=None)  # Wrong answers can be huge, and many.
 
 
 def most_telling(outcomes: Sequence[Outcome]) -> list[Outcome]:

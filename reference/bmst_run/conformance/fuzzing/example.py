@@ -46,5 +46,5 @@ class Property:
         if not usable or (self.op.startswith(("binary", "bicm")) and 2 not in usable):
             return "the alphabet size is not declared"
         if is_soft and declared.precision == "approximate":
-            return "it is not for approximate"
+            return "it is not for precision approximate"
         return None

@@ -141,7 +141,7 @@ class Sampler:
         return {
             "delay": self.integer(0, 1 if self.tiny else 5),
             "max_iterations": self.integer(1, 1 if self.tiny else 3),
-            "stop_threshold": self.choice(None, dyadic(1, 5), dyadic(1, 10)),
+            "stop_threshold": self.choice(None, dyadic(1, 5), dyadic(1, 10), 4),
         }
 
     def _memory(self) -> int:
