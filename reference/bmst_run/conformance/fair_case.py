@@ -53,7 +53,7 @@ def tried_case(
     id: str, given: Sequence[tuple[str, Json]], precisions: Sequence[str], ties: bool = False
 ) -> tuple[Case, dict[str, str]]:
     """The case for those of `precisions` to which it is fair, and why it is not to the others."""
-    requests = [Request(op, _mapped(float, Decimal, members)) for op, members in given]
+    requests = [Request(op, _mapped(float, _exactly, members)) for op, members in given]
     op, members = requests[-1]
     fractions = _exact_answer(requests) if "exact" in precisions else None
     answer = fractions or reference_answer(requests, _PRECISE)
@@ -100,6 +100,11 @@ def _exact_answer(requests: Sequence[Request]) -> Answer | None:
     answer = reference_answer(requests, _ShortFractions())
     length = sum(len(leaf) for leaf in _leaves(answer.output) if isinstance(leaf, str))
     return None if answer.error == "too_large" or length > MAX_FRACTION_TEXT else answer
+
+
+def _exactly(value: float) -> Decimal:
+    """Every digit. A large whole number keeps a point, so that no parser takes it for an integer."""
+    return Decimal(f"{value:.1f}" if value.is_integer() and abs(value) >= 2**31 else value + 0.0)
 
 
 def _printed(real: str, context: Context) -> str:

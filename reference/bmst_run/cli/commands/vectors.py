@@ -15,10 +15,13 @@ def generate(
     ] = Path("vectors"),
 ) -> None:
     """Generate the vectors from the reference, and prove each case fair."""
-    from bmst_run.conformance.golden.folder import write_folder
+    from bmst_run.conformance.golden.folder import make_folder
+    from bmst_run.files.text import write_atomically
 
+    make_folder(folder)
     contents, count = _regenerated()
-    write_folder(folder, contents)
+    for name, text in contents.items():
+        write_atomically(folder / name, text)
     say(f"Wrote {count:,} cases to {folder}.")
 
 

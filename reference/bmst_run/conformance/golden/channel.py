@@ -68,7 +68,7 @@ def known_samples() -> Iterator[Draft]:
 
     yield Draft("demap/bpsk/by-hand", heard([-1, 1], 4, 2), wrong.VarianceSquared)
     yield Draft("demap/bpsk/far-outside", heard([-1, 1], 16, 160), wrong.ExponentsUnderflow)
-    yield Draft("demap/bpsk/huge-points", heard([-(2**20), 2**20], 2**40, 2**19), "Fixed scaling")
+    yield Draft("demap/bpsk/huge-points", heard([-(2**20), 2**20], 2.0**40, 2**19), "Fixed scaling")
     midway = heard([-3, -1, 1, 3], 2.0**-20, 2)
     yield Draft("demap/4-pam/midway-at-very-high-snr", midway, wrong.ExponentsUnderflow)
 

@@ -1,4 +1,4 @@
-"""Writing a folder of vectors, and finding what is wrong with one."""
+"""Making a folder of vectors, and finding what is wrong with one."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -6,18 +6,16 @@ from itertools import zip_longest
 from pathlib import Path
 
 from bmst_run.conformance.cases import MANIFEST, read_manifest
-from bmst_run.files.text import MAX_FILE_BYTES, write_atomically
+from bmst_run.files.text import MAX_FILE_BYTES
 from bmst_run.spec.errors import BmstError
 
 
-def write_folder(folder: Path, contents: Mapping[str, str]) -> None:
-    """Write each file. Other files in the folder stay as they are."""
-    for name, text in contents.items():
-        try:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise BmstError("bad_file", f"cannot make {folder}: {error.strerror}") from None
-        write_atomically(folder / name, text)
+def make_folder(folder: Path) -> None:
+    """Make a folder for vectors, unless it is there. Other files in it stay as they are."""
+    try:
+        (folder / "schemas").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BmstError("bad_file", f"cannot make {folder}: {error.strerror}") from None
 
 
 def hash_faults(folder: Path) -> Iterator[str]:

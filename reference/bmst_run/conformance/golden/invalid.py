@@ -1,6 +1,7 @@
 """Invalid cases. Each is a valid request with one fault, so the order of checks cannot matter."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bmst_run.conformance.golden.draft import Draft
@@ -236,7 +237,8 @@ def closed_frames() -> Iterator[Draft]:
         "after-a-refused-start": (_START, bad_start),
     }
     for name, before in histories.items():
-        yield _refused("receive_block", name, _BLOCK[1], "no_frame", before)
+        draft = _refused("receive_block", name, _BLOCK[1], "no_frame", before)
+        yield replace(draft, hunts=f"A frame that stays open {name.replace('-', ' ')}")
 
 
 def computed_contradictions() -> Iterator[Draft]:

@@ -1,0 +1,203 @@
+"""The mutation score of the vectors: python docs/benchmarks/mutation.py [MODULE.py ...]
+
+Cosmic Ray makes the mutants of spec/, and the vectors are the only tests. Each mutant is imported
+in a forked child, so no file is changed. It meets only the cases that reach its line, cheapest
+first, until one fails. The table goes to standard output, and the survivors to standard error.
+
+It needs a POSIX system and `pip install cosmic-ray`.
+"""
+
+import ast
+import contextlib
+import gc
+import importlib
+import multiprocessing
+import os
+import resource
+import signal
+import sys
+import time
+from collections import Counter, defaultdict
+from importlib.machinery import SourceFileLoader
+from pathlib import Path
+from typing import NamedTuple
+
+from cosmic_ray import plugins
+from cosmic_ray.ast import ast_nodes, get_ast
+from cosmic_ray.mutating import mutate_code
+
+import bmst_run.spec
+from bmst_run.conformance.answer import Answer
+from bmst_run.conformance.cases import Case, load_cases
+from bmst_run.conformance.compare import compare
+from bmst_run.conformance.tolerances import ANALYSIS
+from bmst_run.files.json_text import dumps
+
+SPEC = Path(bmst_run.spec.__file__).parent
+PRECISIONS = {"float": "binary64", "exact": "exact", "precise": "binary64"}
+MOST_SECONDS = 0.02
+MOST_CHARACTERS = {"float": 5000, "exact": 250, "precise": 150}
+"""Slower cases and longer inputs are left out, which can only lower the score."""
+REACHING = defaultdict(list)
+"""For each (file name, line) of spec/, the runs that reach it. Forked workers inherit it."""
+
+
+class Run(NamedTuple):
+    seconds: float
+    case: Case
+    arithmetic: str
+
+
+def passes(case, arithmetic):
+    """Whether the package, as it is now imported, passes a case."""
+    refusal = importlib.import_module("bmst_run.spec.errors").BmstError
+    module = importlib.import_module("bmst_run.conformance.operations")
+    operations = module.reference_operations(arithmetic)
+    for op, given in case.requests:
+        try:
+            answer = Answer(operations[op](given))
+        except refusal as error:
+            answer = Answer(None, error.code)
+    return compare(case, answer, PRECISIONS[arithmetic]) is None
+
+
+def import_anew():
+    for name in [name for name in sys.modules if name.startswith("bmst_run")]:
+        del sys.modules[name]
+    importlib.import_module("bmst_run.conformance.operations")
+
+
+def timed_runs():
+    """Each case in each arithmetic that it is for, cheapest first."""
+    runs = []
+    for case in load_cases():
+        for arithmetic in ["float"] if case.op in ANALYSIS else PRECISIONS:
+            is_short = len(dumps(case.input)) < MOST_CHARACTERS[arithmetic]
+            if is_short and PRECISIONS[arithmetic] in case.precisions:
+                start = time.process_time()
+                assert passes(case, arithmetic), f"{case.id} fails without any mutation"
+                runs.append(Run(time.process_time() - start, case, arithmetic))
+    return sorted((run for run in runs if run.seconds < MOST_SECONDS), key=lambda run: run.seconds)
+
+
+def note_lines(runs):
+    lines = set()
+
+    def trace(frame, event, _):
+        if not frame.f_code.co_filename.startswith(str(SPEC)):
+            return None
+        lines.add((os.path.basename(frame.f_code.co_filename), frame.f_lineno))
+        return trace
+
+    import_anew()  # The analysis keeps caches, which would hide lines.
+    for run in runs:
+        lines.clear()
+        sys.settrace(trace)
+        passes(run.case, run.arithmetic)
+        sys.settrace(None)
+        for line in lines:
+            REACHING[line].append(run)
+
+
+def contains(node, position):
+    return (node.lineno, node.col_offset) <= position < (node.end_lineno, node.end_col_offset)
+
+
+def is_type(tree, position):
+    """Whether a position lies in a type annotation, which does nothing when the code runs."""
+    for node in ast.walk(tree):
+        hint = getattr(node, "annotation", None) or getattr(node, "returns", None)
+        if hint and contains(node if getattr(hint, "id", "") == "TypeAlias" else hint, position):
+            return True
+    return False
+
+
+def runs_for(path, tree, position):
+    """The runs that reach a statement. A signature stands for its function, or class, or module."""
+    around = [node for node in ast.walk(tree) if isinstance(node, ast.stmt)]
+    around = [
+        node
+        for node in around
+        if any(contains(part, position) for part in (node, *getattr(node, "decorator_list", ())))
+    ]
+    if any(isinstance(node, ast.FunctionDef) for node in around) or hasattr(around[-1], "body"):
+        lines = range(around[-1].lineno, around[-1].end_lineno + 1)
+        found = [REACHING[path.name, line] for line in lines]
+    else:
+        found = [runs for (name, _), runs in REACHING.items() if name == path.name]
+    runs = sorted(
+        {id(run): run for each in found for run in each}.values(), key=lambda r: r.seconds
+    )
+    return [run for run in runs if run.arithmetic != "precise"] or runs
+
+
+def mutants(source):
+    """Each of Cosmic Ray's mutations: the operator, its occurrence, and its position."""
+    nodes, lines = list(ast_nodes(get_ast(source))), source.splitlines()
+    for name in plugins.operator_names():
+        if not (kind := plugins.get_operator(name)).arguments():
+            places = (start for node in nodes for start, _ in kind().mutation_positions(node))
+            for occurrence, (line, column) in enumerate(places):
+                yield kind(), occurrence, (line, len(lines[line - 1][:column].encode()))
+
+
+def survives(path, source, runs):
+    """Whether a mutant passes all the runs. A crash, a hang or want of memory kills it."""
+    if (child := os.fork()) == 0:
+        with contextlib.suppress(BaseException):
+            resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+            signal.setitimer(signal.ITIMER_PROF, 2)
+            code, usual = compile(source, path, "exec"), SourceFileLoader.get_code
+            SourceFileLoader.get_code = lambda self, name: (
+                code if self.path == str(path) else usual(self, name)
+            )
+            import_anew()
+            for run in runs:
+                signal.setitimer(signal.ITIMER_PROF, 25 * MOST_SECONDS)
+                if not passes(run.case, run.arithmetic):
+                    os._exit(1)
+            os._exit(0)
+        os._exit(1)
+    return os.waitpid(child, 0)[1] == 0
+
+
+def score(path):
+    """What became of the mutants of one module."""
+    source, counts = path.read_text(encoding="utf-8"), Counter()
+    tree = ast.parse(source)
+    for operator, occurrence, position in mutants(source):
+        if is_type(tree, position):
+            continue
+        if not (runs := runs_for(path, tree, position)):
+            counts["not reached"] += 1
+        elif survives(path, mutant := mutate_code(source, operator, occurrence), runs):
+            counts["survived"] += 1
+            line = mutant.splitlines()[position[0] - 1].strip()
+            print(f"{path.name}:{position[0]} {type(operator).__name__}: {line}", file=sys.stderr)
+        else:
+            counts["killed"] += 1
+    return counts
+
+
+def print_row(name, counts):
+    reached = counts["killed"] + counts["survived"]
+    share = f"{counts['killed'] / reached:.0%}" if reached else ""
+    cells = (name, counts["not reached"], counts["killed"], counts["survived"], share)
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def main():
+    note_lines(timed_runs())
+    gc.freeze()
+    paths, total = [SPEC / name for name in sys.argv[1:]] or sorted(SPEC.glob("*.py")), Counter()
+    print("| Module | Not reached | Killed | Survived | Score |\n|---|--:|--:|--:|--:|", flush=True)
+    with multiprocessing.get_context("fork").Pool() as pool:
+        for path, counts in zip(paths, pool.imap(score, paths), strict=True):
+            if counts:
+                print_row(f"`{path.name}`", counts)
+                total += counts
+    print_row("All", total)
+
+
+if __name__ == "__main__":
+    main()
