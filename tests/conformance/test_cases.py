@@ -74,6 +74,7 @@ def test_a_manifest_cannot_point_outside_its_folder(tmp_path):
         ({"output": None}, "either an 'output' or an 'error'"),
         ({"output": {"x": 0.5}}, "a real as a string"),
         ({"output": {"x": ["1/0"]}}, "a real as a string"),
+        ({"input": {"x": json.loads("[" * 50 + "]" * 50)}}, "nested too deeply"),
         ({"rule": "equal"}, "the rule close"),
         ({"precisions": ["half"]}, "a precision must be one of"),
         ({"precisions": ["binary32", "exact"]}, "one tolerance for each"),

@@ -190,7 +190,14 @@ def _check_expected(value: Any, depth: int) -> None:
 
 
 def _request(entry: Any) -> Request:
-    return Request(_typed(entry, "op", str), _typed(entry, "input", dict))
+    request = Request(_typed(entry, "op", str), _typed(entry, "input", dict))
+    level: list[Any] = [request.input]
+    for _ in range(_MAX_DEPTH):
+        parts = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [part for each in parts for part in each if isinstance(part, list | dict)]
+    if level:
+        raise BmstError("bad_file", "an input is nested too deeply")
+    return request
 
 
 def _tolerance(entry: Any) -> Tolerance:

@@ -103,7 +103,7 @@ def _exact_answer(requests: Sequence[Request]) -> Answer | None:
 
 
 def _exactly(value: float) -> Decimal:
-    """Every digit. A large whole number keeps a point, so that no parser takes it for an integer."""
+    """Every digit. A large whole number keeps a point, lest a parser take it for an integer."""
     return Decimal(f"{value:.1f}" if value.is_integer() and abs(value) >= 2**31 else value + 0.0)
 
 

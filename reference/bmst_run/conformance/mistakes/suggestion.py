@@ -43,5 +43,6 @@ def _hurried(mistake: type[Mistake], deadline: float) -> Mistake:
             raise TimeoutError
         return rounded(values)
 
+    timed([])
     instance.rounded = timed  # type: ignore[method-assign]
     return instance

@@ -144,6 +144,8 @@ class Analysis(Transmitter):
 @cache
 def _noise_grid(dimension: int) -> tuple[list[tuple[float, ...]], list[float]]:
     """The trapezoid rule for standard normal noise: the nodes' coordinates, and their weights."""
+    if dimension > 3:
+        raise ValueError("the grid would be too large")
     axis = [k / 4 for k in range(-25, 26)]
     nodes = [z for z in itertools.product(axis, repeat=dimension) if math.hypot(*z) <= axis[-1]]
     weights = [math.exp(-(math.hypot(*z) ** 2) / 2) for z in nodes]
