@@ -1,5 +1,6 @@
 """The paper's construction of a BMST-RUN code, in its four steps (section IV-B)."""
 
+import math
 from dataclasses import dataclass
 
 from bmst_run.analysis.bounds import checked_memory
@@ -64,23 +65,24 @@ def design(
     rate, channel = Rate.of(rate), channel_of(channel)
     _refuse_conflicts(target, memory, search_labeling, bicm)
     SplitMix64(seed)  # A bad seed is refused before the slow steps.
-    bits = bits_in_label(signal_set.q) if bicm else 1
-    copies = bits * -(-LEAST_SYMBOLS // rate.Q) if copies is None else copies
-    basic = RunCode(2 if bicm else signal_set.q, rate.P, rate.Q, copies)  # Step 1.
 
-    search = (
-        best_labeling(signal_set, rate, target, channel, seed=seed) if search_labeling else None
-    )
-    signal_set = search.signal_set if search else signal_set
-    choice = (
-        search.choice if search else _choice(signal_set, rate, target, channel, memory)
-    )  # 2, 3.
+    # Step 1: the basic code.
+    bits = bits_in_label(signal_set.q) if bicm else 1
+    copies = bits * math.ceil(LEAST_SYMBOLS / rate.Q) if copies is None else copies
+    basic = RunCode(2 if bicm else signal_set.q, rate.P, rate.Q, copies)
+
+    # Steps 2 and 3: the Shannon limit, and the memory.
+    search = None
+    if search_labeling:
+        search = best_labeling(signal_set, rate, target, channel, seed=seed)
+        signal_set = search.signal_set
+    choice = search.choice if search else _choice(signal_set, rate, target, channel, memory)
     memory = choice.memory if choice and memory is None else checked_memory(memory)
 
-    drawn = BmstCode.random(basic, memory, seed, interleave_first=bicm)  # Step 4.
+    # Step 4: the interleavers. For BICM, one more is drawn for the bits.
+    drawn = BmstCode.random(basic, memory, seed, interleave_first=bicm)
     if drawn.first_interleaver:
-        mapper = BitMapper(drawn.first_interleaver, bits)
-        code = BmstCode(basic, drawn.interleavers)
+        code, mapper = BmstCode(basic, drawn.interleavers), BitMapper(drawn.first_interleaver, bits)
         return Design(basic, code, signal_set, channel, seed, choice, None, None, mapper)
     bound = _bound_at(memory, choice, signal_set, rate, channel) if choice else None
     return Design(basic, drawn, signal_set, channel, seed, choice, bound, search, None)

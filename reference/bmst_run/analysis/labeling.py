@@ -56,7 +56,8 @@ def best_labeling(
     table, wanted = distances(signal_set), inputs.target(target)
     classes = edef_classes(table) if signal_set.q <= MAX_EXHAUSTIVE_Q else None
     with working_digits(RANKING_DIGITS):
-        snr = linear(floor.snr_db.value)
+        # A memory is passed over only if it surely fails. `select_memory` decides the rest.
+        snr, doubt = linear(floor.snr_db.high), 1 - Decimal(10) ** (1 - RANKING_DIGITS)
         found: dict[int, tuple[Decimal, Labeling]] = {}
         known: list[Labeling] = classes or [tuple(range(signal_set.q))]
 
@@ -66,7 +67,7 @@ def best_labeling(
                 known.extend(promising_labelings(table, min(shares), snr, channel, random))
             bound = craig_bound(table, shares, snr, channel, RANKING_DIGITS)
             found[extra] = min((bound(table.spectra(labeling)), labeling) for labeling in known)
-            return found[extra][0] <= wanted
+            return found[extra][0] * doubt <= wanted
 
         _, labeling = found[first_memory(is_enough)]
     best = signal_set.labeled(labeling)

@@ -81,10 +81,9 @@ def select_memory(
             return shannon_limit(signal_set, rate, channel, digits=digits)
         return Quantity.of(inputs.decibels(snr_db), digits)
 
-    bound, wanted = genie(signal_set, rate, channel), inputs.target(target)
-    return least_memory(
-        bound, snr, wanted, affordable_digits(signal_set, channel) if digits is None else digits
-    )
+    wanted = inputs.target(target)
+    digits = affordable_digits(signal_set, channel) if digits is None else digits
+    return least_memory(genie(signal_set, rate, channel), snr, wanted, digits)
 
 
 def genie(signal_set: SignalSet, rate: object, channel: Channel) -> Bound:
