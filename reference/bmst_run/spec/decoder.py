@@ -135,6 +135,7 @@ class Decoder:
         return [*self._window(t), *reversed(self._window(t))]
 
     def _decode_target(self, t: int) -> DecodedBlock:
+        """Iterate over the window of target t until it settles, then decide."""
         entropies: list[Number] = []
         while len(entropies) < self.schedule.max_iterations and not self._has_settled(entropies):
             for s in self._sweep(t):

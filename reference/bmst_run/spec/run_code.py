@@ -69,6 +69,8 @@ class RunCode:
     def repeats(self) -> tuple[int, ...]:
         """How often each information symbol is sent: in each copy, N+1 times for the first αP.
 
+        This is the time-sharing whose error rate is equation (10).
+
         >>> RunCode(q=2, P=3, Q=7, B=2).repeats
         (3, 2, 2, 3, 2, 2)
         """

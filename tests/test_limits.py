@@ -1,0 +1,62 @@
+"""The manual's table of limits comes from the constants that enforce them."""
+
+import pkgutil
+
+LIMITS = {
+    "Codes and decoding": [
+        ("Symbols or points, q", "spec.limits:MAX_Q"),
+        ("Dimensions of a point", "spec.limits:MAX_DIMENSION"),
+        ("Block length, n", "spec.limits:MAX_BLOCK_LENGTH"),
+        ("Memory, m", "spec.limits:MAX_MEMORY"),
+        ("Edges of a layer, n(m+1)", "spec.limits:MAX_EDGES"),
+        ("Blocks in a frame, L", "spec.limits:MAX_BLOCKS"),
+        ("Iterations", "spec.limits:MAX_ITERATIONS"),
+        ("Weights in the window, about 2(d+1)(m+1)nq", "spec.limits:MAX_WINDOW_WEIGHTS"),
+        ("Rows of a generator matrix", "spec.limits:MAX_ENUMERATED_BITS"),
+        ("Columns of a generator matrix", "spec.limits:MAX_ENUMERATED_LENGTH"),
+        ("Weights in a trace", "conformance.coding_operations:MAX_TRACE_WEIGHTS"),
+    ],
+    "Numbers": [
+        ("Size of an SNR, dB", "spec.limits:MAX_SNR_DB"),
+        ("Digits of a real in an input, and its exponent", "spec.limits:MAX_INPUT_DIGITS"),
+        ("Bits of a denominator in `exact`", "spec.limits:MAX_EXACT_BITS"),
+        ("Digits of `Precise`", "spec.limits:MAX_PRECISE_DIGITS"),
+        ("Digits of an estimated result", "analysis.limits:MAX_ESTIMATED_DIGITS"),
+        ("Digits of a proven result", "analysis.limits:MAX_PROVEN_DIGITS"),
+        ("Zeros after a result's decimal point", "analysis.limits:MAX_ZEROS"),
+    ],
+    "Analysis": [
+        ("Repetitions in a bound, N", "analysis.limits:MAX_REPETITIONS"),
+        ("Repetitions in a true error rate", "analysis.limits:MAX_TRUE_RATE_REPETITIONS"),
+        ("Terms of an EDEF, counted beforehand", "analysis.limits:MAX_EDEF_TERMS"),
+        ("Digits of a whole EDEF", "analysis.limits:MAX_EDEF_DIGITS"),
+        ("Products in an expanded Rayleigh bound", "analysis.limits:MAX_FADING_PRODUCTS"),
+        ("Grid cells in one mutual information", "analysis.limits:MAX_GRID_CELLS"),
+        ("Size of a signal set over its least distance", "analysis.limits:MAX_SPREAD"),
+    ],
+    "Files and lines": [
+        ("Bytes of a request line", "conformance.server:MAX_LINE_BYTES"),
+        ("Bytes of an implementation's answer", "conformance.process:MAX_ANSWER_BYTES"),
+        ("Bytes of a code or vector file", "files.text:MAX_FILE_BYTES"),
+        ("Bytes of a JSON file of points", "files.points:MAX_POINTS_BYTES"),
+        ("Characters of a table of points", "files.number_table:MAX_CHARACTERS"),
+        ("Bytes of a file of results", "simulation.result_files:MAX_FILE_BYTES"),
+    ],
+}
+
+
+def written(value):
+    if value >= 10**6 and str(value).rstrip("0") == "1":
+        return f"10<sup>{len(str(value)) - 1}</sup>"
+    if value >= 2**20 and value.bit_count() == 1:
+        return f"2<sup>{value.bit_length() - 1}</sup>"
+    return f"{value:,}"
+
+
+def test_the_manual_states_the_limits_in_force(generated):
+    lines = []
+    for title, rows in LIMITS.items():
+        lines += ["", f"| {title} | At most |", "|---|--:|"]
+        for what, name in rows:
+            lines.append(f"| {what} | {written(pkgutil.resolve_name(f'bmst_run.{name}'))} |")
+    generated("limits.md", "limits", "\n".join(lines))
