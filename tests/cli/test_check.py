@@ -76,7 +76,7 @@ def test_every_misbehaviour_is_survived_and_counted_apart():
     habits = [*wrong, "nested", "flood_stdout", "die", "hang", "unsupported", "echo"]
     options = ["--timeout", "3", "--junit", "report.xml"]
     text = check([f"{habit}/a" for habit in habits], *options, status=1).stdout
-    assert text.endswith("FAIL: 1 of 13 cases passed, 9 failed, 1 crashed, 1 timed out\n")
+    assert text.endswith("FAIL: 1 case passed, 9 failed, 1 crashed, 1 timed out; 1 not covered\n")
     assert r"last \x1b[31mwords [bold] <&>\x00" in text
     assert "\x1b" not in text
     assert ElementTree.parse("report.xml").getroot().get("errors") == "2"

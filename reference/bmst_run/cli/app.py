@@ -1,15 +1,26 @@
 """The `bmst` command: its subcommands, and how it ends."""
 
-import importlib
 import os
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
 from bmst_run import __version__
-from bmst_run.cli import commands
+from bmst_run.cli.commands import (
+    bound,
+    check,
+    design,
+    edef,
+    fuzz,
+    labeling,
+    limit,
+    plot,
+    serve,
+    simulate,
+    table,
+    vectors,
+)
 from bmst_run.cli.output import warn
 from bmst_run.spec.errors import BmstError
 
@@ -25,8 +36,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
+for _command in (
+    table,
+    design,
+    edef,
+    bound,
+    limit,
+    labeling,
+    serve,
+    check,
+    fuzz,
+    vectors,
+    simulate,
+    plot,
+):
+    _command.register(app)
 
 
 def _show_version(wanted: bool) -> None:

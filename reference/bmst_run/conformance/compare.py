@@ -144,5 +144,8 @@ def _shown(value: object) -> str:
         return f"a list of length {len(value)}"
     if ratio := _ratio(value):
         is_short = isinstance(value, str) and len(value) <= 40
-        return str(value) if is_short else str(_SHOWN.divide(*ratio)).lower()
+        digits = str(_SHOWN.divide(*ratio)).lower()
+        if is_short and ratio[1] > 1000:
+            return f"{value} = {digits}"
+        return str(value) if is_short else digits
     return str(value)[:20] if isinstance(value, float | Decimal) else excerpt(value, 40)

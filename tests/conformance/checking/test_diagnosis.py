@@ -35,12 +35,18 @@ def spoil_two_weights(trace):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (spoil_two_weights, "window 1, iteration 1, layer 2, `+` node 2, edge 1, symbol 0"),
-        (lambda trace: trace[6].update(equal=None), "window 0, iteration 2, layer 1, `=` nodes"),
-        (lambda trace: trace.pop(2), "the schedule differs at visit 2"),
+        (
+            spoil_two_weights,
+            "window 1, iteration 1, layer 2 (rising), `+` node 2, edge 1, symbol 0",
+        ),
+        (
+            lambda trace: trace[6].update(equal=None),
+            "window 0, iteration 2, layer 1 (falling), `=` nodes",
+        ),
+        (lambda trace: trace.pop(2), "the schedule differs at trace[2]"),
         (lambda trace: trace.pop(), "ends too early, before window 1, iteration 2, layer 1"),
         (lambda trace: trace.append({}), "goes on after the last visit"),
-        (lambda trace: trace.insert(0, 7), "layer 0: expected an object, got 7"),
+        (lambda trace: trace.insert(0, 7), "layer 0 (rising): expected an object, got 7"),
     ],
 )
 def test_the_first_divergence_is_named(op, change, words):

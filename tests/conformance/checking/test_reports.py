@@ -14,13 +14,13 @@ STALE = [StaleEntry(1, "right/a", "right/a passes")]
 @pytest.mark.parametrize(
     ("ids", "more", "verdict"),
     [
-        (["right/a", "unsupported/a"], {}, "PASS: 1 of 2 cases passed"),
-        (["right/a", "wrong/a"], {"known": {"wrong/a"}}, "PASS: 1 of 2 cases passed, 1 failed as"),
-        (["wrong/a", "crash/a"], {}, "FAIL: 0 of 2 cases passed, 1 failed, 1 crashed"),
-        (["timeout/a"] * 4, {}, "FAIL: 0 of 4 cases passed, 3 timed out, 1 not run"),
-        (["unsupported/a", "other/a"], {}, "FAIL: 0 of 2 cases passed, nothing was checked"),
-        ([], {}, "FAIL: 0 of 0 cases passed, nothing was checked"),
-        (["right/a"], {"stale": STALE}, "FAIL: 1 of 1 cases passed, 1 stale"),
+        (["right/a", "unsupported/a"], {}, "PASS: 1 case passed; 1 not covered"),
+        (["right/a", "wrong/a"], {"known": {"wrong/a"}}, "PASS: 1 case passed, 1 failed as"),
+        (["wrong/a", "crash/a"], {}, "FAIL: 0 cases passed, 1 failed, 1 crashed"),
+        (["timeout/a"] * 4, {}, "FAIL: 0 cases passed, 3 timed out, 1 not run"),
+        (["unsupported/a", "other/a"], {}, "FAIL: 0 cases passed, nothing was checked; 2 not"),
+        ([], {}, "FAIL: 0 cases passed, nothing was checked"),
+        (["right/a"], {"stale": STALE}, "FAIL: 1 case passed, 1 stale"),
     ],
 )
 def test_all_three_reports_give_one_verdict(ids, more, verdict):

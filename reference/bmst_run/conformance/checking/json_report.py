@@ -44,6 +44,7 @@ def outcome_to_json(outcome: Outcome, rerun: str) -> Json:
     if outcome.status.is_failure or outcome.status is Status.KNOWN:
         entry |= {"equation": case.equation, "hunts": case.hunts, "rerun": rerun}
         entry |= {"trace": outcome.divergence or None, "causes": list(outcome.causes)}
+        entry["hint"] = outcome.hint or None
     return entry
 
 

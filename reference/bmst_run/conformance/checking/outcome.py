@@ -46,6 +46,8 @@ class Outcome:
     """Where the decoder's trace first leaves the reference's."""
     causes: tuple[str, ...] = ()
     """Known mistakes that give this very answer."""
+    hint: str = ""
+    """What the other cases of the run say about this failure."""
     figures: Json | None = None
     """The measurements, if the case is a statistical one. Its `reason` then sums them up."""
 
@@ -56,12 +58,14 @@ class Outcome:
 
     def explanation(self, rerun: str = "") -> str:
         """All that is known about a failure, as labelled lines."""
+        aim = self.case.hunts
         facts = [
             *self._evidence(),
             ("equation", self.case.equation),
-            ("hunts", "" if self.causes else self.case.hunts),
+            ("hunts", "" if self.causes or not aim else f"{aim} (its aim, and no diagnosis)"),
             ("trace", self.divergence),
             *(("cause", f"matches {cause}") for cause in self.causes),
+            ("hint", self.hint),
             ("rerun", rerun),
         ]
         return "\n".join(f"  {label:<10}{text}" for label, text in facts if text)

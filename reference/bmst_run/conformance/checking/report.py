@@ -53,10 +53,13 @@ class Report:
     @property
     def verdict(self) -> str:
         """One line."""
-        tally = f"{len(self.having(Status.PASS)):,} of {self.suite_size:,} cases passed"
+        passes = len(self.having(Status.PASS))
+        tally = f"{passes:,} {'case' if passes == 1 else 'cases'} passed"
         if known := len(self.having(Status.KNOWN)):
             tally += f", {known:,} failed as known"
-        return ", ".join([f"{'PASS' if self.passed else 'FAIL'}: {tally}", *self.objections])
+        line = ", ".join([f"{'PASS' if self.passed else 'FAIL'}: {tally}", *self.objections])
+        others = self.suite_size - len(self.checked) - len(self.having(Status.NOT_RUN))
+        return f"{line}; {others:,} not covered" if others else line
 
     def counts_by_operation(self) -> dict[str, Counter[Status]]:
         counts: defaultdict[str, Counter[Status]] = defaultdict(Counter)

@@ -49,12 +49,12 @@ def describe(found: Difference, expected: list[Json], actual: Any) -> str:
     if not path:
         return _ends_elsewhere(expected, actual) if isinstance(actual, list) else values
     visit, *inside = path
-    place = _place(expected[int(visit)])
+    place = _place(expected, int(visit))
     if not inside:
         return f"{place}: {values}"
     member, *indices = inside
     if member in _PLACE:
-        return f"the schedule differs at visit {visit}, which must be {place}: `{member}` {values}"
+        return f"the schedule differs at trace[{visit}], which must be {place}: `{member}` {values}"
     node = "+" if member == "plus" else "="
     names = dict(zip(("edge", "node", "symbol"), indices, strict=False))
     parts = [f"`{node}` node {names['node']}" if "node" in names else f"`{node}` nodes"]
@@ -64,12 +64,15 @@ def describe(found: Difference, expected: list[Json], actual: Any) -> str:
 
 def _ends_elsewhere(expected: list[Json], actual: list[Any]) -> str:
     if len(actual) < len(expected):
-        return f"the trace ends too early, before {_place(expected[len(actual)])}"
-    return f"the trace goes on after the last visit, {_place(expected[-1])}"
+        return f"the trace ends too early, before {_place(expected, len(actual))}"
+    return f"the trace goes on after the last visit, {_place(expected, len(expected) - 1)}"
 
 
-def _place(visit: Json) -> str:
-    return "window {target}, iteration {iteration}, layer {layer}".format_map(visit)
+def _place(trace: list[Json], index: int) -> str:
+    """An iteration visits each layer twice: the first time on its way up."""
+    *earlier, place = ([visit[name] for name in _PLACE] for visit in trace[: index + 1])
+    sweep = "falling" if place in earlier else "rising"
+    return "window {}, iteration {}, layer {} ({})".format(*place, sweep)
 
 
 def _traced_weights(case: Case) -> int:

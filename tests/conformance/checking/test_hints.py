@@ -1,0 +1,44 @@
+"""Hints from the other cases of a run."""
+
+import pytest
+
+from bmst_run.conformance.cases import Case
+from bmst_run.conformance.checking.hints import BUILDS_ON, hint
+from bmst_run.conformance.checking.outcome import Outcome, Status
+from bmst_run.conformance.compare import first_difference
+from bmst_run.conformance.operations import reference_operations
+from bmst_run.conformance.tolerances import tolerance_for
+
+
+def outcome(op, status=Status.FAIL, error=None, actual=0.25):
+    difference = first_difference("1/2", actual, tolerance_for("decode", "binary64"))
+    return Outcome(Case(op, op, {}, None if error else {}, error), status, difference=difference)
+
+
+@pytest.mark.parametrize(
+    ("run", "words"),
+    [
+        ([outcome("decode"), outcome("plus_node")], "`plus_node` fails too"),
+        ([outcome("decode_trace"), outcome("decode", Status.PASS)], "how the trace is recorded"),
+        ([outcome("plus_node", actual=None)], "NaN"),
+    ],
+)
+def test_a_hint_points_elsewhere(run, words):
+    assert words in hint(run[0], run)
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        [outcome("decode"), outcome("plus_node", Status.PASS)],
+        [outcome("decode"), outcome("plus_node", error="wrong_length")],
+        [outcome("decode_trace"), outcome("decode", Status.PASS), outcome("decode")],
+        [outcome("decode_trace")],
+    ],
+)
+def test_no_hint_without_evidence(run):
+    assert hint(run[0], run) == ""
+
+
+def test_the_stages_are_operations():
+    assert set(BUILDS_ON).union(*BUILDS_ON.values()) <= set(reference_operations())
