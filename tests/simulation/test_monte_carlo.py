@@ -12,6 +12,7 @@ from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
 from bmst_run.spec.constellations import gallager, pam
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.signal_set import SignalSet
 from tests.conformance.unruly import alive, wait_until
 from tests.simulation.systems import BMST, counts, slicer, system
 from tests.spec.strategies import refused
@@ -52,6 +53,13 @@ def test_a_decoder_that_says_zero_is_wrong_on_half_the_bits():
     assert (point.symbols, point.bits, point.frame_errors) == (8000, 24_000, 2)
     assert (point.ser, point.ber) == pytest.approx((7 / 8, 1 / 2), abs=0.015)
     assert point.ber_low < point.ber < point.ber_high
+
+
+@pytest.mark.parametrize("size", ["1e400", "1e-400"])
+def test_the_scale_of_the_points_does_not_matter(size):
+    results = simulate(system(SignalSet([f"-{size}", size]), Q=1, B=10, memory=0), 0, blocks=2)
+    assert results.constellation == ((-1,), (1,))
+    assert counts(results) == counts(simulate(UNCODED, 0, blocks=2))
 
 
 def test_the_columns_of_a_real_and_of_a_complex_set():

@@ -124,7 +124,7 @@ class Experiment:
             command=command,
             implementation=implementation,
             signal_set=system.signal_set.name,
-            constellation=tuple(map(tuple, system.signal_set.coordinates())),
+            constellation=self._constellation(),
             channel=system.channel,
             bicm=system.bit_mapper is not None,
             q=basic.q,
@@ -138,6 +138,13 @@ class Experiment:
             terminated_rate=float(basic.rate.value * self.blocks / (self.blocks + m)),
             points=tuple(points),
         )
+
+    def _constellation(self) -> tuple[tuple[float, ...], ...]:
+        """The points as floats. A set past their range is scaled, which changes no bound."""
+        points = self.system.signal_set.rational_points
+        peak = max(abs(x) for point in points for x in point)
+        unit = 1 if 1e-100 < peak < 1e100 else peak
+        return tuple(tuple(float(x / unit) for x in point) for point in points)
 
     def _bit_columns(self, tally: Tally) -> Json:
         """The bits of a symbol are its binary digits."""

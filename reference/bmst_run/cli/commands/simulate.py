@@ -136,6 +136,7 @@ def _row(point: "Point") -> dict[str, str]:
         "errors": f"{point.errors}",
         "SER": f"{point.ser:.2e}",
         "95% interval": f"{point.ser_low:.1e}..{point.ser_high:.1e}",
+        "worst": f"{point.ser_worst:.1e}",
         **({} if point.ber is None else {"BER": f"{point.ber:.2e}"}),
         "genie": "-" if point.genie_bound is None else f"{point.genie_bound:.2e}",
         "iterations": f"{point.mean_iterations:.2f}",
