@@ -11,12 +11,12 @@ import ast
 import contextlib
 import gc
 import importlib
-import multiprocessing
 import os
 import resource
 import signal
 import sys
 import time
+import warnings
 from collections import Counter, defaultdict
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
@@ -35,11 +35,13 @@ from bmst_run.files.json_text import dumps
 
 SPEC = Path(bmst_run.spec.__file__).parent
 PRECISIONS = {"float": "binary64", "exact": "exact", "precise": "binary64"}
-MOST_SECONDS = 0.02
-MOST_CHARACTERS = {"float": 5000, "exact": 250, "precise": 150}
-"""Slower cases and longer inputs are left out, which can only lower the score."""
+MOST_CHARACTERS = {"float": 1000, "exact": 200, "precise": 120}
+SLOW = ("capacity", "shannon_limit", "memory")
+"""Longer inputs, and valid cases of these operations, are left out to save time."""
+PATIENCE = 1.5
+"""The CPU seconds after which an import or a case counts as hanging."""
 REACHING = defaultdict(list)
-"""For each (file name, line) of spec/, the runs that reach it. Forked workers inherit it."""
+"""For each (file name, line) of spec/, the runs that reach it."""
 
 
 class Run(NamedTuple):
@@ -70,14 +72,14 @@ def import_anew():
 def timed_runs():
     """Each case in each arithmetic that it is for, cheapest first."""
     runs = []
-    for case in load_cases():
+    for case in (case for case in load_cases() if case.error or case.op not in SLOW):
         for arithmetic in ["float"] if case.op in ANALYSIS else PRECISIONS:
             is_short = len(dumps(case.input)) < MOST_CHARACTERS[arithmetic]
             if is_short and PRECISIONS[arithmetic] in case.precisions:
                 start = time.process_time()
                 assert passes(case, arithmetic), f"{case.id} fails without any mutation"
                 runs.append(Run(time.process_time() - start, case, arithmetic))
-    return sorted((run for run in runs if run.seconds < MOST_SECONDS), key=lambda run: run.seconds)
+    return sorted(runs, key=lambda run: run.seconds)
 
 
 def note_lines(runs):
@@ -114,11 +116,14 @@ def is_type(tree, position):
 
 def runs_for(path, tree, position):
     """The runs that reach a statement. A signature stands for its function, or class, or module."""
-    around = [node for node in ast.walk(tree) if isinstance(node, ast.stmt)]
     around = [
         node
-        for node in around
-        if any(contains(part, position) for part in (node, *getattr(node, "decorator_list", ())))
+        for node in ast.walk(tree)
+        if isinstance(node, ast.stmt)
+        and (
+            contains(node, position)
+            or position[0] in (each.lineno for each in getattr(node, "decorator_list", ()))
+        )
     ]
     if any(isinstance(node, ast.FunctionDef) for node in around) or hasattr(around[-1], "body"):
         lines = range(around[-1].lineno, around[-1].end_lineno + 1)
@@ -146,14 +151,14 @@ def survives(path, source, runs):
     if (child := os.fork()) == 0:
         with contextlib.suppress(BaseException):
             resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
-            signal.setitimer(signal.ITIMER_PROF, 2)
+            signal.setitimer(signal.ITIMER_PROF, PATIENCE)
             code, usual = compile(source, path, "exec"), SourceFileLoader.get_code
             SourceFileLoader.get_code = lambda self, name: (
                 code if self.path == str(path) else usual(self, name)
             )
             import_anew()
             for run in runs:
-                signal.setitimer(signal.ITIMER_PROF, 25 * MOST_SECONDS)
+                signal.setitimer(signal.ITIMER_PROF, PATIENCE)
                 if not passes(run.case, run.arithmetic):
                     os._exit(1)
             os._exit(0)
@@ -189,13 +194,13 @@ def print_row(name, counts):
 def main():
     note_lines(timed_runs())
     gc.freeze()
+    warnings.simplefilter("ignore", SyntaxWarning)
     paths, total = [SPEC / name for name in sys.argv[1:]] or sorted(SPEC.glob("*.py")), Counter()
     print("| Module | Not reached | Killed | Survived | Score |\n|---|--:|--:|--:|--:|", flush=True)
-    with multiprocessing.get_context("fork").Pool() as pool:
-        for path, counts in zip(paths, pool.imap(score, paths), strict=True):
-            if counts:
-                print_row(f"`{path.name}`", counts)
-                total += counts
+    for path in paths:
+        if counts := score(path):
+            print_row(f"`{path.name}`", counts)
+            total += counts
     print_row("All", total)
 
 

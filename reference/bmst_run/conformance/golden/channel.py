@@ -33,6 +33,8 @@ def modulation() -> Iterator[Draft]:
         yield Draft(f"modulate/{name}/every-dither", given, hunts)
     given = {"points": [[-3], [-1], [3], [1]], "dither": [0], "symbols": [2]}
     yield Draft("modulate/4-pam/by-hand", given, wrong.PointsNormalised)
+    shaped = members([[0], [0], [1]]) | {"dither": [0, 1, 2], "symbols": [1, 1, 1]}
+    yield Draft("modulate/gallager-3-to-2/on-off", shaped, "A set of two distinct points refused")
 
 
 def noisy_samples() -> Iterator[Draft]:

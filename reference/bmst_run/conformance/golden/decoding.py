@@ -50,6 +50,11 @@ _STOPS = {
     "entropy-at-target": Situation(wrong.EntropyOfLastLayer, iterations=4, threshold=2**-8),
 }
 
+_DEFAULTS = {
+    "default-iterations": Situation(wrong.DefaultIterationsTooFew, L=1, iterations=ABSENT),
+    "default-threshold": Situation(wrong.DefaultThresholdTooWide, iterations=5, threshold=ABSENT),
+}
+
 _TRACES = {
     "memory-0": Situation(nodes.PosteriorFromRun, m=0, L=1, iterations=2),
     "one-block": Situation(wrong.LastLayerVisitedOnce, L=1),
@@ -75,6 +80,17 @@ def windows() -> Iterator[Draft]:
         yield _sent(f"decode/q{q}/{name}", q, situation)
 
 
+def wiring() -> Iterator[Draft]:
+    mistakes = {
+        "into-equal-nodes": encoding.DeinterleavingForgotten,
+        "into-plus-nodes": encoding.InterleavingForgotten,
+        "both-directions": encoding.InterleaversIgnored,
+    }
+    for name, hunts in mistakes.items():
+        draft = _sent(f"decode/q3/interleaver-{name}", 3, Situation(hunts))
+        yield replace(draft, equation="interleaver")
+
+
 def larger_frames() -> Iterator[Draft]:
     for (q, name), situation in _PAPER_LIKE.items():
         yield _sent(f"decode/q{q}/{name}", q, situation)
@@ -85,9 +101,8 @@ def stops() -> Iterator[Draft]:
         if q == 16 and name.startswith("entropy"):  # Three symbols settle in one iteration.
             situation = replace(situation, delay=2, shape=(2, 4, 1))
         yield replace(_sent(f"decode/q{q}/{name}", q, situation), equation="stopping")
-    for q in (2, 3):
-        situation = Situation(wrong.DefaultIterationsTooFew, L=1, iterations=ABSENT)
-        yield replace(_sent(f"decode/q{q}/default-iterations", q, situation), equation="stopping")
+    for q, (name, situation) in product((2, 3), _DEFAULTS.items()):
+        yield replace(_sent(f"decode/q{q}/{name}", q, situation), equation="stopping")
     for q in (2, 4, 8, 16):
         situation = Situation(wrong.StrictThreshold, m=0, L=1, iterations=4, threshold=0)
         draft = _altered(f"decode/q{q}/threshold-0", q, situation, _all_erased)
@@ -160,4 +175,4 @@ def _all_erased(rows: Rows, symbols: list[int]) -> Rows:
     return [[1] * len(row) for row in rows]
 
 
-FAMILIES = (windows, larger_frames, stops, traces, wrong_frames, extreme_likelihoods)
+FAMILIES = (windows, wiring, larger_frames, stops, traces, wrong_frames, extreme_likelihoods)

@@ -216,6 +216,16 @@ _FAULTS = [
     Fault("bit-2", "symbol_out_of_range", "bicm_map", {"bits.3": 2}),
     Fault("labels-not-filled", "wrong_length", "bicm_map", {"bits_per_symbol": 3}),
     Fault("three-labels", "wrong_length", "bicm_demap", {"likelihoods": _ROWS[:2]}),
+    Fault("three-labels-a-bit", "wrong_length", "bicm_demap", {"likelihoods": [*_ROWS, [1, 1, 2]]}),
+    Fault("no-bits-a-label", "invalid_value", "bicm_map", {"bits_per_symbol": 0}),
+    Fault("no-bits", "wrong_length", "bicm_map", {"bit_interleaver": [], "bits": []}),
+    Fault("empty-generator", "wrong_length", "binary_genie_bound", {"generator": []}),
+    Fault("empty-rows", "wrong_length", "binary_genie_bound", {"generator": [[]]}),
+    Fault("weight-as-text", "wrong_type", "equal_node", {"incoming.0.0": "one"}),
+    Fault("count-as-boolean", "wrong_type", "union_bound", {"repetitions": True}),
+    Fault("channel-as-number", "wrong_type", "union_bound", {"channel": 0}),
+    Fault("target-above-1", "invalid_target", "memory", {"target_ser": 1.5}),
+    Fault("negative-target", "invalid_target", "memory", {"target_ser": -0.5}),
     Fault("ternary-code", "invalid_value", "bicm_decode", {"code.q": 3}),
 ]
 

@@ -10,6 +10,7 @@ REDRAWS: dict[str, int] = {
     "decode/q16/entropy-is-a-mean": 5,
     "decode/q16/entropy-rises": 7,
     "decode/q16/fewer-blocks-than-memory": 1,
+    "decode/q2/default-threshold": 10,
     "decode/q2/entropy-in-nats": 28,
     "decode/q2/entropy-is-a-mean": 7,
     "decode/q2/sub-block-of-1000": 1,

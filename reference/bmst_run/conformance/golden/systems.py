@@ -115,6 +115,15 @@ def bicm_stages() -> Iterator[Draft]:
             yield Draft(f"{dice.id}/{name}", given | {"priors": priors}, hunts)
 
 
+def widest_labels() -> Iterator[Draft]:
+    given = {
+        "bit_interleaver": list(range(8)),
+        "bits_per_symbol": 8,
+        "bits": [1, 0, 1, 1, 0, 0, 1, 0],
+    }
+    yield Draft("bicm_map/8-bits/one-label", given, "Labels kept in signed bytes")
+
+
 def bicm_frames() -> Iterator[Draft]:
     for b, (name, situation) in product((1, 2, 3, 4), _BICM_FRAMES.items()):
         dice = Dice(f"bicm_decode/{b}-bits/{name}")
@@ -127,4 +136,4 @@ def bicm_frames() -> Iterator[Draft]:
         yield Draft(dice.id, {"code": code, "bit_interleaver": pi} | heard, situation.hunts)
 
 
-FAMILIES = (basic_decoding, binary_frames, binary_analysis, bicm_stages, bicm_frames)
+FAMILIES = (basic_decoding, binary_frames, binary_analysis, bicm_stages, widest_labels, bicm_frames)

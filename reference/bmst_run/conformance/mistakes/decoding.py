@@ -162,6 +162,13 @@ class NullThresholdAsDefault(Mistake, ops=DECODERS):
         return 1e-5 if given is None else given
 
 
+class DefaultThresholdTooWide(Mistake, ops=DECODERS):
+    """A default stop_threshold of 1e-4, not 1e-5."""
+
+    def threshold(self, frame: Frame) -> float | None:
+        return super().threshold(frame) if "stop_threshold" in frame.given else 1e-4
+
+
 class StopsAfterOneIteration(Mistake, ops=DECODERS):
     """The first entropy compared with 0, so that one iteration can be enough."""
 

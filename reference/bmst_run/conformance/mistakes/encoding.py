@@ -76,6 +76,27 @@ class InterleavedTwice(Mistake, ops=("deinterleave", *DECODERS)):
         return self.permute(pi, block)
 
 
+class DeinterleavingForgotten(Mistake, ops=DECODERS):
+    """The answer of + node j stored at = node j, not at π[j]."""
+
+    def unpermute(self, pi: Sequence[int], block: Sequence[T]) -> list[T]:
+        return list(block)
+
+
+class InterleavingForgotten(Mistake, ops=FRAMES):
+    """No interleaving on the way to the + nodes."""
+
+    def permute(self, pi: Sequence[int], block: Sequence[T]) -> list[T]:
+        return list(block)
+
+
+class InterleaversIgnored(Mistake, ops=DECODERS):
+    """A decoder that ignores the interleavers in both directions."""
+
+    def permutations(self, code: Code) -> list[list[int]]:
+        return [list(range(code.n))] * (code.m + 1)
+
+
 class ByteIndices(Mistake, ops=("interleave", "encode")):
     """Interleaver entries kept in 8 bits."""
 
