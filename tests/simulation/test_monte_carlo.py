@@ -7,6 +7,9 @@ from fractions import Fraction
 
 import pytest
 
+from bmst_run.simulation.experiment import Experiment
+from bmst_run.simulation.frame import run_frame
+from bmst_run.simulation.implementation import Implementation
 from bmst_run.simulation.monte_carlo import simulate
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
@@ -143,15 +146,22 @@ def test_progress_rises_to_one_also_within_a_frame():
 
 
 def test_memory_does_not_grow_with_the_frame():
-    def peak(blocks):
-        tracemalloc.start()
-        one_point(system(Q=1, B=100, memory=0), 0, blocks, frames=1, command=slicer())
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most
+    """Between the two readings, the message alone takes 512 blocks of 133 bytes."""
+    held, implementation = [], Implementation(tuple(slicer()))
+    job = Experiment(system(Q=1, B=100, memory=0), 10**9, Schedule(), 0).job(0.0, implementation)
 
-    peak(1)
-    assert peak(650) - peak(150) < 25_000  # The longer message alone has 50,000 more bytes.
+    def watch(blocks):
+        if blocks in (128, 640):
+            held.append(tracemalloc.get_traced_memory()[0])
+        return blocks < 640
+
+    tracemalloc.start()
+    try:
+        run_frame(job, 0, watch=watch)
+    finally:
+        tracemalloc.stop()
+        implementation.release()
+    assert held[1] - held[0] < 34_000
 
 
 @pytest.mark.parametrize("workers", [1, 2])
