@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from bmst_run.conformance.server import serve
     from bmst_run.files.code_file import CodeFile
     from bmst_run.files.points import read_points
+    from bmst_run.simulation.approximate import Loss, measure_loss
     from bmst_run.simulation.monte_carlo import Interrupted, simulate
     from bmst_run.simulation.result_files import read_results, write_results
     from bmst_run.simulation.results import Point, Results
@@ -71,6 +72,7 @@ __all__ = [
     "Design",
     "Edef",
     "Interrupted",
+    "Loss",
     "MemoryChoice",
     "Messages",
     "Point",
@@ -99,6 +101,7 @@ __all__ = [
     "gallager",
     "genie_bound",
     "hamming",
+    "measure_loss",
     "modulate",
     "named",
     "pam",
@@ -164,6 +167,7 @@ _MODULES = {
     "files.points": ["read_points"],
     "conformance.checking.pytest_adapter": ["vector_tests"],
     "conformance.server": ["serve"],
+    "simulation.approximate": ["Loss", "measure_loss"],
     "simulation.monte_carlo": ["Interrupted", "simulate"],
     "simulation.result_files": ["read_results", "write_results"],
     "simulation.results": ["Point", "Results"],
