@@ -8,12 +8,14 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import typer
 
 import bmst_run
 from bmst_run.cli.app import app
 from tests.conftest import ROOT
+from tests.spec.strategies import refused
 
 BMST = [sys.executable, "-m", "bmst_run"]
 
@@ -83,3 +85,51 @@ def test_a_full_disk_is_one_line_of_error():
         )
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
     assert "No space left" in run.stderr
+
+
+@pytest.mark.parametrize(
+    "given", ["qpsk", np.array([1, 1j, -1j, -1]), np.array([[1], [1j], [-1j], [-1]])]
+)
+def test_a_name_or_an_array_stands_for_a_signal_set(given):
+    calls = [
+        (bmst_run.edef,),
+        (bmst_run.error_edef, 1),
+        (bmst_run.union_bound, 2, 0),
+        (bmst_run.genie_bound, "1/2", 1, 0),
+        (bmst_run.capacity, 0),
+        (bmst_run.shannon_limit, "1/2"),
+        (bmst_run.select_memory, "1/2", 0.01),
+        (bmst_run.best_labeling, "1/2", 0.01),
+        (bmst_run.design, "1/2", 0.01),
+        (bmst_run.gallager, [0, 1, 1]),
+        (bmst_run.modulate, np.array([0, 3], np.uint8)),
+    ]
+    for function, *arguments in calls:
+        assert function(given, *arguments) == function(bmst_run.psk(4, "gray"), *arguments)
+
+
+def test_numpy_integers_do_not_overflow():
+    assert bmst_run.Precise(np.int64(50)).rounding == bmst_run.Precise(50).rounding
+    assert bmst_run.SplitMix64(1).symbols(np.int64(3), 9) == bmst_run.SplitMix64(1).symbols(3, 9)
+
+
+CODE = bmst_run.BmstCode(bmst_run.RunCode(2, 1, 2))
+FLOAT_NODE = bmst_run.BitMapper([0, 1], 2).demapper([[1, 2, 3, 4]])
+
+
+@pytest.mark.parametrize(
+    ("call", "code"),
+    [
+        (lambda: bmst_run.decode(CODE, [np.ones((2, 2))], "exact"), "wrong_type"),
+        (lambda: bmst_run.decode(CODE.basic, [np.ones((2, 2))]), "wrong_type"),
+        (lambda: bmst_run.decode(CODE, [FLOAT_NODE], arithmetic="exact"), "invalid_value"),
+        (lambda: bmst_run.demap("bpsk", np.ones(2)), "wrong_type"),
+        (lambda: bmst_run.transmit("bpsk", [0], 1, np.random.default_rng(0)), "wrong_type"),
+        (lambda: bmst_run.SignalSet([-1e200, 1e200]).noise_variance(0), "too_large"),
+        (lambda: bmst_run.BmstCode(bmst_run.RunCode(2, 1, 10**6)).encode([[0]] * 201), "too_large"),
+        (lambda: bmst_run.capacity(np.tril(np.ones((12, 12))), 0), "too_large"),
+    ],
+)
+def test_a_mistaken_call_is_refused(call, code):
+    with refused(code):
+        call()

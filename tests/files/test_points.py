@@ -97,6 +97,11 @@ def test_what_numpy_writes(read, array, delimiter):
         ("-3\n-1\n1\n3", LINE),
         ("-3,-1,1,3", LINE),
         ("-3 -1 1 3", LINE),
+        (",0,1,2,3\n0,-3,-1,1,3", LINE),
+        ("-3 % outer point\n-1 # inner\n1\n3", LINE),
+        ('{"points": [-3, -1, 1, 3], "labels": ["00", "01", "11", "10"]}', GRAY),
+        ("# label amplitude\n1 1\n0 -1", [(-1,), (1,)]),
+        ("[1 -1i -1 +1i]", [(1, 0), (0, -1), (-1, 0), (0, 1)]),
         ("[-3, -1, 1, 3]", LINE),
         ("symbol\n-3\n-1\n1\n3", LINE),
         ("label,amplitude\n0,-3\n1,-1\n3,1\n2,3", GRAY),
@@ -121,7 +126,25 @@ def test_other_shapes(read, text, points):
         ("512;1,500\n-512;1,500", "--decimal", {"decimal": "comma"}, [(512, 1.5), (-512, 1.5)]),
         ("0 -3\n1 -1\n3 1\n2 3", "--columns", {"columns": [2]}, GRAY),
         ("0 -3\n1 -1\n2 1", "--columns", {"columns": [1, 2]}, [(0, -3), (1, -1), (2, 1)]),
-        ("I,Q,energy\n1,1,2\n-1,0,1", "--columns", {"columns": [1, 2]}, [(1, 1), (-1, 0)]),
+        ("I,Q,energy\n1,1,2\n-2,0,4", "--columns", {"columns": [1, 2]}, [(1, 1), (-2, 0)]),
+        ("m,x\n0,-3\n1,-1\n3,1\n2,3", "--columns", {"columns": [2]}, GRAY),
+        ("i;x\n0;-3\n1;-1\n2;1\n3;3", "--columns", {"columns": [2]}, LINE),
+        ("x;p\n-3;.1\n-1;.4\n1;.4\n3;.1", "--columns", {"columns": [1]}, LINE),
+        ("# x chance\n-3 .1\n-1 .4\n1 .4\n3 .1", "--columns", {"columns": [1]}, LINE),
+        ("# r angle\n1 0\n1 90", "--columns", {"columns": [1, 2]}, [(1, 0), (1, 90)]),
+        ("Amplitude, normiert\n-1,5\n1,5", "--decimal", {"decimal": "comma"}, [(-1.5,), (1.5,)]),
+        ("-1.500\n500", "--decimal", {"decimal": "point"}, [(-1.5,), (500,)]),
+        ("0\n-3\n-1\n1\n3", "--skip-lines", {"skip_lines": 1}, LINE),
+        ("0\n-3\n-1\n1\n3", "--skip-lines", {"skip_lines": 0}, [(0,), *LINE]),
+        (CSV.replace("I,Q", "0,1"), "--skip-lines", {"skip_lines": 1}, PLANE),
+        ("7 days old\n-3\n-1\n1\n3", "--skip-lines 1", {"skip_lines": 1}, LINE),
+        ("[[0.5,-0.5,-1.5,1.5],[1,1,-1,-2]]", "--points-in", {"points_in": "columns"}, PLANE),
+        (
+            ",0,1,2,3\n0,.5,-.5,-1.5,1.5\n1,1,1,-1,-2",
+            "--points-in",
+            {"points_in": "columns"},
+            PLANE,
+        ),
         ("radius,angle\n1,0\n1,90", "--columns", {"columns": [1, 2]}, [(1, 0), (1, 90)]),
         (".5 -.5 -1.5 1.5\n1 1 -1 -2", "--points-in", {"points_in": "columns"}, PLANE),
         ("1 0 0\n0 0 1", "--points-in", {"points_in": "rows"}, [(1, 0, 0), (0, 0, 1)]),
@@ -141,6 +164,21 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, flag, op
         ("1.5,abc\n2.5,2\n3.5,3", "bad_file", "line 1, column 2: 'abc'"),
         ("1.O\n2\n3", "bad_file", "line 1, column 1"),
         ("sqrt(2)\n2\n3", "bad_file", "line 1, column 1"),
+        *(
+            (f"x\n{first}\n2\n3", "bad_file", "line 2")
+            for first in (
+                "NA",
+                "Err:502",
+                "01-Feb",
+                "2*pi",
+                "π/4",
+                "-sqrt2",
+                "#¡VALOR!",
+                "#N/D",
+                '""',
+            )
+        ),
+        ("-3\touter left\n-1\n1\n3", "bad_file", "line 1"),
         ("=1+1\n2\n3", "bad_file", "line 1, column 1"),
         ("1.5,1\n#N/A,2\n3.5,3", "bad_file", "line 2, column 1"),
         ("1.5,1\n2.5\n3.5,3", "bad_file", "line 2 has 1 cells"),
@@ -163,6 +201,12 @@ def test_a_faulty_file_is_refused_with_its_cause(read, text, code, cause):
         read(text)
     assert refusal.value.code == code
     assert "points.csv" in str(refusal.value)
+
+
+def test_a_long_row_that_numpy_has_wrapped(read):
+    ring = np.exp(2j * np.pi * np.arange(8) / 8)
+    assert "\n" in str(ring)
+    assert [complex(*point) for point in read(str(ring))] == pytest.approx(ring)
 
 
 def test_repeated_points_must_be_asked_for(read):

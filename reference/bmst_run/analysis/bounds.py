@@ -14,6 +14,7 @@ from bmst_run.analysis.expanded import expanded_bound
 from bmst_run.analysis.geometry import distances, linear
 from bmst_run.analysis.quantity import Quantity, checked_digits, estimate
 from bmst_run.spec.channel import Channel, channel_of
+from bmst_run.spec.constellations import AnySignalSet, signal_set_of
 from bmst_run.spec.errors import BmstError, shown
 from bmst_run.spec.inputs import decibels, integer
 from bmst_run.spec.limits import MAX_MEMORY
@@ -24,7 +25,7 @@ Route = Literal["integral", "expanded"]
 
 
 def union_bound(
-    signal_set: SignalSet,
+    signal_set: AnySignalSet,
     repetitions: int,
     snr_db: object,
     channel: Channel = "awgn",
@@ -38,12 +39,13 @@ def union_bound(
     >>> print(union_bound(pam(2), 1, 0, digits=6, route="expanded"))
     0.158655 ± 2.6e-7 (proven)
     """
+    signal_set = signal_set_of(signal_set)
     shares = {checked_repetitions(repetitions): Fraction(1)}
     return _bound(signal_set, shares, decibels(snr_db), channel_of(channel), digits, route)
 
 
 def genie_bound(
-    signal_set: SignalSet,
+    signal_set: AnySignalSet,
     rate: object,
     memory: int,
     snr_db: object,
@@ -58,6 +60,7 @@ def genie_bound(
     >>> print(genie_bound(pam(3), "3/7", 6, 3.1, digits=3))
     1.66e-5 ± ... (estimated)
     """
+    signal_set = signal_set_of(signal_set)
     shares = genie_shares(Rate.of(rate), checked_memory(memory))
     return _bound(signal_set, shares, decibels(snr_db), channel_of(channel), digits, route)
 

@@ -17,6 +17,7 @@ from bmst_run.analysis.quantity import (
 )
 from bmst_run.analysis.roots import solve
 from bmst_run.spec.channel import Channel, channel_of
+from bmst_run.spec.constellations import AnySignalSet, signal_set_of
 from bmst_run.spec.errors import BmstError
 from bmst_run.spec.inputs import decibels
 from bmst_run.spec.rate import Rate
@@ -26,7 +27,7 @@ COMFORTABLE_CELLS = 2_000_000
 
 
 def capacity(
-    signal_set: SignalSet, snr_db: object, channel: Channel = "awgn", *, digits: int = 12
+    signal_set: AnySignalSet, snr_db: object, channel: Channel = "awgn", *, digits: int = 12
 ) -> Quantity:
     """The mutual information in bits a symbol, with equally likely symbols and a known gain.
 
@@ -34,6 +35,7 @@ def capacity(
     >>> print(capacity(pam(2), 0))
     0.485944154133 ± ... (estimated)
     """
+    signal_set = signal_set_of(signal_set)
     decibel, channel, parts = decibels(snr_db), channel_of(channel), factors(signal_set)
 
     def bits(aim: int) -> Decimal:
@@ -45,7 +47,7 @@ def capacity(
 
 
 def shannon_limit(
-    signal_set: SignalSet, rate: object, channel: Channel = "awgn", *, digits: int = 12
+    signal_set: AnySignalSet, rate: object, channel: Channel = "awgn", *, digits: int = 12
 ) -> Quantity:
     """γ_lim: the SNR in dB at which the mutual information is R log2 q.
 
@@ -53,6 +55,7 @@ def shannon_limit(
     >>> print(shannon_limit(pam(2), "1/2", digits=9))
     0.187060377 ± ... (estimated)
     """
+    signal_set = signal_set_of(signal_set)
     return _limit(signal_set, Rate.of(rate), channel_of(channel), checked_digits(digits))
 
 

@@ -11,6 +11,7 @@ from bmst_run.spec import inputs
 from bmst_run.spec.bicm import BitMapper, bits_in_label
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.channel import Channel, channel_of
+from bmst_run.spec.constellations import AnySignalSet, signal_set_of
 from bmst_run.spec.errors import BmstError
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.rate import Rate
@@ -39,7 +40,7 @@ class Design:
 
 
 def design(
-    signal_set: SignalSet,
+    signal_set: AnySignalSet,
     rate: object,
     target: object = None,
     channel: Channel = "awgn",
@@ -62,6 +63,7 @@ def design(
     >>> code.basic, code.memory
     (RunCode(q=3, P=3, Q=7, B=300), 6)
     """
+    signal_set = signal_set_of(signal_set)
     rate, channel = Rate.of(rate), channel_of(channel)
     _refuse_conflicts(target, memory, search_labeling, bicm)
     SplitMix64(seed)  # A bad seed is refused before the slow steps.

@@ -12,6 +12,7 @@ from bmst_run.analysis.exponents import Basis, exact_square
 from bmst_run.analysis.geometry import distances
 from bmst_run.analysis.limits import MAX_EDEF_DIGITS, MAX_EDEF_TERMS, MAX_REPETITIONS
 from bmst_run.analysis.polynomial import Vector, most_terms, power
+from bmst_run.spec.constellations import AnySignalSet, signal_set_of
 from bmst_run.spec.inputs import integer, symbols
 from bmst_run.spec.limits import within
 from bmst_run.spec.printing import fraction_text
@@ -65,24 +66,26 @@ def _latex(number: Fraction | Real) -> str:
     return str(sympy.latex(number))
 
 
-def error_edef(signal_set: SignalSet, error: int, repetitions: int = 1) -> Edef:
+def error_edef(signal_set: AnySignalSet, error: int, repetitions: int = 1) -> Edef:
     """Equation (7): D_e(X) = Σ_w X^|φ(w) - φ(e ⊕ w)|² / q, raised to the power N = `repetitions`.
 
     >>> from bmst_run.spec.constellations import psk
     >>> print(error_edef(psk(8), 1, repetitions=2))
     X^(4 - 2*sqrt(2))
     """
+    signal_set = signal_set_of(signal_set)
     (e,) = symbols([error], "the error e", signal_set.q)
     return _sum_of_powers(signal_set, [e], repetitions)
 
 
-def edef(signal_set: SignalSet, repetitions: int = 1) -> Edef:
+def edef(signal_set: AnySignalSet, repetitions: int = 1) -> Edef:
     """Equation (8): B^(N)(X) = Σ_e D_e(X)^N, for the R code of length N = `repetitions`.
 
     >>> from bmst_run.spec.constellations import pam
     >>> print(edef(pam(4), 2))
     1 + 9/8 X^8 + X^32 + 3/4 X^40 + 1/8 X^72
     """
+    signal_set = signal_set_of(signal_set)
     return _sum_of_powers(signal_set, range(signal_set.q), repetitions)
 
 
@@ -95,7 +98,8 @@ def _sum_of_powers(signal_set: SignalSet, errors: Iterable[int], repetitions: in
     """Σ D_e^N over `errors`. Equal D_e are expanded once, with whole numbers throughout."""
     n, q, index = checked_repetitions(repetitions), signal_set.q, distances(signal_set).index
     spectra = Counter(tuple(sorted(index[w][(e + w) % q] for w in range(q))) for e in errors)
-    within(sum(len(set(spectrum)) for spectrum in spectra), MAX_EDEF_TERMS, "EDEF terms")
+    least_terms = sum(n * (len(set(spectrum)) - 1) + 1 for spectrum in spectra)
+    within(least_terms, MAX_EDEF_TERMS, "the least number of terms in this EDEF's powers")
     basis = Basis.of({i: exact_square(signal_set, i) for i in set(chain(*spectra))})
     polynomials = [Counter(basis.vectors[i] for i in spectrum) for spectrum in spectra]
     _refuse_large(polynomials, n, q)

@@ -15,7 +15,9 @@ from bmst_run.analysis.geometry import (
     squared_distance,
     unit_points,
 )
+from bmst_run.analysis.limits import MAX_COUPLED_DIMENSIONS
 from bmst_run.analysis.quantity import rounding_to
+from bmst_run.spec.limits import within
 from bmst_run.spec.signal_set import SignalSet
 
 
@@ -53,10 +55,11 @@ def factors(signal_set: SignalSet) -> tuple[Factor, ...]:
     >>> [[part.dimension for part in factors(points)] for points in (qam(64), psk(8), psk(2))]
     [[1, 1], [2], [1]]
     """
-    distances(signal_set)  # Refuses points that are too close to tell apart.
     with localcontext(rounding_to(POINT_DIGITS)):
         parts = (part for part in _independent_parts(unit_points(signal_set)) if len(set(part)) > 1)
-        return tuple(_factor(_in_own_span(_centred(part))) for part in parts)
+        spans = [_in_own_span(_centred(part)) for part in parts]
+        distances(signal_set)  # Refuses points that are too close to tell apart.
+        return tuple(map(_factor, spans))
 
 
 def _independent_parts(points: Sequence[Point]) -> Iterator[Sequence[Point]]:
@@ -86,6 +89,7 @@ def _in_own_span(points: list[Point]) -> list[Point]:
         longest = max(rest, key=lambda p: _dot(p, p))
         if _dot(longest, longest).scaleb(DISTANCE_DIGITS) < 1:
             return list(zip(*columns, strict=True))
+        within(len(columns) + 1, MAX_COUPLED_DIMENSIONS, "the least number of coupled dimensions")
         axis = tuple(x / _dot(longest, longest).sqrt() for x in longest)
         columns.append([_dot(p, axis) for p in rest])
         along = zip(rest, columns[-1], strict=True)

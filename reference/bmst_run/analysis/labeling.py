@@ -15,6 +15,7 @@ from bmst_run.analysis.memory import MemoryChoice, first_memory, least_memory, s
 from bmst_run.analysis.quantity import Quantity, estimate, working_digits
 from bmst_run.spec import inputs
 from bmst_run.spec.channel import Channel, channel_of
+from bmst_run.spec.constellations import AnySignalSet, signal_set_of
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.rate import Rate
 from bmst_run.spec.signal_set import SignalSet
@@ -42,7 +43,12 @@ class BestLabeling:
 
 
 def best_labeling(
-    signal_set: SignalSet, rate: object, target: object, channel: Channel = "awgn", *, seed: int = 0
+    signal_set: AnySignalSet,
+    rate: object,
+    target: object,
+    channel: Channel = "awgn",
+    *,
+    seed: int = 0,
 ) -> BestLabeling:
     """Try every labeling for q ≤ 8, and search from `seed` above that.
 
@@ -51,6 +57,7 @@ def best_labeling(
     >>> best.labeling, best.choice.memory, best.classes
     ((0, 1, 3, 2), 6, 3)
     """
+    signal_set = signal_set_of(signal_set)
     rate, channel, random = Rate.of(rate), channel_of(channel), SplitMix64(seed)
     floor = memory_floor(signal_set, rate, target, channel)
     table, wanted = distances(signal_set), inputs.target(target)

@@ -27,5 +27,8 @@ MAX_FADING_PRODUCTS = 10**6
 MAX_TRUE_RATE_REPETITIONS = 200
 """N in the true error rate of a ternary code."""
 
+MAX_COUPLED_DIMENSIONS = 8
+"""Dimensions of a part of a signal set whose mutual information does not split further."""
+
 MAX_GRID_CELLS = 2 * 10**7
 """Grid cells, summed over points and gains, in one value of the mutual information."""

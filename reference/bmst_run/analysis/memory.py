@@ -13,6 +13,7 @@ from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS
 from bmst_run.analysis.quantity import Quantity, checked_digits, decimal_of, working_digits
 from bmst_run.spec import inputs
 from bmst_run.spec.channel import Channel
+from bmst_run.spec.constellations import AnySignalSet, signal_set_of
 from bmst_run.spec.errors import BmstError
 from bmst_run.spec.limits import MAX_MEMORY
 from bmst_run.spec.signal_set import SignalSet
@@ -57,7 +58,7 @@ def over_target(bound: Quantity, target: Fraction) -> Decimal:
 
 
 def select_memory(
-    signal_set: SignalSet,
+    signal_set: AnySignalSet,
     rate: object,
     target: object,
     channel: Channel = "awgn",
@@ -75,6 +76,7 @@ def select_memory(
     >>> print(choice.memory, round(choice.margin, 3), round(choice.margin_below, 3))
     12 0.455 1.006
     """
+    signal_set = signal_set_of(signal_set)
 
     def snr(digits: int) -> Quantity:
         if snr_db is None:

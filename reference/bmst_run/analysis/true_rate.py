@@ -21,18 +21,18 @@ from bmst_run.analysis.quantity import (
     estimate,
     working_digits,
 )
+from bmst_run.spec.constellations import AnySignalSet, signal_set_of
 from bmst_run.spec.errors import BmstError
 from bmst_run.spec.inputs import decibels
 from bmst_run.spec.limits import within
 from bmst_run.spec.rate import Rate
-from bmst_run.spec.signal_set import SignalSet
 
 Triangle = tuple[Decimal, Decimal, Decimal]
 """Three squared sides, in units of the noise variance."""
 
 
 def true_error_rate(
-    signal_set: SignalSet, rate: object, memory: int, snr_db: object, *, digits: int = 12
+    signal_set: AnySignalSet, rate: object, memory: int, snr_db: object, *, digits: int = 12
 ) -> Quantity:
     """Equation (12) with no union bound, for q = 2 and q = 3. Memory 0 gives equation (10).
 
@@ -40,6 +40,7 @@ def true_error_rate(
     >>> print(true_error_rate(pam(3), 1, 0, -300, digits=4).value)
     0.6667
     """
+    signal_set = signal_set_of(signal_set)
     if signal_set.q == 2:
         return genie_bound(signal_set, rate, memory, snr_db, digits=digits, route="expanded")
     if signal_set.q > 3:

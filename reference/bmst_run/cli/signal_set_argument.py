@@ -4,11 +4,13 @@ import functools
 import inspect
 import os
 import re
+import sys
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import typer
 
+from bmst_run.cli.output import warn
 from bmst_run.spec.errors import BmstError, shown
 
 
@@ -47,6 +49,9 @@ def _load(
         Literal["rows", "columns"] | None,
         typer.Option(help="Whether each row or each column of the file is a point."),
     ] = None,
+    skip_lines: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of lines above the file's data.")
+    ] = None,
 ) -> dict[str, Any]:
     from bmst_run.files.points import read_points
     from bmst_run.spec import constellations
@@ -62,8 +67,15 @@ def _load(
     else:
         chosen = None if columns is None else _integers(columns, "--columns")
         unlabeled = read_points(
-            set_name, many_to_one=many_to_one, decimal=decimal, columns=chosen, points_in=points_in
+            set_name,
+            many_to_one=many_to_one,
+            decimal=decimal,
+            columns=chosen,
+            points_in=points_in,
+            skip_lines=skip_lines,
         )
+        if sys.stderr.isatty():
+            warn(f"{set_name}: read {unlabeled.q} points of dimension {unlabeled.dimension}")
         relabeled = functools.partial(constellations.relabeled, unlabeled)
     if many_to_one and isinstance(order, list):
         return {"signals": constellations.gallager(unlabeled, order), "unlabeled": unlabeled}

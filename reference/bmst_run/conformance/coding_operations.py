@@ -23,6 +23,8 @@ from bmst_run.spec.schedule import Schedule
 
 MAX_TRACE_WEIGHTS = 10_000_000
 
+_SYSTEM = ("code", "points", "many_to_one", "bit_interleaver")
+
 
 def run_encode(given: Json, arithmetic: Arithmetic) -> Json:
     basic = code_json.run_code_from_json(member(given, "code"))
@@ -144,7 +146,7 @@ class Receiver:
 
     def receive_start(self, given: Json) -> Json:
         self._frame = None
-        system = CodeFile.from_json(given)
+        system = CodeFile.from_json({name: given[name] for name in _SYSTEM if name in given})
         variance = channel.checked_variance(member(given, "noise_variance"))
         blocks, schedule = member(given, "blocks"), _schedule(given)
         window = decoder.Decoder(system.code, blocks, schedule, self._arithmetic)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import BinaryIO, Literal, TypeAlias
 
 from bmst_run.files.json_text import Json, dumps, loads
-from bmst_run.spec.errors import BmstError, shown
+from bmst_run.spec.errors import BmstError, ErrorCode, shown
 
 Operation: TypeAlias = Callable[[Json], Json]
 Precision: TypeAlias = Literal["exact", "binary64", "binary32", "approximate"]
@@ -73,8 +73,7 @@ def _request(line: bytes, real: Callable[[str], object]) -> Json:
     try:
         request = loads(line, real)
     except BmstError as error:
-        code: Literal["too_large", "malformed_request"]
-        code = "too_large" if error.code == "too_large" else "malformed_request"
+        code: ErrorCode = "too_large" if error.code == "too_large" else "malformed_request"
         raise BmstError(code, error.message) from None
     if not isinstance(request, dict):
         raise BmstError("malformed_request", "a request must be a JSON object")

@@ -12,7 +12,9 @@ _COMPLEX = re.compile(rf"(?:([+-]?{_REAL})(?=[+-]))?([+-]?)({_REAL})?\*?[ij]")
 _DAMAGED_NUMBER = re.compile(
     r"[+-]?[0-9.,]+([a-z][-+0-9.,]*)?"  # 1.O
     r"|[-+(]*[0-9.,][-+0-9.,eij() ]*"  # A number with the other decimal mark.
-    r"|[=#].+|.*[a-z]\([-0-9.].*|-?pi\b.*"  # A formula, or a spreadsheet's error.
+    r"|=.+|.*([a-z]\([-0-9.]|[0-9]\*|π|sqrt).*|pi\b.*|[+-][a-z]\S*|j[0-9.]+"  # A formula.
+    r"|#.+|n/?a|err:[0-9]+"  # A spreadsheet's error.
+    r"|[0-9]+[-. ]+(jan|feb|mar|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"  # A date.
 )
 
 

@@ -11,19 +11,13 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from bmst_run.files.cells import Cell
+from bmst_run.files.column_names import is_known
+from bmst_run.files.table_lines import Line, table_lines
 from bmst_run.spec.errors import BmstError, shown
-from bmst_run.spec.limits import MAX_INPUT_DIGITS, within
 
-MAX_CHARACTERS = 2**20
-MAX_LINES = 2000
-MAX_CELLS = 20_000
-
-_LOOKALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009“”’‘", "----   \"\"''", "\u200b\u200e\ufeff")
-_COMMENT = re.compile(r"(#(?![,;\t]|N/A|NV|[A-Z/0]+[!?]|#+ *([,;\t]|$))|%|//|```|\"?sep=.\"?$)")
 _SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) +(?=[0-9.,]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
-_PADDED_REAL = re.compile(r"(?<=[0-9.]) +(?=[+-][0-9.]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
-_IMAGINARY = re.compile(r"(^| )[+-]?[0-9.]+[ij]\b")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_PADDED_REAL = re.compile(r"(\.[0-9]*(?:e[+-]?[0-9]+)?) +(?=[+-][0-9.]+(e[+-]?[0-9]+)?j\b)")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
 @dataclass(frozen=True)
@@ -33,6 +27,12 @@ class Table:
     columns: list[list[Cell]]
     names: list[str] | None = None
 
+    @property
+    def numeric(self) -> dict[int, list[Cell]]:
+        """The columns of numbers, by their place from 1."""
+        numbered = enumerate(self.columns, 1)
+        return {place: column for place, column in numbered if all(cell.parts for cell in column)}
+
 
 @dataclass(frozen=True)
 class _Row:
@@ -40,14 +40,16 @@ class _Row:
     cells: list[Cell]
 
 
-def read_table(text: str, decimal: str | None = None) -> Table:
-    """The table in a text. `decimal` is `.` or `,`, or None to find out.
+def read_table(text: str, decimal: str | None = None, skip: int | None = None) -> Table:
+    """The table in a text, below its first `skip` lines. `decimal` is `.` or `,`.
+
+    Where they are None, the text must show them.
 
     >>> table = read_table("My points\\n\\nI;Q\\n0,5;1\\n-0,5;1\\n")
     >>> table.names, [cell.parts for cell in table.columns[0]]
     (['i', 'q'], [('0.5',), ('-0.5',)])
     """
-    lines = _lines(text)
+    lines = table_lines(text, skip or 0)
     readings = [
         _rows(lines, separator, mark)
         for separator in ",;\t |"
@@ -64,38 +66,25 @@ def read_table(text: str, decimal: str | None = None) -> Table:
             faults.append(fault)
     if not tables:
         raise faults[0]  # That of the reading which found the most numbers.
-    return _only(tables, decimal)
-
-
-def _lines(text: str) -> list[tuple[int, str]]:
-    """The numbered lines that are neither blank nor comments, without an array's brackets."""
-    within(len(text), MAX_CHARACTERS, "the length of the text")
-    numbered = enumerate(text.translate(_LOOKALIKES).split("\n"), 1)
-    lines = [(i, line) for i, line in numbered if line.strip(' \t,;"')]
-    lines = [(i, line) for i, line in lines if not _COMMENT.match(line.strip())]
-    within(len(lines), MAX_LINES, "the number of lines")
-    within(len(re.findall(r"[,;\t|]+ *| +", text)), 2 * MAX_CELLS, "the number of separators")
-    longest = max(map(len, re.findall(r"[0-9.]+", text)), default=0)
-    within(longest, MAX_INPUT_DIGITS, "the number of digits of a number")
-    if lines and re.match(r"\s*(\w+\s*=\s*)?\[", lines[0][1]) and "]" in lines[-1][1]:
-        lines[0] = (lines[0][0], lines[0][1].partition("[")[2])
-        rows = [(i, row) for i, line in lines for row in re.split(r"[;\]]", line.replace("[", " "))]
-        lines = [(i, row.strip(" \t,")) for i, row in rows if row.strip(" \t,.'")]
-    return lines
+    table = _only(tables)
+    if decimal is None:
+        _refuse_grouped_digits([cell for column in table.numeric.values() for cell in column])
+    if skip is None:
+        _refuse_numbered_header(table)
+    return table
 
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = _SPACED_SIGN.sub(r"\1", " ".join(line.split()))
-        joined = _PADDED_REAL.sub("", line)
-        line = line if _IMAGINARY.search(joined) else joined
+        line = _PADDED_REAL.sub(r"\1", line)
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:
         return [line]
 
 
-def _rows(lines: Sequence[tuple[int, str]], separator: str, mark: str) -> list[_Row]:
+def _rows(lines: Sequence[Line], separator: str, mark: str) -> list[_Row]:
     rows = [_Row(i, [Cell.of(text, mark) for text in _split(line, separator)]) for i, line in lines]
     for row in rows:
         while row.cells and not row.cells[-1].text:
@@ -110,10 +99,10 @@ def _table(rows: list[_Row]) -> Table:
         raise BmstError("bad_file", "there are no numbers in it")
     pattern = _most_common([tuple(bool(c.parts) for c in row.cells) for row in with_numbers])
     start = 0
-    while start < len(rows) - 1 and _is_heading(rows[start], rows[start + 1], pattern):
+    while start < len(rows) - 1 and _is_heading(rows[start], rows[start + 1 :], pattern):
         start += 1
     for row in rows[start:]:
-        _check(row, pattern)
+        _check(row, pattern, row is rows[start])
     columns = [[row.cells[i] for row in rows[start:]] for i in range(len(pattern))]
     if not start or len(rows[start - 1].cells) != len(pattern):
         return Table(columns)
@@ -124,34 +113,36 @@ def _most_common(patterns: list[tuple[bool, ...]]) -> tuple[bool, ...]:
     return max(dict.fromkeys(reversed(patterns)), key=lambda p: (patterns.count(p), sum(p)))
 
 
-def _is_heading(row: _Row, following: _Row, pattern: tuple[bool, ...]) -> bool:
+def _is_heading(row: _Row, below: list[_Row], pattern: tuple[bool, ...]) -> bool:
     """Whether a row above the data is a title or a header. A row with a typing error is not."""
     texts = [cell.text for cell in row.cells]
-    if texts == ["", *map(str, range(len(pattern) - 1))] and following.cells[0].text:
+    if texts == ["", *map(str, range(len(pattern) - 1))] and below[0].cells[0].text:
         return True  # A pandas frame whose columns have no names.
     placed = [c for c, numeric in zip(row.cells, pattern, strict=False) if numeric]
     numbers = sum(bool(c.parts) and c.text not in ("i", "j") for c in placed)
     words = sum(c.is_word or c.text in ("i", "j") for c in row.cells)
     if len(row.cells) == len(pattern):
         return not numbers and any(c.is_word for c in placed)
-    return words > numbers
+    data = sum(any(cell.parts for cell in other.cells) for other in below)
+    return words > 0 and (not numbers or texts[0] == str(data))  # As in "16 QAM points".
 
 
-def _check(row: _Row, pattern: tuple[bool, ...]) -> None:
+def _check(row: _Row, pattern: tuple[bool, ...], is_first: bool) -> None:
+    advice = f"; if it is a heading, pass --skip-lines {row.line}" if is_first else ""
     for i, (cell, numeric) in enumerate(zip_longest(row.cells, pattern), 1):
         place = f"line {row.line}, column {i}"
         if cell is None or numeric is None:
             message = f"line {row.line} has {len(row.cells)} cells, and others have {len(pattern)}"
-            raise BmstError("bad_file", message)
+            raise BmstError("bad_file", message + advice)
         if numeric and not cell.parts:
-            raise BmstError("bad_file", f"{place}: {shown(cell.text)} is not a number")
+            raise BmstError("bad_file", f"{place}: {shown(cell.text)} is not a number{advice}")
         if numeric and any(part.endswith(("nan", "inf", "infinity")) for part in cell.parts):
             raise BmstError("not_finite", f"{place}: {shown(cell.text)} is not finite")
         if not numeric and cell.text and not cell.is_word and cell.text not in ("i", "j"):
             raise BmstError("bad_file", f"{place}: {shown(cell.text)} is not a number or a label")
 
 
-def _only(tables: list[Table], decimal: str | None) -> Table:
+def _only(tables: list[Table]) -> Table:
     """The one table that the valid readings agree on."""
     for preferred in (_has_no_hidden_numbers, _has_two_numbers, _has_separated_header):
         tables = [table for table in tables if preferred(table)] or tables
@@ -163,8 +154,6 @@ def _only(tables: list[Table], decimal: str | None) -> Table:
             "pass --decimal comma or --decimal point"
         )
         raise BmstError("bad_file", message)
-    if not decimal:
-        _refuse_grouped_digits([c for column in tables[0].columns for c in column if c.parts])
     return tables[0]
 
 
@@ -178,16 +167,33 @@ def _has_two_numbers(table: Table) -> bool:
 
 
 def _has_separated_header(table: Table) -> bool:
-    return len(table.names or ()) > 1
+    return len(names := table.names or []) > 1 and all(map(is_known, names))
 
 
 def _refuse_grouped_digits(cells: list[Cell]) -> None:
     """Beside 512, the cell 1,536 is more likely a large number than a small one."""
-    commas = [cell.text for cell in cells if "," in cell.text]
+    marked = [cell.text for cell in cells if re.search("[,.]", cell.text)]
     hundreds = any(re.fullmatch(r"[+-]?[1-9][0-9]{2}", cell.text) for cell in cells)
-    if commas and hundreds and all(map(_GROUPED.fullmatch, commas)):
+    if marked and hundreds and all(map(_GROUPED.fullmatch, marked)):
+        mark = "comma" if "," in marked[0] else "point"
         message = (
-            f"the comma in {shown(commas[0])} may be a decimal mark or group thousands: "
-            "pass --decimal comma, or remove the grouping"
+            f"the {mark} in {shown(marked[0])} may be a decimal mark or group thousands: "
+            f"pass --decimal {mark}, or remove the grouping"
+        )
+        raise BmstError("bad_file", message)
+
+
+def _refuse_numbered_header(table: Table) -> None:
+    """pandas names its columns 0, 1, and so on. Such a row looks like a point."""
+    first = [column[0].text for column in table.columns]
+    rest = [cell.text.lstrip("+-") for column in table.columns for cell in column[1:]]
+    below = len(table.columns[0]) - 1
+    is_whole_without = below >= 4 and below.bit_count() == 1
+    is_unlike = below >= 2 and not any(map(str.isdigit, rest))
+    numbered = not table.names and first == list(map(str, range(len(first))))
+    if numbered and (is_whole_without or is_unlike):
+        message = (
+            f"its first row, {','.join(first)}, may be a point or a header: "
+            "pass --skip-lines 0 if it is a point, or --skip-lines 1 to drop it"
         )
         raise BmstError("bad_file", message)

@@ -64,7 +64,8 @@ class Precise(Arithmetic):
     digits: int = 50
 
     def __post_init__(self) -> None:
-        inputs.integer(self.digits, "the number of digits", 1, MAX_PRECISE_DIGITS)
+        digits = inputs.integer(self.digits, "the number of digits", 5, MAX_PRECISE_DIGITS)
+        inputs.store(self, digits=digits)
 
     @cached_property
     def context(self) -> Any:
@@ -138,9 +139,12 @@ class Float(Arithmetic):
 
     def number(self, value: Any) -> Number:
         try:
-            return float(value.evalf(30) if hasattr(value, "evalf") else value)
+            nearest = float(value.evalf(30) if hasattr(value, "evalf") else value)
         except OverflowError:
-            raise BmstError("too_large", "a number is too large for binary64") from None
+            nearest = math.inf
+        if math.isinf(nearest):
+            raise BmstError("too_large", "a number is too large for binary64")
+        return nearest
 
     def exp(self, exponent: Fraction) -> Number:
         return max(math.exp(exponent), FLOAT_FLOOR) if exponent > -700 else FLOAT_FLOOR

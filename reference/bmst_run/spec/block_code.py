@@ -70,7 +70,7 @@ class BlockCode:
         >>> single_parity_check(3).siso(Messages.of([[1, 0], [1, 3], [1, 1]], "exact")).extrinsics
         (1/2, 1/2) (1/2, 1/2) (1/4, 3/4)
         """
-        priors = Messages.of(priors, priors.arithmetic, 2, self.n, "the priors")
+        priors = Messages.of(priors, None, 2, self.n, "the priors")
         coded, information = columns_of(self.n, self.B), columns_of(self.k, self.B)
         any_word = Messages.uniform(len(self.codewords), self.B, priors.arithmetic)
         extrinsics, about_word = word_node(

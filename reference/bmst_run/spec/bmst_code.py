@@ -10,7 +10,7 @@ from bmst_run.spec import inputs
 from bmst_run.spec.basic_code import BasicCode
 from bmst_run.spec.errors import BmstError
 from bmst_run.spec.interleaver import interleave, inverse
-from bmst_run.spec.limits import MAX_EDGES, MAX_MEMORY, within
+from bmst_run.spec.limits import MAX_EDGES, MAX_FRAME_SYMBOLS, MAX_MEMORY, within
 from bmst_run.spec.randomness import SplitMix64
 
 
@@ -83,7 +83,13 @@ class BmstCode:
         """The L+m coded blocks of a frame of L message blocks."""
         if not (blocks := inputs.sequence(message, "the message")):
             raise BmstError("wrong_length", "the message must have at least one block")
-        return list(self.encode_blocks(blocks))
+        symbols = (len(blocks) + self.memory) * self.basic.n
+        within(symbols, MAX_FRAME_SYMBOLS, "the number of symbols in a whole frame")
+        q, k = self.basic.q, self.basic.k
+        checked = [
+            inputs.symbols(u, f"block {t} of the message", q, k) for t, u in enumerate(blocks)
+        ]
+        return list(self.encode_blocks(checked))
 
 
 def _checked_memory(memory: int, n: int) -> int:

@@ -8,7 +8,8 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from bmst_run.spec import inputs
 from bmst_run.spec.arithmetic import Arithmetic, Float, arithmetic_of
-from bmst_run.spec.errors import BmstError, shown
+from bmst_run.spec.constellations import AnySignalSet, signal_set_of
+from bmst_run.spec.errors import BmstError, ErrorCode, shown
 from bmst_run.spec.messages import Column, Messages
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.signal_set import SignalSet
@@ -23,8 +24,7 @@ def channel_of(name: object) -> Channel:
     for channel in get_args(Channel):
         if name == channel:
             return channel
-    code: Literal["invalid_value", "wrong_type"]
-    code = "invalid_value" if isinstance(name, str) else "wrong_type"
+    code: ErrorCode = "invalid_value" if isinstance(name, str) else "wrong_type"
     raise BmstError(code, f"the channel must be awgn or rayleigh, not {shown(name)}")
 
 
@@ -41,13 +41,14 @@ class Reception:
 
 
 def modulate(
-    signal_set: SignalSet, symbols: Iterable[int], dither: Iterable[int] | None = None
+    signal_set: AnySignalSet, symbols: Iterable[int], dither: Iterable[int] | None = None
 ) -> list[Point]:
     """The mapping: symbol c with dither w is sent as φ(c + w mod q).
 
     >>> modulate(SignalSet([-1, 0, 1]), symbols=[0, 2], dither=[1, 1])
     [(Fraction(0, 1),), (Fraction(-1, 1),)]
     """
+    signal_set = signal_set_of(signal_set)
     q = signal_set.q
     block = inputs.symbols(symbols, "the symbols", q)
     pairs = zip(block, _dither(dither, q, len(block)), strict=True)
@@ -55,7 +56,7 @@ def modulate(
 
 
 def transmit(
-    signal_set: SignalSet,
+    signal_set: AnySignalSet,
     symbols: Iterable[int],
     noise_variance: object,
     random: SplitMix64,
@@ -69,7 +70,9 @@ def transmit(
     >>> reception.dither, [round(y) for (y,) in reception.received]
     ([1, 1, 0], [1, -1, 1])
     """
+    signal_set = signal_set_of(signal_set)
     number, block = Float().number, inputs.sequence(symbols, "the symbols")
+    random = inputs.instance(random, SplitMix64, "the generator")
     sigma = math.sqrt(number(checked_variance(noise_variance)))
     dither = random.symbols(signal_set.q, len(block)) if dithered else None
     gains = [random.rayleigh() for _ in block] if channel_of(channel) == "rayleigh" else None
@@ -79,15 +82,16 @@ def transmit(
 
 
 def demap(
-    signal_set: SignalSet, reception: Reception, arithmetic: Arithmetic | str = "float"
+    signal_set: AnySignalSet, reception: Reception, arithmetic: Arithmetic | str = "float"
 ) -> Messages:
     """Equation (4) for each symbol of a block.
 
     >>> [round(p, 4) for p in demap(SignalSet([-1, 1]), Reception([0.5], noise_variance=1))[0]]
     [0.2689, 0.7311]
     """
+    signal_set = signal_set_of(signal_set)
     arithmetic, q = arithmetic_of(arithmetic), signal_set.q
-    variance = checked_variance(reception.noise_variance)
+    variance = checked_variance(inputs.instance(reception, Reception, "the block").noise_variance)
     samples = [_sample(y, signal_set) for y in inputs.sequence(reception.received, "the samples")]
     dither = _dither(reception.dither, q, len(samples))
     gains = _gains(reception.gains, len(samples))

@@ -15,6 +15,8 @@ from bmst_run.spec.signal_set import Real, SignalSet
 
 Labeling: TypeAlias = str | Iterable[int] | None
 """`natural`, `gray`, the index of each symbol's point, or None for Gray where there is one."""
+AnySignalSet: TypeAlias = SignalSet | str | Iterable[Any]
+"""A signal set, its name, or its points."""
 
 
 def pam(q: int, labeling: Labeling = "natural") -> SignalSet:
@@ -80,7 +82,7 @@ def centroid_pam(q: int, labeling: Labeling = "natural") -> SignalSet:
     return _labeled(points, f"{q}-PAM-centroid", labeling, gray_labeling(q))
 
 
-def gallager(signal_set: SignalSet, mapping: Iterable[int]) -> SignalSet:
+def gallager(signal_set: AnySignalSet, mapping: Iterable[int]) -> SignalSet:
     """A Gallager mapping: symbol s of a larger group takes point `mapping[s]`.
 
     A point that several symbols share is sent more often, which shapes the signal.
@@ -88,6 +90,7 @@ def gallager(signal_set: SignalSet, mapping: Iterable[int]) -> SignalSet:
     >>> gallager(pam(3), [0, 1, 1, 2]).energy
     1/2
     """
+    signal_set = signal_set_of(signal_set)
     indices = inputs.symbols(mapping, "the Gallager mapping", signal_set.q)
     return SignalSet([signal_set.points[i] for i in indices], signal_set.name, many_to_one=True)
 
@@ -127,6 +130,17 @@ def named(name: str, labeling: Labeling = None) -> SignalSet:
         raise BmstError("invalid_value", f"{shown(name)} is not a signal set: use {NAMES}")
     family, q = parsed
     return _FAMILIES[family](q, labeling)
+
+
+def signal_set_of(value: AnySignalSet) -> SignalSet:
+    """The signal set that a name or a list of points stands for, or the one that is passed.
+
+    >>> signal_set_of("bpsk") == signal_set_of([-1, 1]) == signal_set_of(pam(2))
+    True
+    """
+    if isinstance(value, SignalSet):
+        return value
+    return named(value) if isinstance(value, str) else SignalSet(value)
 
 
 def relabeled(signal_set: SignalSet, labeling: Labeling) -> SignalSet:

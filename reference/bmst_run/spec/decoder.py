@@ -87,9 +87,9 @@ class Decoder:
         arithmetic: Arithmetic | str = "float",
         observer: Callable[[Visit], None] | None = None,
     ) -> None:
-        self.code = code
+        self.code = inputs.instance(code, BmstCode, "the code")
         self.blocks = inputs.integer(blocks, "the number of blocks L", 1, MAX_BLOCKS)
-        self.schedule = schedule or Schedule()
+        self.schedule = inputs.instance(schedule or Schedule(), Schedule, "the schedule")
         self.arithmetic = arithmetic_of(arithmetic)
         self._observer = observer
         self._uniform = Messages.uniform(code.basic.q, code.basic.n, self.arithmetic)
@@ -108,7 +108,7 @@ class Decoder:
         """Take the next block, as likelihoods [n][q] or a channel node. Return what is now due."""
         if self.finished:
             raise BmstError("wrong_length", f"the frame has only {self._received} blocks")
-        channel = self._channel_node(block)
+        channel = self._channel_node(block, self._received)
         if self._target < self.blocks:
             self._layers[self._received].channel = channel
         self._received += 1
@@ -119,10 +119,10 @@ class Decoder:
             self._target += 1
         return due
 
-    def _channel_node(self, block: Any) -> ChannelNode:
+    def _channel_node(self, block: Any, s: int) -> ChannelNode:
         if isinstance(block, ChannelNode):
             return block
-        basic, name = self.code.basic, f"the likelihoods of block {self._received}"
+        basic, name = self.code.basic, f"the likelihoods of block {s}"
         return FixedLikelihoods(Messages.of(block, self.arithmetic, basic.q, basic.n, name))
 
     def _window(self, t: int) -> range:
@@ -157,6 +157,8 @@ class Decoder:
         layer, edges = self._layers[s], self._into_plus(s)
         incoming = list(edges.values())
         layer.likelihoods = layer.channel.answer(incoming)
+        if layer.likelihoods.arithmetic != self.arithmetic:
+            raise BmstError("invalid_value", "a channel node must use the decoder's arithmetic")
         answers = zip(edges, plus_node(layer.likelihoods, incoming), strict=True)
         sent = {i: message for i, message in answers if s - i >= t}
         for i, message in sent.items():
@@ -198,12 +200,13 @@ def decode(
     """Decode a whole frame from the likelihoods [L+m][n][q], or channel nodes, of its blocks."""
     frame = inputs.sequence(likelihoods, "the likelihoods")
     decoder = Decoder(code, blocks_in(frame, code), schedule, arithmetic, observer)
-    return [decoded for block in frame for decoded in decoder.receive(block)]
+    nodes = [decoder._channel_node(block, s) for s, block in enumerate(frame)]  # Refusals first.
+    return [decoded for node in nodes for decoded in decoder.receive(node)]
 
 
 def blocks_in(frame: Sequence[object], code: BmstCode) -> int:
     """L, for a frame of L+m blocks."""
-    if len(frame) <= code.memory:
+    if len(frame) <= inputs.instance(code, BmstCode, "the code").memory:
         message = f"a frame needs at least m + 1 = {code.memory + 1} blocks, not {len(frame)}"
         raise BmstError("wrong_length", message)
     return len(frame) - code.memory

@@ -5,10 +5,12 @@ import re
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from bmst_run.spec.errors import BmstError, shown
 from bmst_run.spec.limits import MAX_INPUT_DIGITS, MAX_SNR_DB, within
+
+T = TypeVar("T")
 
 _DECIMAL = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.I | re.ASCII)
 
@@ -85,6 +87,13 @@ def decibels(value: object, name: str = "the SNR") -> Fraction:
     return number
 
 
+def instance(value: object, kind: type[T], name: str) -> T:
+    """An object of one of the package's classes."""
+    if not isinstance(value, kind):
+        raise BmstError("wrong_type", f"{name} must be a {kind.__name__}, not {shown(value)}")
+    return value
+
+
 def is_sequence(value: object) -> bool:
     """Whether `value` is a list, a tuple, an array or the like."""
     unordered_or_text = isinstance(value, str | Mapping | Set)
@@ -144,11 +153,13 @@ def components(value: Any) -> tuple[Any, ...]:
     >>> components([1, 2, 3]), components(1 - 2j), components(5)
     ((1, 2, 3), (1.0, -2.0), (5,))
     """
-    if is_sequence(value):
-        return tuple(value)
-    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
-        return (value.real, value.imag)
-    return (value,)
+    entries = value if is_sequence(value) else [value]
+    return tuple(part for entry in entries for part in _parts(entry))
+
+
+def _parts(value: Any) -> tuple[Any, ...]:
+    is_complex = isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)
+    return (value.real, value.imag) if is_complex else (value,)
 
 
 def store(frozen: object, **checked: object) -> None:

@@ -6,6 +6,8 @@ MAX_Q = 256
 MAX_DIMENSION = 64
 MAX_BLOCK_LENGTH = 1_000_000
 MAX_BLOCKS = 1_000_000_000
+MAX_FRAME_SYMBOLS = 200_000_000
+"""Coded symbols that `encode` returns at once. `encode_blocks` has no such limit."""
 MAX_MEMORY = 1000
 MAX_EDGES = 50_000_000
 """Edges of one layer of the graph: n (m + 1)."""

@@ -59,13 +59,18 @@ class Messages:
     def of(
         cls,
         rows: Any,
-        arithmetic: Arithmetic | str = "float",
+        arithmetic: Arithmetic | str | None = None,
         q: int | None = None,
         length: int | None = None,
         name: str = "the messages",
     ) -> Self:
-        """Check and normalise `length` messages, each a row of q weights at any scale."""
-        arithmetic = arithmetic_of(arithmetic)
+        """Check and normalise `length` messages, each a row of q weights at any scale.
+
+        The arithmetic is by default that of `rows`, if they are Messages, or else `float`.
+        """
+        arithmetic = arithmetic_of(
+            arithmetic or (rows.arithmetic if isinstance(rows, cls) else "float")
+        )
         if isinstance(rows, cls) and rows.arithmetic == arithmetic and q in (None, rows.q):
             inputs.sequence(rows.weight[0].entries, name, length)
             return rows

@@ -29,8 +29,8 @@ class SplitMix64:
 
     def below(self, bound: int) -> int:
         """A uniform integer in 0..bound-1. Words past the last multiple of `bound` are rejected."""
-        if not 1 <= bound <= _WORD:
-            inputs.integer(bound, "the bound", 1, _WORD)
+        if type(bound) is not int or not 1 <= bound <= _WORD:
+            bound = inputs.integer(bound, "the bound", 1, _WORD)
         while (word := self.next()) >= _WORD - _WORD % bound:
             pass
         return word % bound

@@ -40,10 +40,13 @@ class Rate:
         if inputs.is_sequence(value):
             return cls(*inputs.integers(value, "the rate (P, Q)", 2))
         if isinstance(value, str) and value.count("/") == 1:
-            P, Q = (inputs.rational(part, "each side of the rate") for part in value.split("/"))
-            if P.denominator == Q.denominator == 1:
-                return cls(int(P), int(Q))
-        return cls(*inputs.rational(value, "the rate").as_integer_ratio())
+            sides = [inputs.rational(part, "each side of the rate") for part in value.split("/")]
+            if all(side.denominator == 1 for side in sides):
+                return cls(*map(int, sides))
+        P, Q = inputs.rational(value, "the rate").as_integer_ratio()
+        if 0 < P <= Q:
+            within(Q, MAX_BLOCK_LENGTH, 'the denominator of the rate (write a fraction as "3/7")')
+        return cls(P, Q)
 
     @property
     def value(self) -> Fraction:

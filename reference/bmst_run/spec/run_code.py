@@ -88,7 +88,7 @@ class RunCode:
         >>> RunCode(q=2, P=2, Q=3).siso(Messages.of([[1, 2], [1, 3], [1, 4]], "exact"))
         SoftOutput(extrinsics=(1/4, 3/4) (1/3, 2/3) (1/2, 1/2), posteriors=(1/7, 6/7) (1/5, 4/5))
         """
-        priors = Messages.of(priors, priors.arithmetic, self.q, self.n, "the priors")
+        priors = Messages.of(priors, None, self.q, self.n, "the priors")
         extrinsics: list[tuple[list[int], Messages]] = []
         posteriors = []
         for symbols, positions in self._r_codes:

@@ -1,0 +1,92 @@
+"""From a table with one row for each point to the points: which columns are what."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from bmst_run.files.cells import Cell
+from bmst_run.files.column_names import COORDINATE, LABEL, POLAR, QUADRATURE
+from bmst_run.files.number_table import Table
+from bmst_run.spec.errors import BmstError, shown
+
+
+def points_of(table: Table, chosen: Sequence[int] | None) -> list[list[Fraction]]:
+    """The points by symbol: in the order of a label column if there is one, else of the rows.
+
+    `chosen` are the columns that hold coordinates, or None to find out.
+    """
+    numeric = table.numeric
+    chosen = _coordinate_columns(table) if chosen is None else chosen
+    if wrong := [place for place in chosen if place not in numeric or chosen.count(place) > 1]:
+        raise BmstError("invalid_value", f"column {wrong[0]} has no numbers, or is named twice")
+    points: list[list[Fraction]] = [[] for _ in table.columns[0]]
+    for place in chosen:
+        parts = 2 if is_complex(numeric[place]) else 1
+        for point, cell in zip(points, numeric[place], strict=True):
+            point += (*cell.value, Fraction(0))[:parts]
+    in_order = tuple(range(len(points)))
+    labelings = {_labels(column) for place, column in numeric.items() if place not in chosen}
+    labels, *others = labelings - {None, in_order} or {in_order}
+    if others:
+        raise BmstError("bad_file", "two columns label the points differently: keep only one")
+    return [point for _, point in sorted(zip(labels or (), points, strict=True))]
+
+
+def is_complex(column: Sequence[Cell]) -> bool:
+    """Whether a column of numbers holds two coordinates."""
+    return any(len(cell.parts) == 2 for cell in column)
+
+
+def _labels(column: Sequence[Cell]) -> tuple[int, ...] | None:
+    """The symbols that a column names: as 0..q-1, as 1..q, or in binary. None if it does not."""
+    texts = [cell.text for cell in column]
+    readings = []
+    if all(re.fullmatch(r"[01]{1,8}", text) for text in texts):
+        readings.append([int(text, 2) for text in texts])
+    if not is_complex(column) and all(cell.value[0].denominator == 1 for cell in column):
+        readings += [[int(cell.value[0]) - first for cell in column] for first in (0, 1)]
+    return next((tuple(r) for r in readings if sorted(r) == list(range(len(column)))), None)
+
+
+def _coordinate_columns(table: Table) -> list[int]:
+    numeric, names = table.numeric, dict(enumerate(table.names or (), 1))
+    if polar := [names[p] for p in numeric if POLAR.fullmatch(names.get(p, ""))]:
+        message = f"the column {shown(polar[0])} looks polar: give Cartesian coordinates, "
+        raise BmstError("bad_file", message + "or pass --columns if they are")
+    chosen = [place for place in numeric if not _is_label(place, numeric, names.get(place))]
+    plane = [place for place in chosen if is_complex(numeric[place])]
+    doubtful = [
+        p for p in chosen if p not in plane and (plane or _is_odd(numeric[p], names.get(p)))
+    ]
+    if len(chosen) > 1 and doubtful:
+        every, rest = (",".join(map(str, c)) for c in (chosen, sorted({*chosen} - {doubtful[-1]})))
+        message = (
+            f"column {doubtful[-1]} may or may not be a Cartesian coordinate: "
+            f"pass --columns {every} or --columns {rest}"
+        )
+        raise BmstError("bad_file", message)
+    if len(chosen) == 2:
+        chosen.sort(key=lambda place: bool(QUADRATURE.fullmatch(names.get(place, ""))))
+    return chosen or list(numeric)
+
+
+def _is_odd(column: list[Cell], name: str | None) -> bool:
+    """Whether a column has a name that is no coordinate's, or counts the rows."""
+    if name is not None and not COORDINATE.fullmatch(name):
+        return True
+    return len(column) > 2 and name not in ("x", "y", "z") and _labels(column) is not None
+
+
+def _is_label(place: int, numeric: dict[int, list[Cell]], name: str | None) -> bool:
+    """Whether a column of numbers plainly holds labels."""
+    column = numeric[place]
+    whole = all(cell.text.isdigit() for cell in column)
+    padded = any(re.fullmatch(r"0[01]+", cell.text) for cell in column)
+    binary = padded and all(re.fullmatch(r"[01]+", cell.text) for cell in column)
+    named = name is not None and bool(LABEL.fullmatch(name))
+    if len(numeric) > 1 and (binary or (whole and named)) and not _labels(column):
+        message = f"the labels in column {place} do not name each symbol once: mend them, "
+        raise BmstError("not_a_permutation", message + "or pass --columns to ignore them")
+    others = sum(1 + is_complex(other) for other in numeric.values()) - 1
+    leads_a_plane = name is None and place == min(numeric) and others == 2 and len(column) >= 4
+    return (binary or named or leads_a_plane) and _labels(column) is not None
