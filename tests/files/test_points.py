@@ -131,6 +131,7 @@ def test_other_shapes(read, text, points):
         ("i;x\n0;-3\n1;-1\n2;1\n3;3", "--columns", {"columns": [2]}, LINE),
         ("x;p\n-3;.1\n-1;.4\n1;.4\n3;.1", "--columns", {"columns": [1]}, LINE),
         ("# x chance\n-3 .1\n-1 .4\n1 .4\n3 .1", "--columns", {"columns": [1]}, LINE),
+        ("Size Phase (deg)\n1 0\n1 90", "--columns", {"columns": [1, 2]}, [(1, 0), (1, 90)]),
         ("# r angle\n1 0\n1 90", "--columns", {"columns": [1, 2]}, [(1, 0), (1, 90)]),
         ("Amplitude, normiert\n-1,5\n1,5", "--decimal", {"decimal": "comma"}, [(-1.5,), (1.5,)]),
         ("-1.500\n500", "--decimal", {"decimal": "point"}, [(-1.5,), (500,)]),

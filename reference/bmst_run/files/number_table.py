@@ -17,6 +17,7 @@ from bmst_run.spec.errors import BmstError, shown
 
 _SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) +(?=[0-9.,]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
 _PADDED_REAL = re.compile(r"(\.[0-9]*(?:e[+-]?[0-9]+)?) +(?=[+-][0-9.]+(e[+-]?[0-9]+)?j\b)")
+_SPACED_UNIT = re.compile(r"(?<=[a-z]) (?=[(\[][^0-9.+-])", re.I)
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
@@ -77,7 +78,7 @@ def read_table(text: str, decimal: str | None = None, skip: int | None = None) -
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = _SPACED_SIGN.sub(r"\1", " ".join(line.split()))
-        line = _PADDED_REAL.sub(r"\1", line)
+        line = _SPACED_UNIT.sub("", _PADDED_REAL.sub(r"\1", line))
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:
