@@ -9,8 +9,10 @@ It needs a POSIX system and `pip install cosmic-ray`.
 
 import ast
 import contextlib
+import functools
 import gc
 import importlib
+import itertools
 import os
 import resource
 import signal
@@ -30,14 +32,14 @@ import bmst_run.spec
 from bmst_run.conformance.answer import Answer
 from bmst_run.conformance.cases import Case, load_cases
 from bmst_run.conformance.compare import compare
-from bmst_run.conformance.tolerances import ANALYSIS
+from bmst_run.conformance.tolerances import ANALYSIS, IRRATIONAL
 from bmst_run.files.json_text import dumps
 
 SPEC = Path(bmst_run.spec.__file__).parent
 PRECISIONS = {"float": "binary64", "exact": "exact", "precise": "binary64"}
 MOST_CHARACTERS = {"float": 1000, "exact": 200, "precise": 120}
-SLOW = ("capacity", "shannon_limit", "memory")
-"""Longer inputs, and valid cases of these operations, are left out to save time."""
+SLOW_OPERATIONS, SLOW_ALPHABETS = ("capacity", "shannon_limit", "memory"), (5, 8, 16)
+"""Longer inputs, and the valid cases of these, are left out to save time."""
 PATIENCE = 1.5
 """The CPU seconds after which an import or a case counts as hanging."""
 REACHING = defaultdict(list)
@@ -50,11 +52,15 @@ class Run(NamedTuple):
     arithmetic: str
 
 
+@functools.cache
+def reference(arithmetic):
+    """The operations and the exception of the package, as it is now imported."""
+    module = sys.modules["bmst_run.conformance.operations"]
+    return module.reference_operations(arithmetic), sys.modules["bmst_run.spec.errors"].BmstError
+
+
 def passes(case, arithmetic):
-    """Whether the package, as it is now imported, passes a case."""
-    refusal = importlib.import_module("bmst_run.spec.errors").BmstError
-    module = importlib.import_module("bmst_run.conformance.operations")
-    operations = module.reference_operations(arithmetic)
+    operations, refusal = reference(arithmetic)
     for op, given in case.requests:
         try:
             answer = Answer(operations[op](given))
@@ -64,21 +70,28 @@ def passes(case, arithmetic):
 
 
 def import_anew():
+    reference.cache_clear()
     for name in [name for name in sys.modules if name.startswith("bmst_run")]:
         del sys.modules[name]
     importlib.import_module("bmst_run.conformance.operations")
 
 
+def is_used(case, arithmetic):
+    is_slow = not case.error and (case.op in SLOW_OPERATIONS or case.q in SLOW_ALPHABETS)
+    is_long = sum(len(dumps(given)) for _, given in case.requests) >= MOST_CHARACTERS[arithmetic]
+    is_repeat = case.op in {"float": (), "exact": IRRATIONAL, "precise": ANALYSIS}[arithmetic]
+    return PRECISIONS[arithmetic] in case.precisions and not (is_slow or is_long or is_repeat)
+
+
 def timed_runs():
     """Each case in each arithmetic that it is for, cheapest first."""
     runs = []
-    for case in (case for case in load_cases() if case.error or case.op not in SLOW):
-        for arithmetic in ["float"] if case.op in ANALYSIS else PRECISIONS:
-            is_short = len(dumps(case.input)) < MOST_CHARACTERS[arithmetic]
-            if is_short and PRECISIONS[arithmetic] in case.precisions:
-                start = time.process_time()
-                assert passes(case, arithmetic), f"{case.id} fails without any mutation"
-                runs.append(Run(time.process_time() - start, case, arithmetic))
+    for case, arithmetic in itertools.product(load_cases(), PRECISIONS):
+        if is_used(case, arithmetic):
+            start = time.process_time()
+            assert passes(case, arithmetic), f"{case.id} fails without any mutation"
+            runs.append(Run(time.process_time() - start, case, arithmetic))
+    print(f"{len({run.case.id for run in runs})} cases are used.", file=sys.stderr)
     return sorted(runs, key=lambda run: run.seconds)
 
 
@@ -91,7 +104,7 @@ def note_lines(runs):
         lines.add((os.path.basename(frame.f_code.co_filename), frame.f_lineno))
         return trace
 
-    import_anew()  # The analysis keeps caches, which would hide lines.
+    import_anew()  # Caches would hide lines.
     for run in runs:
         lines.clear()
         sys.settrace(trace)
@@ -192,6 +205,7 @@ def print_row(name, counts):
 
 
 def main():
+    import_anew()
     note_lines(timed_runs())
     gc.freeze()
     warnings.simplefilter("ignore", SyntaxWarning)

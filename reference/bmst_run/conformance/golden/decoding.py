@@ -112,6 +112,11 @@ def stops() -> Iterator[Draft]:
 def traces() -> Iterator[Draft]:
     for q, (name, situation) in product(ALPHABETS, _TRACES.items()):
         yield _sent(f"decode_trace/q{q}/{name}", q, situation)
+    hunts = "A message sent to a layer that the window has left"
+    for q in (2, 3):
+        yield _sent(
+            f"decode_trace/q{q}/four-windows", q, Situation(hunts, 2, 4, 1, shape=(2, 3, 1))
+        )
 
 
 def wrong_frames() -> Iterator[Draft]:

@@ -85,6 +85,7 @@ _FAULTS = [
     Fault("message-not-a-list", "wrong_type", "run_encode", {"message": 2}),
     Fault("fractional-symbol", "wrong_type", "run_encode", {"message.1": 1.5}),
     Fault("symbol-q", "symbol_out_of_range", "run_encode", {"message.1": 3}),
+    Fault("symbol-above-q", "symbol_out_of_range", "run_encode", {"message.1": 7}),
     Fault("negative-symbol", "symbol_out_of_range", "run_encode", {"message.0": -1}),
     Fault("short-message", "wrong_length", "run_encode", {"message": [1]}),
     Fault(
@@ -169,8 +170,11 @@ _FAULTS = [
     Fault("long-message", "wrong_length", "decode binary_decode", {"likelihoods.1.1": [1] * 4}),
     Fault("short-priors", "wrong_length", "run_siso", {"priors": _ROWS[:2]}),
     Fault("short-priors", "wrong_length", "binary_siso bicm_demap", {"priors": _BIT_ROWS[:2]}),
+    Fault("q-1", "invalid_value", "equal_node", {"incoming": [[1], [2]]}),
+    Fault("no-blocks", "invalid_value", "receive_start", {"blocks": 0}),
     Fault("no-edges", "wrong_length", "plus_node equal_node", {"incoming": []}),
     Fault("short-block", "wrong_length", "decode", {"likelihoods.1": _ROWS[:2]}),
+    Fault("no-blocks", "wrong_length", "decode", {"likelihoods": []}),
     Fault("only-the-tail", "wrong_length", "decode decode_trace", {"likelihoods": [_ROWS]}),
     Fault(
         "negative-delay",

@@ -6,7 +6,7 @@ from itertools import product
 
 from bmst_run.conformance.golden.dice import Dice
 from bmst_run.conformance.golden.draft import ALPHABETS, Draft
-from bmst_run.conformance.golden.frames import Situation
+from bmst_run.conformance.golden.frames import ABSENT, Situation
 from bmst_run.conformance.golden.sets import GALLAGER, SETS, USUAL, Points, members
 from bmst_run.conformance.mistakes import channel, decoding, systems
 from bmst_run.files.json_text import Json
@@ -30,6 +30,24 @@ def blocks() -> Iterator[Draft]:
     for q, (name, (situation, block)) in product(ALPHABETS, _BLOCKS.items()):
         dice = Dice(f"receive_block/q{q}/{name}")
         yield judged(dice, frame(dice, SETS[USUAL[q]], situation)[: block + 2], situation)
+
+
+def memories() -> Iterator[Draft]:
+    hunts = "A frame whose length is not L+m blocks"
+    for m in (0, 3):
+        dice, situation = Dice(f"receive_block/q3/memory-{m}"), Situation(hunts, m, L=3, delay=3)
+        requests = frame(dice, SETS["3-pam"], replace(situation, shape=(2, 3, 1)))
+        yield judged(dice, requests, situation)
+        id = f"receive_block/invalid/after-a-frame-of-memory-{m}"
+        before = tuple(requests)
+        yield Draft(id, requests[-1][1], hunts, equation="input", before=before, error="no_frame")
+
+
+def default_delay() -> Iterator[Draft]:
+    """With m = 2, the first target is due after block 6."""
+    dice = Dice("receive_block/q2/default-delay")
+    situation = Situation(decoding.DefaultDelayTooShort, 2, 6, ABSENT, shape=(3, 4, 1))
+    yield judged(dice, frame(dice, SETS["bpsk"], situation)[:8], situation)
 
 
 def starts() -> Iterator[Draft]:
@@ -77,4 +95,4 @@ def judged(dice: Dice, requests: Requests, situation: Situation) -> Draft:
     return Draft(dice.id, requests[-1][1], situation.hunts, before=tuple(requests[:-1]))
 
 
-FAMILIES = (blocks, starts, other_systems)
+FAMILIES = (blocks, memories, default_delay, starts, other_systems)

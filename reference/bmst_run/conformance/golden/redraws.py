@@ -29,6 +29,7 @@ REDRAWS: dict[str, int] = {
     "decode/q8/entropy-rises": 3,
     "receive_block/bicm-8-psk/rayleigh": 1,
     "receive_block/q2/rayleigh": 6,
+    "receive_block/q3/memory-0": 1,
     "receive_block/q3/rayleigh": 3,
     "receive_block/q5/rayleigh": 1,
     "receive_block/q8/rayleigh": 6,
