@@ -3,8 +3,8 @@ site_dir: build/site
 strict: true
 use_directory_urls: false
 theme:
-  name: material
-  font: false
+  name: readthedocs
+  highlightjs: false
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -14,10 +14,12 @@ exclude_docs: |
   build/
   __pycache__/
 hooks:
-  - docs/mathml.py
+  - docs/site_hooks.py
 markdown_extensions:
   - pymdownx.arithmatex:
       generic: true
+  - pymdownx.highlight:
+      use_pygments: false
   - pymdownx.superfences
   - sane_lists
   - toc:
@@ -36,3 +38,19 @@ plugins:
             separate_signature: true
             show_signature_annotations: true
             filters: ["!^_"]
+nav:
+  - index.md
+  - The codes: [specification.md, equations.md]
+  - Conformance:
+      - checking.md
+      - protocol.md
+      - vectors.md
+      - fuzzing.md
+      - approximate.md
+      - export.md
+      - strength.md
+      - examples/c/README.md
+      - examples/js/README.md
+  - The paper: [paper.md, claims.md]
+  - Your own code: [design.md, signal-sets.md, labelings.md, simulation.md]
+  - Reference: [api.md, performance.md, limits.md, architecture.md]

@@ -9,6 +9,8 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parent.parent
 
+collect_ignore = ["installed.py"]  # `tox -e package` names it.
+
 _unhurried = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile("quick", max_examples=50, derandomize=True, database=None, **_unhurried)
 settings.register_profile("thorough", max_examples=2000, derandomize=False, **_unhurried)

@@ -183,7 +183,9 @@ class Operations:
             count //= bicm.bits_per_label
         elif signals.size != code.q:
             raise Refusal("wrong_length")
-        schedule = read_schedule(request, code, integer(request["blocks"]))
+        if integer(request["blocks"]) < 1:
+            raise Refusal("invalid_value")
+        schedule = read_schedule(request, code, request["blocks"])
         self._frame = Decoder(library, code, schedule, bicm), signals, variance, count
         return {}
 

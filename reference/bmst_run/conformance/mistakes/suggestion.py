@@ -13,6 +13,8 @@ from bmst_run.conformance.tolerances import tolerance_for
 def suggest(case: Case, answer: Answer, precision: str, seconds: float = 1.0) -> list[str]:
     """The known mistakes that give this wrong answer, of those that can be tried in `seconds`.
 
+    The seconds are CPU time, so a busy machine gets the same suggestions.
+
     >>> given = {"permutation": [1, 2, 0], "symbols": [7, 8, 9]}
     >>> case = Case("a", "interleave", given, {"symbols": [8, 9, 7]})
     >>> suggest(case, Answer({"symbols": [9, 7, 8]}), "exact")
@@ -21,7 +23,7 @@ def suggest(case: Case, answer: Answer, precision: str, seconds: float = 1.0) ->
     if answer.output is None or not compare(case, answer, precision):
         return []
     tolerance = tolerance_for(case.op, "binary32" if precision == "binary32" else "binary64")
-    deadline, causes = time.monotonic() + seconds, []
+    deadline, causes = time.process_time() + seconds, []
     for mistake in sorted(MISTAKES.values(), key=lambda mistake: mistake.name != case.mistake):
         try:
             wrong = _hurried(mistake, deadline).attempt(case)
@@ -39,7 +41,7 @@ def _hurried(mistake: type[Mistake], deadline: float) -> Mistake:
     rounded = instance.rounded
 
     def timed(values: Iterable[float]) -> Sequence[float]:
-        if time.monotonic() > deadline:
+        if time.process_time() > deadline:
             raise TimeoutError
         return rounded(values)
 
