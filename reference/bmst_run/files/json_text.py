@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from bmst_run.files.text import read_text
+from bmst_run.spec import inputs
 from bmst_run.spec.errors import BmstError, shown
 from bmst_run.spec.printing import fraction_text
 
@@ -83,8 +84,8 @@ def read_document(path: Path | str, kind: str, version: int = 1) -> Json:
         document = loads(text)
         if not isinstance(document, dict) or document.get("format") != f"bmst-run/{kind}":
             raise BmstError("bad_file", f'not a {kind} file: "format" must be "bmst-run/{kind}"')
-        found = member(document, "version")
-        if type(found) is not int or not 1 <= found <= version:
+        found = inputs.integer(member(document, "version"), "the version", None)
+        if not 1 <= found <= version:
             message = f"version {shown(found)} is unknown; this release reads up to {version}"
             raise BmstError("bad_file", message)
     return document
