@@ -1,0 +1,156 @@
+"""The systems that the campaign measures. Each has one file of results."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from bmst_run.analysis.capacity import shannon_limit
+from bmst_run.analysis.design import design
+from bmst_run.analysis.paper import PAPER_ROWS
+from bmst_run.files.code_file import CodeFile
+from bmst_run.simulation.result_files import read_results
+from bmst_run.spec.constellations import gallager, named
+
+HERE = Path(__file__).resolve().parent
+NOTES = ("natural", "Gray", "best", "Gallager", "BICM")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A code with its signal set, channel and decoder. `variant` tells it from the paper's."""
+
+    signal_set: str
+    labeling: str | tuple[int, ...]
+    P: int
+    Q: int
+    B: int
+    memory: int
+    target: float
+    channel: str = "awgn"
+    delay: int | None = None
+    blocks: int = 1000
+    bicm: bool = False
+    stand_in: bool = False
+    variant: str = ""
+
+    @property
+    def name(self):
+        words = (self.signal_set, self.channel, f"{self.P}of{self.Q}", self.variant)
+        return "-".join(filter(None, words))
+
+    @property
+    def title(self):
+        """The signal set, channel and rate. A dagger marks a stand-in for the paper's labeling."""
+        fading, mark = " Rayleigh" * (self.channel == "rayleigh"), "†" * self.stand_in
+        return f"{self.signals.name}{mark}{fading} {self.P}/{self.Q}"
+
+    @property
+    def label(self):
+        """The title, with what tells this curve from the others in a table or a picture."""
+        memory = f"m = {self.memory}" if self.memory else ""
+        delay = f"d = {self.delay}" if self.delay else ""
+        notes = (note for note in NOTES if note.lower() in self.variant)
+        return ", ".join(filter(None, (self.title, *notes, memory, delay)))
+
+    @property
+    def path(self):
+        return HERE / "results" / f"{self.name}.json"
+
+    @property
+    def signals(self):
+        return _signals(self.signal_set, self.labeling)
+
+    @property
+    def limit(self):
+        """The Shannon limit, to 0.001 dB."""
+        return _limit(self.signals, self.P, self.Q, self.channel)
+
+    def snr_at(self, gap):
+        return round(self.limit + gap, 3)
+
+    def system(self):
+        """What `bmst design` makes of these parameters, with seed 0."""
+        sizes = {"copies": self.B, "memory": self.memory, "bicm": self.bicm}
+        made = design(self.signals, (self.P, self.Q), None, self.channel, **sizes)
+        return CodeFile(made.code, made.signal_set, self.channel, made.bit_mapper)
+
+    def results(self):
+        return read_results(self.path)
+
+    def points(self):
+        """The points measured so far, by SNR."""
+        return {p.snr_db: p for p in self.results().points} if self.path.exists() else {}
+
+
+@cache
+def _signals(name, labeling):
+    if isinstance(labeling, tuple) and len(set(labeling)) < len(labeling):
+        return gallager(named(name, "natural"), labeling)
+    return named(name, labeling)
+
+
+@cache
+def _limit(signals, P, Q, channel):
+    return round(float(shannon_limit(signals, (P, Q), channel, digits=7)), 3)
+
+
+def verdict(point, target):
+    """Whether the interval of a point's SER lies below the target, above it, or around it."""
+    if point.ser_high <= target:
+        return "met"
+    return "missed" if point.ser_low > target else "undecided"
+
+
+def _of_row(row):
+    delay = 20 if row.name == "16-qam" else None
+    code = row.P, row.Q, row.B, row.memory
+    curve = Curve(row.name, row.labeling, *code, float(row.target), row.channel, delay)
+    return replace(curve, stand_in=row.labeling_is_unknown)
+
+
+def family(signal_set, channel="awgn"):
+    return [c for c in PAPER if (c.signal_set, c.channel) == (signal_set, channel)]
+
+
+def with_rivals(*chosen):
+    """Each of these codes of the paper, and after it the codes with a better labeling."""
+    return [curve for paper in chosen for curve in (paper, *RELABELED[paper])]
+
+
+PAPER = [_of_row(row) for row in PAPER_ROWS]
+BPSK, PAM3, PAM4, PSK8 = map(family, ("bpsk", "3-pam", "4-pam", "8-psk"))
+RAYLEIGH = family("4-pam", "rayleigh")
+(QAM16,), (UNIFORM,), (SHAPED,) = map(family, ("16-qam", "16-pam", "16-pam-quantile"))
+
+DELAYS = [replace(QAM16, delay=6, variant="d6"), QAM16]
+BICM = [replace(curve, B=2 * curve.B, bicm=True, variant="bicm") for curve in PAM4]
+
+_BEST = {  # What `bmst labeling` finds for these two rows.
+    UNIFORM: (11, 6, 2, 14, 13, 10, 9, 3, 5, 8, 4, 7, 0, 12, 1, 15),
+    SHAPED: (14, 13, 3, 0, 2, 6, 11, 4, 7, 15, 12, 5, 10, 8, 9, 1),
+}
+RELABELED = {PAM4[0]: [replace(PAM4[0], labeling="natural", memory=8, variant="natural-m8")]} | {
+    curve: [
+        replace(curve, labeling=best, memory=m, stand_in=False, variant=f"best-m{m}")
+        for m in (2, 3)
+    ]
+    for curve, best in _BEST.items()
+}
+"""For each of the paper's codes that another labeling shortens, the codes to set beside it."""
+
+_GALLAGER_MAPPING = (4, 3, 0, 3, 2, 1, 4, 7, 5, 2, 3, 4, 6, 3, 5, 4)
+GALLAGER = [
+    Curve("8-pam", (0, 1, 7, 4, 6, 3, 2, 5), 1, 2, 500, 3, 1e-3, variant="best-m3"),
+    Curve("8-pam", _GALLAGER_MAPPING, 3, 8, 125, 3, 1e-3, variant="gallager-m3"),
+]
+"""1.5 bits a signal on 8-PAM, with equally likely points and with shaping."""
+
+RUN = [
+    replace(curve, B=1000 // curve.Q + 1, memory=0, delay=0, blocks=100, variant="run")
+    for curve in (BPSK[2], PAM3[2], PAM4[2], PSK8[2], QAM16)
+]
+MAPPINGS = [
+    Curve("4-pam", labeling, 1, N, 100, 0, 1e-4, blocks=100, variant=f"run-{labeling}")
+    for N in (7, 63)
+    for labeling in ("natural", "gray")
+]

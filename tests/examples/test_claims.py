@@ -1,0 +1,81 @@
+"""The campaign of docs/claims/: its results fit its plan, and the page fits its results."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+pytest.importorskip("matplotlib", reason="the campaign needs the extra `plot`")
+
+CLAIMS = Path(__file__).parents[2] / "docs" / "claims"
+sys.path.insert(0, str(CLAIMS))
+import campaign  # noqa: E402
+import curves  # noqa: E402
+import pictures  # noqa: E402
+import tables  # noqa: E402
+
+sys.path.remove(str(CLAIMS))
+
+PLANNED = {curve for _, chosen in campaign.STAGES for curve in chosen}
+
+
+@pytest.mark.parametrize("name", tables.TABLES)
+def test_the_page_shows_the_results(generated, name):
+    generated("claims.md", name, tables.TABLES[name]())
+
+
+def test_each_file_of_results_is_from_the_system_that_it_is_named_for():
+    assert {curve.path for curve in PLANNED} == set((CLAIMS / "results").iterdir())
+    for curve in PLANNED:
+        found, delay = curve.results(), 3 * curve.memory if curve.delay is None else curve.delay
+        for name in ("P", "Q", "B", "memory", "channel", "blocks", "bicm"):
+            assert getattr(found, name) == getattr(curve, name), (curve.name, name)
+        assert found.delay == delay, curve.name
+        assert found.constellation == tuple(map(tuple, curve.signals.coordinates())), curve.name
+
+
+def test_the_results_leave_nothing_to_simulate(monkeypatch):
+    monkeypatch.setattr(campaign, "simulate", lambda *given, **_: pytest.fail(f"lacks {given}"))
+    for stage, chosen in campaign.STAGES:
+        for curve in chosen:
+            stage(curve)
+
+
+def test_a_point_is_extended_and_others_are_kept(monkeypatch, tmp_path):
+    monkeypatch.setattr(curves, "HERE", tmp_path)
+    monkeypatch.setattr(campaign, "BUILD", tmp_path)
+    monkeypatch.setattr(campaign, "DECODER", [])
+    (tmp_path / "results").mkdir()
+    tiny = replace(curves.PAM3[2], B=2, memory=1, blocks=3)
+    for snr_db, frames in [(2.0, 1), (1.0, 1), (2.0, 3), (2.0, 2)]:
+        campaign.measure(tiny, snr_db, frames)
+    assert [(p.snr_db, p.frames) for p in tiny.results().points] == [(1, 1), (2, 3)]
+
+
+@pytest.mark.parametrize("threshold", [3, 9, 10, 11, 24])
+def test_the_search_brackets_a_waterfall_to_a_tenth_of_a_db(monkeypatch, threshold):
+    points = {}
+
+    def sample(_, tenths):
+        points[tenths / 10] = SimpleNamespace(rate=lambda _: (float(tenths < threshold),))
+
+    monkeypatch.setattr(campaign, "sample", sample)
+    campaign.locate(SimpleNamespace(limit=0, target=1e-4, points=lambda: points))
+    assert {(threshold - 1) / 10, threshold / 10} <= points.keys()
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "word"), [(0, 0.9, "met"), (0.9, 1.1, "undecided"), (1.1, 2, "missed")]
+)
+def test_a_verdict_needs_the_whole_interval(low, high, word):
+    assert curves.verdict(SimpleNamespace(ser_low=low, ser_high=high), 1) == word
+
+
+def test_the_page_has_each_picture_and_one_can_be_redrawn(tmp_path):
+    page = (CLAIMS.parent / "claims.md").read_text(encoding="utf-8")
+    assert {path.stem for path in CLAIMS.glob("*.png")} == set(pictures.PICTURES)
+    assert all(f"(claims/{name}.png)" in page for name in pictures.PICTURES)
+    pictures.draw("mappings", tmp_path)
+    assert (tmp_path / "mappings.png").read_bytes().startswith(b"\x89PNG")
