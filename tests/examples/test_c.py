@@ -67,7 +67,7 @@ def served(command_of):
 @pytest.mark.parametrize("target", ["library", "scalar", "sanitized"])
 def test_each_build_passes_the_vectors(command_of, target):
     printed = run(*BMST, "check", "--", *command_of(target)).stdout
-    assert int(re.search(r"PASS: ([\d,]+) of", printed)[1].replace(",", "")) > 800
+    assert int(re.search(r"PASS: ([\d,]+) ", printed)[1].replace(",", "")) > 800
 
 
 @pytest.mark.parametrize(("target", "seed"), [("library", "0"), ("sanitized", "1")])
