@@ -8,6 +8,7 @@ import typer
 
 from bmst_run.cli.implementation import CaseOption, OnlyOption, VectorsOption
 from bmst_run.cli.output import say
+from bmst_run.files.outputs import check_folder
 from bmst_run.spec.errors import BmstError
 
 EXAMPLE = "Example: bmst vectors export --format readmemh --only encode --q 3 -o build/vectors"
@@ -46,6 +47,7 @@ def export(
     from bmst_run.conformance.export.table import tables
     from bmst_run.files.text import write_atomically
 
+    check_folder(folder)
     chosen = select(load_cases(vectors), operation_names(only or (), LAYOUTS), case or ())
     found = tables([each for each in chosen if not q or each.q in (None, *q)], precision)
     if not found:

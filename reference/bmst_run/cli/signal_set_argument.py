@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from bmst_run.cli.output import warn
+from bmst_run.files.outputs import check_output
 from bmst_run.spec.errors import BmstError, shown
 
 
@@ -85,7 +86,8 @@ def _load(
 def takes_signal_set(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's parameter `signals` by SET and its options, and pass it the result.
 
-    A parameter `unlabeled` gets the points in the order that `--labeling` counts them in.
+    A parameter `unlabeled` gets the points in the order that `--labeling` counts them in. A
+    parameter `output` is checked first, so that it cannot replace the file of points.
     """
     shared = inspect.signature(_load).parameters
     own = inspect.signature(command).parameters
@@ -93,6 +95,8 @@ def takes_signal_set(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
+        if output := arguments.get("output"):
+            check_output(output, [arguments["set_name"]])
         loaded = _load(**{name: arguments.pop(name) for name in shared})
         command(**{name: loaded[name] for name in loaded if name in own}, **arguments)
 

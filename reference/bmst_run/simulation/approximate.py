@@ -7,6 +7,7 @@ same noise, so the ratio of their errors settles in few frames. The curve turns 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 from bmst_run.simulation.implementation import DEFAULT_TIMEOUT
@@ -20,7 +21,7 @@ from bmst_run.spec import inputs
 from bmst_run.spec.errors import BmstError, shown
 from bmst_run.spec.randomness import SplitMix64
 
-__all__ = ["DEFAULT_ALLOWANCE_DB", "Loss", "curve_ids", "measure_loss"]
+__all__ = ["DEFAULT_ALLOWANCE_DB", "Loss", "checked_allowance", "curve_ids", "measure_loss"]
 
 DEFAULT_ALLOWANCE_DB = 0.25
 MAX_ALLOWANCE_DB = 6
@@ -49,6 +50,14 @@ class Loss:
     reference_errors: int = 0
 
 
+def checked_allowance(allowance_db: float) -> Fraction:
+    """The loss that is allowed, in dB."""
+    if (allowance := inputs.non_negative(allowance_db, "the allowance")) > MAX_ALLOWANCE_DB:
+        message = f"the allowance is {shown(allowance_db)} dB, past the limit of {MAX_ALLOWANCE_DB}"
+        raise BmstError("too_large", message)
+    return allowance
+
+
 def measure_loss(
     curve_id: str,
     command: Sequence[str],
@@ -63,9 +72,7 @@ def measure_loss(
 
     `command`, `timeout`, `workers` and `on_progress` are as in `simulate`.
     """
-    if (allowance := inputs.non_negative(allowance_db, "the allowance")) > MAX_ALLOWANCE_DB:
-        message = f"the allowance is {shown(allowance_db)} dB, past the limit of {MAX_ALLOWANCE_DB}"
-        raise BmstError("too_large", message)
+    allowance = checked_allowance(allowance_db)
     curve = ReferenceCurve.read(curve_id)
     order = SplitMix64(seed).permutation(len(curve.errors_by_frame))
     with engaged(command, timeout, None, workers) as (implementation, declared, crew):

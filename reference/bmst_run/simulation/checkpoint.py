@@ -3,11 +3,13 @@
 import json
 import os
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
 from fractions import Fraction
 from io import BufferedRandom
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +91,12 @@ def opened(path: Path | str | None, parameters: Json) -> Iterator[Checkpoint | N
     with file:
         _lock(path, file)
         yield Checkpoint(path, file, parameters)
+
+
+def recorded_frames(path: Path) -> Counter[float]:
+    """The number of frames at each SNR, in a checkpoint that a run has just closed."""
+    with open(path, "rb") as file:
+        return Counter(_entry(loads(line)).snr_db for line in islice(file, 1, None) if line.strip())
 
 
 def _lock(path: Path | str, file: BufferedRandom) -> None:

@@ -9,7 +9,7 @@ import typer
 from bmst_run.cli import implementation as shared
 from bmst_run.cli.output import print_json, progress
 from bmst_run.conformance.child import DEFAULT_TIMEOUT, Child
-from bmst_run.spec import inputs
+from bmst_run.files.outputs import check_folder, check_output
 
 if TYPE_CHECKING:
     from bmst_run.conformance.cases import Case
@@ -45,8 +45,13 @@ def check(
     from bmst_run.conformance.checking.selection import operation_names, select
     from bmst_run.files.text import write_atomically
 
-    inputs.non_negative(allowance or 0, "the allowance")
+    if allowance is not None:
+        from bmst_run.simulation.approximate import checked_allowance
+
+        checked_allowance(allowance)
     golden = load_cases(vectors)
+    if junit:
+        _clear_report(junit, [known_failures, vectors, *command])
     with shared.running(command, timeout) as child:
         declared = child.declaration
         curves = _curves() if declared.precision == "approximate" and vectors is None else []
@@ -71,9 +76,17 @@ def check(
     )
     print_json(report_to_json(report)) if as_json else print_report(report)
     if junit:
-        junit.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(junit, junit_xml(report))
     raise typer.Exit(0 if report.passed else 1)
+
+
+def _clear_report(report: Path, inputs: Sequence[Path | str | None]) -> None:
+    """Make room for a report. An old one goes now, so that a broken run cannot pass for it."""
+    check_folder(report.parent)
+    report.parent.mkdir(parents=True, exist_ok=True)
+    check_output(report, inputs)
+    if report.is_file() and not report.is_symlink():
+        report.unlink()
 
 
 def _run_vectors(child: Child, cases: "Sequence[Case]", known: Collection[str]) -> "list[Outcome]":

@@ -8,6 +8,7 @@ import typer
 from bmst_run.cli import implementation as shared
 from bmst_run.cli.output import print_json, print_table, progress, say
 from bmst_run.conformance.child import DEFAULT_TIMEOUT
+from bmst_run.files.outputs import check_folder
 from bmst_run.spec.errors import BmstError
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def fuzz(
 
     if not seconds > 0:
         raise BmstError("invalid_value", "--seconds must be a positive number")
+    check_folder(folder)
     ops = operation_names(only or (), sorted({each.op for each in PROPERTIES}))
     properties = [each for each in PROPERTIES if not ops or each.op in ops]
     findings, reruns = [], {}

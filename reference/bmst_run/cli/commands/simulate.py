@@ -1,13 +1,12 @@
 """`bmst simulate`: error rates by Monte Carlo."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bmst_run.cli.output import print_json, print_table, progress, say, warn
-from bmst_run.spec.errors import BmstError
+from bmst_run.files.outputs import check_output
 
 if TYPE_CHECKING:
     from bmst_run.simulation.results import Point, Results
@@ -67,7 +66,7 @@ def simulate(
     never = stop_threshold.lower() in ("never", "none", "null")
     threshold = None if never else inputs.non_negative(stop_threshold, "--stop-threshold")
     if output:
-        _check_output(output, [code, checkpoint])
+        check_output(output, [code, checkpoint])
     implied = _implied_checkpoint(output) if output and not checkpoint else None
     try:
         with progress("Simulating", 1.0) as advance:
@@ -95,17 +94,23 @@ def simulate(
         if output:
             write_results(results, output)
         if implied:
-            implied.unlink(missing_ok=True)
+            _discard(implied, results)
     finally:
         _show(results, as_json)
 
 
-def _check_output(output: Path, others: list[Path | None]) -> None:
-    """Refuse now what would fail, or do harm, after hours."""
-    if os.path.realpath(output) in [os.path.realpath(path) for path in others if path]:
-        raise BmstError("bad_file", f"{output} is also an input; name another file for the results")
-    if output.is_dir() or not output.parent.is_dir():
-        raise BmstError("bad_file", f"cannot write {output}: name a file in a folder that exists")
+def _discard(checkpoint: Path, results: "Results") -> None:
+    """Delete the implied checkpoint, unless an earlier run left frames that these results lack."""
+    from bmst_run.simulation.checkpoint import recorded_frames
+
+    spare = recorded_frames(checkpoint)
+    for point in results.points:
+        if point.stopped != "frames" or point.frames >= spare[point.snr_db]:
+            del spare[point.snr_db]
+    if spare:
+        warn(f"Kept {checkpoint}: it holds frames that are not in these results.")
+    else:
+        checkpoint.unlink()
 
 
 def _implied_checkpoint(output: Path) -> Path | None:

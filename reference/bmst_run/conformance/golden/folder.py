@@ -6,12 +6,18 @@ from itertools import zip_longest
 from pathlib import Path
 
 from bmst_run.conformance.cases import MANIFEST, read_manifest
+from bmst_run.conformance.operations import reference_operations
 from bmst_run.files.text import MAX_FILE_BYTES
 from bmst_run.spec.errors import BmstError
 
 
 def make_folder(folder: Path) -> None:
-    """Make a folder for vectors, unless it is there. Other files in it stay as they are."""
+    """Make a folder for vectors, unless it is there. Files of other kinds stay as they are."""
+    if b'"bmst-run/manifest"' not in (_bytes(folder / MANIFEST) or b""):
+        for name in (MANIFEST, *(f"{op}.json" for op in reference_operations())):
+            if (data := _bytes(folder / name)) and b'"bmst-run/vectors"' not in data:
+                message = f"{folder / name} is not ours, and would be replaced: name another folder"
+                raise BmstError("bad_file", message)
     try:
         (folder / "schemas").mkdir(parents=True, exist_ok=True)
     except OSError as error:
