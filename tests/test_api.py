@@ -133,3 +133,9 @@ FLOAT_NODE = bmst_run.BitMapper([0, 1], 2).demapper([[1, 2, 3, 4]])
 def test_a_mistaken_call_is_refused(call, code):
     with refused(code):
         call()
+
+
+def test_the_reference_is_found_without_activating_its_environment(tmp_path):
+    words = ["check", "--only", "interleave", "--", "bmst", "serve"]
+    run = subprocess.run([*BMST, *words], env={"PATH": str(tmp_path)}, capture_output=True)
+    assert run.returncode == 0, run.stderr

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 from typing import Annotated
 
 import typer
@@ -71,6 +72,8 @@ def _options(
 
 def main() -> None:
     """Run the command. A refusal becomes one line on standard error, and an exit status."""
+    # So that `-- bmst serve` works from an environment that is not activated.
+    os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
     try:
         try:
             app(prog_name="bmst")
