@@ -4,11 +4,12 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
 from typing import Any, TextIO
 
 from rich.cells import cell_len
 from rich.console import Console
+
+from bmst_run.files.json_text import dumps, fits_float
 
 
 def printable(text: object) -> str:
@@ -32,8 +33,6 @@ def warn(text: object) -> None:
 
 def print_json(value: Any) -> None:
     """Print JSON for other programs. A Decimal becomes a number."""
-    from bmst_run.files.json_text import dumps
-
     try:
         print(json.dumps(value, indent=2, default=_as_float))
     except TypeError:
@@ -88,7 +87,7 @@ def progress(description: str, total: float | None) -> Iterator[Callable[..., No
 
 def _as_float(value: object) -> float:
     """A Decimal that a float prints unchanged. Any other value needs the exact writer."""
-    if isinstance(value, Decimal) and Decimal(repr(float(value))) == value:
+    if fits_float(value):
         return float(value)
     raise TypeError(value)
 

@@ -1,8 +1,8 @@
 """How the reference writes its numbers into the protocol's outputs."""
 
-from decimal import Decimal
 from fractions import Fraction
 
+from bmst_run.files.json_text import fits_float
 from bmst_run.spec.arithmetic import Number
 from bmst_run.spec.limits import MAX_INPUT_DIGITS
 from bmst_run.spec.messages import Messages
@@ -21,7 +21,7 @@ def real(value: Number) -> float | int | str:
     """
     if isinstance(value, float | int):
         return value
-    if isinstance(value, Decimal) and Decimal(repr(float(value))) == value:
+    if fits_float(value):
         return float(value)
     if isinstance(value, Fraction):
         return fraction_text(value)

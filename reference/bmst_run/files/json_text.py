@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from bmst_run.files.text import read_text
 from bmst_run.spec import inputs
@@ -57,6 +57,15 @@ def dumps(value: Any) -> str:
         if isinstance(value, Fraction):
             return dumps(fraction_text(value))
         return "[" + ",".join(map(dumps, value)) + "]"
+
+
+def fits_float(value: object) -> TypeGuard[Decimal]:
+    """Whether this is a Decimal that a float prints unchanged.
+
+    >>> fits_float(Decimal("0.1")), fits_float(Decimal("1e-400"))
+    (True, False)
+    """
+    return isinstance(value, Decimal) and Decimal(repr(float(value))) == value
 
 
 def member(parent: object, name: str) -> Any:
