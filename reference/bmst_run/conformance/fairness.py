@@ -2,6 +2,11 @@
 
 Several honest ports answer the case. Each must stay well inside the tolerance, also in what an
 answer does not show, and no decision may be closer than the tolerance to going the other way.
+
+- The two largest weights of each posterior differ by four times the relative tolerance.
+- The change in entropy misses the threshold by `STOP_MARGINS`, and by four times the rounding error
+  of any port.
+- A memory stays the same when the limit and the bound are each off by their tolerance.
 """
 
 from array import array

@@ -1,6 +1,10 @@
 """The fixed-point profile: the algebra of `messages.py` on integer costs.
 
 A cost is -ln p in steps of 2^-F nats, so the product of messages is the sum of their costs.
+
+The widths in the manual follow from `fit`, which leaves one cost of a message at 0 and none above
+M. A convolution starts from sums of two such costs. `least` never raises its running value, and
+each of its q-1 steps ends at most the table's largest entry below the lesser of its arguments.
 """
 
 import math
@@ -24,7 +28,8 @@ SURE_NATS = 8
 class FixedPoint:
     """A format: costs of W `bits`, in steps of 2^-F nats for F `fraction_bits`.
 
-    Pass it to `decode` or `Decoder` as the arithmetic, with integer costs for likelihoods.
+    Pass it to `decode` or `Decoder` as the arithmetic, with integer costs for likelihoods. The
+    stopping rule then watches an integer, so `Schedule`'s default threshold of 1e-5 acts as 0.
 
     >>> FixedPoint(bits=6, fraction_bits=2).table
     (3, 2, 2, 2, 1, 1, 1, 1, 1)
@@ -59,7 +64,10 @@ class FixedPoint:
 
 @cache
 def standard_table(fraction_bits: int) -> tuple[int, ...]:
-    """T[k] = 2^F ln(1 + exp(-k / 2^F)), to the nearest integer, for as long as that is not 0."""
+    """T[k] = 2^F ln(1 + exp(-k / 2^F)), to the nearest integer, for as long as that is not 0.
+
+    No entry is within 1e-9 of a tie, so binary64 rounds each correctly.
+    """
     one = 2**fraction_bits
     return tuple(takewhile(bool, (round(one * math.log1p(math.exp(-k / one))) for k in count())))
 
@@ -115,7 +123,10 @@ class Costs(Messages):
         return type(self)(tuple(map(operator.add, self.weight, other.weight)), self.arithmetic)
 
     def __add__(self, other: Self) -> Self:
-        """conv(a, b)[v] folds `least` over a[x] + b[v - x] for x = 0, 1, ..., q-1. Then `fit`."""
+        """conv(a, b)[v] folds `least` over a[x] + b[v - x] for x = 0, 1, ..., q-1. Then `fit`.
+
+        It rounds, so it is not associative, and for q > 2 it is not commutative.
+        """
         a, b, q, T = self.weight, other.weight, self.q, self.arithmetic._packed_table
         folds = [a[0] + b[v] for v in range(q)]
         for x in range(1, q):

@@ -19,6 +19,8 @@ from bmst_run.spec.messages import Column
 class Quantiser:
     """Turns integer samples into costs, by squared distances times `scale` / 2^`shift`.
 
+    The least distance is subtracted first, so correlations give the same costs as distances.
+
     >>> Quantiser(FixedPoint(6, 2), points=[-16, 16], scale=1, shift=5).costs([[3], [-40]])
     (6, 0) (0, 63)
     """
@@ -71,6 +73,7 @@ class Quantiser:
         """The quantiser nearest to equation (4), with 16 significant bits in its scale.
 
         By default, S is the least that makes the root mean square of the coordinates 2^10 or more.
+        An implementation need not match this choice, nor `digitised`.
 
         >>> quantiser = Quantiser.for_channel(FixedPoint(6, 2), "bpsk", 0.5, 4, 0)
         >>> quantiser.points, quantiser.scale, quantiser.shift
@@ -88,7 +91,10 @@ class Quantiser:
         return cls(format, [[_rounded(x, S) for x in point] for point in exact], scale, shift, G, S)
 
     def digitised(self, reception: Reception) -> tuple[list[list[int]], list[int], list[int]]:
-        """The arguments of `costs` for a real block: samples and gains are rounded and clipped."""
+        """The arguments of `costs` for a real block: samples and gains are rounded and clipped.
+
+        It stands for the analogue-to-digital converter. A half is rounded upwards.
+        """
         inputs.instance(reception, Reception, "the block")
         observed = checks.observations(reception, len(self.points), len(self.points[0]))
         S, G = self.sample_fraction_bits, self.gain_fraction_bits

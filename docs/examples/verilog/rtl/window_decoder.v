@@ -4,6 +4,8 @@
 //   2  the node computes
 //   3  the RAMs write what it sends
 // A name that ends in 1, 2 or 3 belongs to that stage. Cost 0 of a message has its lowest bits.
+// A whole + node is one clock of logic. The decoder accepts no input while it iterates, and its
+// output cannot be stalled.
 module window_decoder #(
     parameter q = 2, P = 1, Q = 2, B = 1, m = 1,
     // Word j holds pi_m[j], ..., pi_1[j], from the top, in $clog2(n+1) bits each.

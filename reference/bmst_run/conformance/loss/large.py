@@ -2,6 +2,7 @@
 
 Its waterfall is a cliff: as the SNR of one frame rises, the errors fall from a tenth or more to
 almost none within a few hundredths of a dB. So the loss is how far a decoder moves that threshold.
+The stored thresholds are good to 0.02 dB. The verdict is a vote, which the bisection cannot change.
 """
 
 import math
@@ -107,7 +108,11 @@ def vote(outcomes: Iterable[bool]) -> tuple[Verdict, int]:
 def measure_floor(
     code: LargeCode, engine: Engine, allowance: float, seed: int, on_progress: Progress | None
 ) -> Loss:
-    """With the allowance added to its SNR, a decoder must come close to the genie-aided bound."""
+    """With the allowance added to its SNR, a decoder must come close to the genie-aided bound.
+
+    It fails with more errors than a Poisson count reaches with the probability `FLOOR_RISK`, if
+    the mean of that count is `FLOOR_FACTOR` times the bound's errors.
+    """
     snr_db, bound = floor_of(code)
     expected = FLOOR_FACTOR * bound * FLOOR_FRAMES * code.blocks * code.P * code.B
     allowed = math.floor(gamma_quantile(expected + 1, expected + 1, 1 - FLOOR_RISK))

@@ -1,8 +1,8 @@
 """Statistical conformance: the loss in dB of a decoder that cannot match posteriors.
 
 On a small code it decodes frames for which the exact decoder's errors are stored. Both meet the
-same noise, so the ratio of their errors settles in few frames. The curve turns it into dB.
-`large.py` has the method for large codes.
+same noise, so the ratio of their errors settles in few frames. The loss is the drop in SNR that
+multiplies the stored curve's SER by that ratio. `large.py` has the method for large codes.
 """
 
 import math
@@ -33,7 +33,7 @@ MAX_ALLOWANCE_DB = 6
 LOOKS = (100, 200, 400, 800, 1600, 3200)
 """The numbers of frames after which a verdict is sought."""
 RISK = 0.01
-"""The chance that one end of the interval is wrong at any look."""
+"""The chance of a wrong pass, or of a wrong failure, in a whole run. The looks share it equally."""
 LARGE_PATIENCE = 10
 """The factor on the time-out for a large code, where one answer may decide a whole frame."""
 
@@ -138,6 +138,7 @@ def _ratio_with_interval(
 
     The variance is that of a ratio estimate, plus one frame on which the two decoders differ by
     the exact decoder's worst count. So agreement on a few frames is not taken for certainty.
+    The noise of the stored curve is added too.
     """
     errors, reference = (max(sum(counts), 1) for counts in zip(*pairs, strict=True))
     ratio, worst = errors / reference, max(exact for _, exact in pairs)

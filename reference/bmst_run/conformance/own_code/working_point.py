@@ -64,7 +64,10 @@ class WorkingPoint:
 
     @cached_property
     def snrs(self) -> list[float]:
-        """The SNRs to try in turn. A right decoder reaches the bound at the last, or before."""
+        """The SNRs to try in turn. A right decoder reaches the bound at the last, or before.
+
+        For a rate with no limit, the gaps count from the SNR at which the bound is 1e-3.
+        """
         base = self._reaching(1e-3, -10) if self.limit_db is None else self.limit_db
         return [round(base + gap, 2) for gap in GAPS_DB[: 1 if self._is_like_the_papers else None]]
 
@@ -86,7 +89,11 @@ class WorkingPoint:
 
     @property
     def _is_like_the_papers(self) -> bool:
-        """Long blocks, the paper's schedule or more, and a memory that its rule could choose."""
+        """Long blocks, the paper's schedule or more, and a memory that its rule could choose.
+
+        That is BMST-RUN with q ≤ 16, n ≥ 1000, a bound of at most 2e-3 at the limit, no fewer
+        iterations than the defaults give, and d ≥ 3m (10m if m < 3 or the rate is above 7/8).
+        """
         setup, basic, m = self.setup, self.setup.file.code.basic, self.setup.system.m
         is_long = basic.n >= 1000 and not setup.file.bit_mapper and basic.q <= 16
         least_delay = 3 * m if m >= 3 and 8 * basic.k <= 7 * basic.n else 10 * m

@@ -1,7 +1,19 @@
 /* BMST-RUN codes over the integers modulo q: encoder, demapper and sliding-window decoder.
  *
  * Arrays are flat and in row order, and comments give their shapes. The library has no global
- * state, so each thread may run encoders and decoders of its own. */
+ * state, so each thread may run encoders and decoders of its own.
+ *
+ * The decoder arranges its work differently from the reference, for speed:
+ *
+ *   - Messages that no one reads are not computed, so an edge stores one direction (decoder.c).
+ *   - For q = 2 and 3, a stored message is q - 1 ratios (row.h). The window of the paper's largest
+ *     code (n = 10,000, m = 11, d = 33) takes 23 MB.
+ *   - A vector holds the same weight of several nodes, so any q vectorises (message.h).
+ *   - The = and RUN nodes of a symbol are one node (nodes.h). Interleaving is then one gather and
+ *     one scatter, and the + nodes read memory in order.
+ *   - Nodes are binary trees (nodes.c): the cost is linear in m, and no message is divided out.
+ *   - A convolution is q^2 products. A Fourier transform needs fewer, but its subtractions lose
+ *     the small weights. */
 #ifndef BMST_H
 #define BMST_H
 

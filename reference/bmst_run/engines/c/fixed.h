@@ -1,6 +1,9 @@
 /* The fixed-point profile of BMST-RUN codes, to the last bit: docs/fixed-point.md.
  *
- * Codes, schedules and errors are those of bmst.h. It needs GCC or Clang on a 64-bit target. */
+ * Codes, schedules and errors are those of bmst.h. It needs GCC or Clang on a 64-bit target.
+ *
+ * It uses the narrowest lanes in which nothing can overflow: usually 8 bits up to W = 6, and 16 up
+ * to W = 14. Up to F = 4, it looks the table up by byte shuffles. */
 #ifndef BMST_FIXED_H
 #define BMST_FIXED_H
 
