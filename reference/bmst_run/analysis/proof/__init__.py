@@ -1,5 +1,5 @@
-"""Enclosures in which every error is bounded. docs/proof.md gives the argument, step by step.
+"""Enclosures in which every error is bounded. docs/proof.md outlines the argument.
 
 Whatever chooses a step, a node or a precision here is a heuristic. A poor choice widens an
-interval, and cannot make it wrong.
+interval, and cannot make it wrong. No computation is rounded to a machine float.
 """

@@ -2,7 +2,41 @@
 
 With the noise as the unit of length, w(y) = Σ_s exp(-|y - s|²/2) and p = w / (q (2π)^(ℓ/2)),
 
-    I = ln q - ℓ/2 - ∫ p ln w.
+    I = ln q - ℓ/2 - ∫ f,   where f = p ln w, and the dimension ℓ is at most 2.
+
+The error of the trapezoid rule
+-------------------------------
+Differentiate along any unit vector v, and let n ≥ 4 be even. Let Z be the noise, W another
+standard normal, and ρ = |Z·v + iW|, so that E ρⁿ = 2^(n/2) (n/2)!. Hermite's polynomials are
+He_b(x) = E (x + iW)^b. So for b ≤ n, with w^(b) for the b-th derivative,
+
+    |w^(b) / w| = |E[He_b(Z·v) | y]| ≤ E[ρⁿ | y]^(b/n).
+
+Faà di Bruno's formula gives
+
+    (w ln w)^(n) = w^(n) (1 + ln w) + w Σ ±(k - 2)! Π w^(b) / w.
+
+The sum is over the S(n, k) partitions of n things into k ≥ 2 blocks, and b runs over the blocks'
+sizes. Each product is at most E[ρⁿ | y], and |1 + ln w| ≤ 1 + ln q + |Z|²/2. Hence, whatever the
+points and the SNR,
+
+    ∫ |f^(n)| ≤ M_n = 2^(n/2) (n/2)! (Σ_{k=2..n} S(n, k) (k - 2)! + ln q + n/2 + 3).
+
+So the Fourier transform of f at ξ is at most M_n / |ξ|ⁿ in size. By Poisson summation, the rule
+with step h on the infinite grid errs by at most 10 M_n (h/2π)ⁿ, since Σ |k|⁻ⁿ ≤ 8 ζ(3) < 10 over
+the whole vectors k ≠ 0.
+
+Truncation and rounding
+-----------------------
+The program sums whole-number weights u ≤ w, which are rounded down, and 0 far from the points.
+Here let Σ be the sum over all nodes, times h^ℓ / (q (2π)^(ℓ/2)). For h ≤ 1, Poisson summation gives
+Σ w ≤ (1 + 3 exp(-2π²/h²))^ℓ. Subtracting Σ u gives a bound μ on Σ d, where d = w - u. At each node,
+and for any 0 < ε < 1,
+
+    2d ln ε - ε √d  ≤  d ln d  ≤  w ln w - u ln u  ≤  d (1 + ln q).
+
+As Σ √w ≤ (√2 + h/√(2π))^ℓ < 4, the sum lacks between 2μ ln ε - 4ε and μ (1 + ln q). Each ln u is a
+series in whole numbers, whose error `whole_log` bounds.
 """
 
 from collections import Counter

@@ -3,6 +3,11 @@
 With G(s) = Σ_e (mean of M(s d²/8σ²) over the distances of e)^N, the bound is
 
     (1/2π) ∫ G(cosh² u) / cosh u du, over the real line.
+
+That is Craig's integral with cot θ = sinh u. On both channels G falls, and |G(s)| ≤ G(Re s). In the
+strip |Im u| ≤ a ≤ π/4, Re cosh² u ≥ cos² a and |cosh u| ≥ cos a cosh(Re u). So the trapezoid rule
+with step h errs by at most G(cos² a) / ((exp(2πa/h) - 1) cos a). The nodes beyond ±u add at most
+2 G(cosh² u) / (π cosh u).
 """
 
 from collections import Counter

@@ -1,7 +1,9 @@
 """The mutual information on the Rayleigh channel, enclosed. Step 4 of docs/proof.md.
 
-It is the mean of the AWGN information I(x) over an exponential x = h²·SNR. I is concave, so it lies
-above each chord between its ends, and below that chord beyond them.
+It is the mean of the AWGN information I(x) over an exponential x = h²·SNR. I rises from I(0) = 0,
+stays below the entropy of the points, and is concave, because its derivative is half the minimum
+mean square error. So between two nodes it lies above their chord, and below the extended chords on
+either side. Past the last node it lies above its value there. The mean of a line has a closed form.
 """
 
 from collections import Counter
