@@ -1,4 +1,4 @@
-"""How often the intervals of `bmst simulate` hold the truth: the table of simulation.md.
+"""How often the intervals of `bmst simulate` hold the truth, as simulation.md reports.
 
 Frames are drawn from models whose true rates are known. It takes about a minute.
 """

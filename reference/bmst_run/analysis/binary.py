@@ -37,7 +37,8 @@ def binary_genie_bound(
 ) -> Quantity:
     """Σ_u (wt(u)/k) Q(√((m + 1) wt(uG) SNR)). Memory 0 gives the basic code's own BER bound.
 
-    For a list of words, it is the mean of that sum over the word sent, with distances for weights.
+    For a list of words, it is the mean of that sum over the word sent, with Hamming distances
+    d for weights: 2^-k Σ_{u≠v} (d(u, v)/k) Q(√((m + 1) d(c_u, c_v) SNR)).
 
     >>> from bmst_run.spec.block_code import repetition
     >>> print(binary_genie_bound(repetition(2), 1, 0, digits=5))

@@ -84,6 +84,7 @@ def design(
     `bicm` makes the paper's baseline instead: a binary code with a bit interleaver, and with the
     memory of the code over Z_q. `prove` makes the limit and the bounds proven intervals.
     A binary basic code may stand for the rate, and then takes the place of the RUN code.
+    Its π_0 is the identity, which costs nothing on a memoryless channel.
 
     `interleavers` are your own tables, one a row, counted from 0 or from 1. They set m and B, and
     `bicm` then needs `bit_interleaver` too. A table means out[j] = in[π[j]], or with `inverse`,

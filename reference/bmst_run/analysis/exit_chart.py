@@ -2,6 +2,7 @@
 
 That number is the information I that a message has about its symbol, from 0 to 1. A model says how
 it combines: *strengths* of I add at an `=` node, and strengths of the entropy 1 - I at a `+` node.
+The channel is the model's own, Gaussian or erasure, with the capacity of the real one.
 """
 
 from bisect import bisect
@@ -50,7 +51,8 @@ class Model:
 ERASURE = Model("erasure", 1, 1)
 """A message knows its symbol, or says nothing. The rules are exact for such messages."""
 GAUSSIAN = Model("Gaussian", 0.8935, 1.1064)
-"""The log-likelihood ratio is Gaussian. This is the usual closed-form fit to its function J."""
+"""The log-likelihood ratio is Gaussian. This is the usual closed-form fit to its function J,
+(1 - 2^(-0.3073 σ^1.787))^1.1064, which the tests hold to 0.001 bit."""
 VARIANCE_OF_A_STRENGTH = (0.3073 * log(2)) ** (-1 / GAUSSIAN.a)
 
 Extrinsics = Callable[[float], list[tuple[float, float]]]

@@ -109,8 +109,12 @@ def memory_floor(
 ) -> MemoryChoice:
     """A memory that no labeling gets below.
 
-    Every labeling deals the same q(q - 1) distances out to the q - 1 errors. The N-th power is
-    convex, so Σ_e D_e^N is least if all the D_e are equal.
+    A set has q(q - 1) distances between ordered pairs of points. A labeling only decides how they
+    are shared among the q - 1 errors e ≠ 0, q to each. The N-th power is convex, so
+
+        Σ_e D_e^N ≥ (q - 1) (Σ_e D_e / (q - 1))^N,
+
+    and the right side is the same for every labeling.
     """
     spectra = {_all_pairs(signal_set): signal_set.q - 1}
     return _memory_of(spectra, signal_set, rate, target, channel, "even" if prove else None)
@@ -119,7 +123,10 @@ def memory_floor(
 def memory_ceiling(
     signal_set: SignalSet, rate: object, target: object, channel: Channel, prove: bool = False
 ) -> MemoryChoice:
-    """A memory that is enough for every labeling. The worst deal keeps short distances together."""
+    """A memory that is enough for every labeling.
+
+    Σ_e D_e^N is greatest if one error gets the q shortest distances, another the next q, and so on.
+    """
     pairs, q = _all_pairs(signal_set), signal_set.q
     spectra = Counter(pairs[start : start + q] for start in range(0, len(pairs), q))
     return _memory_of(spectra, signal_set, rate, target, channel, "sorted" if prove else None)

@@ -42,7 +42,8 @@ MOST_WARNED_MEMORY, MOST_WARNED_POINTS = 16, 64
 class Threshold:
     """The least SNR at which the decoder converges at one delay, and its gap to the Shannon limit.
 
-    Both are None if it converges nowhere in the range of the search.
+    Both are None if it converges nowhere in the range of the search. That ends at a channel whose
+    ratio of lost to delivered information is 167 times lower than at the limit.
     """
 
     delay: int
@@ -61,6 +62,11 @@ def thresholds(
     """Estimate the threshold of the window decoder for unlimited B, at each delay in rising order.
 
     Binary codes take the Gaussian approximation, and others the erasure channel of equal capacity.
+    A basic code other than a RUN code has its EXIT curve measured by its own decoder, on up to
+    4,000 bits a point. Other seeds moved two such thresholds by up to 0.02 dB. A code of many words
+    gets fewer bits, and is less exact.
+
+    A delay takes about a second for a code of the paper's table, and 15 seconds at m = 30.
 
     >>> (found,) = thresholds(BmstCode.random(RunCode(3, 6, 7), 3), "3-pam", delays=[9])
     >>> found
@@ -129,7 +135,8 @@ def converges(chain: Chain, delay: int, iterations: int = 18) -> bool:
 def better_delay(made: Design, delay: int) -> int | None:
     """`long_delay`, if that converges at `SHORT_DELAY_GAP_DB` above the limit and `delay` does not.
 
-    It takes at most two runs of the analysis, and passes over the designs that would make it slow.
+    It takes at most two runs of the analysis, and passes over the designs that would make it slow:
+    a large memory, or without a target, a set of many points or of over two dimensions.
     """
     m, signals, longer = made.code.memory, made.signal_set, long_delay(made.code.memory)
     is_cheap = made.choice or (signals.dimension <= 2 and signals.q <= MOST_WARNED_POINTS)

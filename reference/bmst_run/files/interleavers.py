@@ -1,7 +1,7 @@
 """Interleaver tables from a file: rows, columns, or an array in JSON, C, MATLAB or an HDL.
 
 A table holds each of its n values once. So the number of different values in a file shows how
-long its tables are, and which way they run.
+long its tables are, and which way they run. The order of the tables counts, and their names do not.
 """
 
 import math

@@ -35,6 +35,10 @@ def read_points(
     `decimal` is the decimal mark, `columns` are the columns that hold coordinates, counted from
     1, and `points_in` says whether a row, a column or a cell is a point. `skip_lines` lines are
     dropped from the top, and `skip_last` points from the end. `variable` names an array or a sheet.
+
+    Text may be in UTF-8, UTF-16, UTF-32 or a legacy code page, with commas, semicolons, tabs, bars
+    or spaces between its cells. Nothing is unpickled or evaluated, so `sqrt(2)` is an error. A
+    spreadsheet's formula counts as its stored value.
     """
     known = decimal in (None, "point", "comma") and points_in in (None, "rows", "columns", "cells")
     require(known, "invalid_value", "decimal is point or comma; points_in rows, columns or cells")

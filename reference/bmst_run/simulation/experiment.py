@@ -1,4 +1,20 @@
-"""A system with the settings that decide its frames. It makes jobs, and reads tallies."""
+"""A system with the settings that decide its frames. It makes jobs, and reads tallies.
+
+Each frame has two streams of bytes: the little-endian words of SplitMix64. The seed of a stream is
+the first 8 bytes, big-endian, of the SHA-256 of a text such as `0 3.1 7 message`: the seed, the SNR
+as Python prints a float, the frame's number from 0, and `message` or `channel`. For each block, the
+channel stream gives the dither (none for BICM), the gains (on Rayleigh), and then the noise, axis
+by axis. `engines/frame_random.py` turns the bytes into values:
+
+- A symbol is a byte modulo q. Bytes past the last multiple of q are skipped.
+- A noise sample or a gain takes two bytes, which pick one of 65,536 equally likely cells, and is
+  that cell's median in binary32. In the outer 256 cells at each end (past 2.66 σ), 53 bits of 8
+  further bytes, drawn after the block's cells, place it within its cell. So the tails are exact
+  down to a probability of 2^-69, at 9.45 σ.
+
+`engines/link.py` rounds samples to a power of ten between σ/3000 and σ/300, and gains to six
+decimals before they act. A quantiser is made for the true noise variance.
+"""
 
 import hashlib
 import math

@@ -1,7 +1,9 @@
 """`design_for_gap`: the least B, and then the least d, that meet a target at a given SNR.
 
 Screens choose a candidate, and a proof on new frames must then confirm it. Proof number k has the
-risk `RISK` / (k (k + 1)). These add up to `RISK`, however many proofs a search needs.
+risk `RISK` / (k (k + 1)). These add up to `RISK`, however many proofs a search needs. So a
+search that tries many codes does not pass one by luck. At its risk α, a proof needs F frames with
+no loss, where (1 - `max_lost`)^F ≤ α, and an upper end of the floor's interval within the target.
 """
 
 import math

@@ -1,4 +1,21 @@
-"""Confidence intervals for error rates and for lost frames. docs/simulation.md derives them."""
+"""Confidence intervals for error rates and for lost frames.
+
+The rate of losses has the interval of Clopper and Pearson, with each block at risk as a trial.
+
+An error rate has the gamma interval of Fay and Feuer. With y errors in F frames, y_f of them in
+frame f, and bursts of sizes b, the variance of y is taken as
+
+    V = Σ_f (y_f - y/F)² + Σ b² / F,
+
+and at least the binomial one. Without memory, the scatter between blocks replaces Σ b². The lower
+end is the 2.5% point of a gamma distribution with mean y and variance V. The upper end is the
+97.5% point with mean y + w and variance V + w², which allows for one more burst, of size w.
+
+For the floor, w is the largest burst seen, and at least `UNSEEN_BURST`. For the whole error rate of
+a code with memory, the next frame might be lost. So w is a frame of guesses (for `ser_worst`, of
+errors), and the upper end is capped near the error rate of guessing. If every frame was lost, the
+lower end follows from that of the rate of losses.
+"""
 
 import math
 from dataclasses import dataclass

@@ -20,25 +20,37 @@ class Point:
     """The result at one SNR. `_low` and `_high` are the ends of a 95% confidence interval."""
 
     snr_db: float
+    """By equation (3)."""
     es_n0_db: float
+    """Es/N0."""
     eb_n0_db: float
     """At the rate without termination."""
     frames: int
+    """Frames that were counted."""
     frame_errors: int
+    """Frames with any error."""
     symbols: int
+    """Information symbols."""
     errors: int
+    """The wrong ones."""
     ser: float
+    """Their share."""
     ser_low: float
     ser_high: float
     ser_worst: float
     """The upper end if one more frame could have every symbol wrong."""
     bits: int | None
+    """Information bits. All counts and rates of bits are None unless q is a power of two."""
     bit_errors: int | None
+    """The wrong ones."""
     ber: float | None
+    """Their share."""
     ber_low: float | None
     ber_high: float | None
     genie_bound: float | None
+    """Equation (12) with the union bound. None for BICM."""
     mean_iterations: float
+    """For each block."""
     seconds: float
     """Summed over the workers."""
     symbols_per_second: float
@@ -56,11 +68,13 @@ class Point:
     floor_symbols: int | None = None
     """The floor leaves out each lost frame, from the burst in which it was lost."""
     floor_errors: int | None = None
+    """The wrong ones among those symbols."""
     floor_ser: float | None = None
     """Also None if that leaves no symbol."""
     floor_ser_low: float | None = None
     floor_ser_high: float | None = None
     floor_ber: float | None = None
+    """The floor's bit error rate."""
     floor_ber_low: float | None = None
     floor_ber_high: float | None = None
 

@@ -120,6 +120,9 @@ def is_name(name: str) -> bool:
 def named(name: str, labeling: Labeling = None) -> SignalSet:
     """The signal set with this name. Case and hyphens do not matter.
 
+    Its default labeling is the commands': Gray where there is one. That of `pam`, `psk` and the
+    other functions is the natural one.
+
     >>> named("16QAM").name, named("qpsk").q, named("4-pam").points[2]
     ('16-QAM', 4, (3,))
     """

@@ -48,13 +48,13 @@ class SplitMix64:
         return entries
 
     def uniform(self) -> float:
-        """A uniform multiple of 2^-53 in (0, 1]."""
+        """A uniform U in (0, 1]: ((word >> 11) + 1) / 2^53."""
         return ((self.next() >> 11) + 1) / 2**53
 
     def rayleigh(self) -> float:
-        """A Rayleigh gain h with E[h^2] = 1."""
+        """A Rayleigh gain h with E[h^2] = 1: √(-ln U)."""
         return math.sqrt(abs(math.log(self.uniform())))
 
     def gaussian(self) -> float:
-        """A standard normal sample, by Box-Muller."""
+        """A standard normal sample, by Box-Muller: √2 · h · cos(2πU), drawn in that order."""
         return math.sqrt(2) * self.rayleigh() * math.cos(math.tau * self.uniform())

@@ -27,7 +27,8 @@ Weights = dict[Any, Any]
 class TrellisCode(BinaryCode):
     """The same code as `BlockCode`, with the same exact decoder, but it lists no codewords.
 
-    A trellis has at most 2^(n - k) states, so it suits high rates.
+    A trellis has at most 2^(n - k) states, so it suits high rates. Each information bit is a sum of
+    coded bits, and one more recursion carries that sum.
 
     >>> code = TrellisCode([[1, 0, 1], [0, 1, 1]])
     >>> code.siso(Messages.of([[1, 0], [1, 3], [1, 1]], "exact")).extrinsics
@@ -161,7 +162,8 @@ def hadamard_coset(length: int, dimension: int, B: int = 1) -> TrellisCode:
     """The Hadamard-transform coset code [N, K]: the K heaviest rows of the transform over F_2.
 
     Row i has a 1 at each position j whose binary digits include those of i. Of rows of one weight,
-    the earlier come first. The other N - K inputs are frozen at 0.
+    the earlier come first. The other N - K inputs are frozen at 0. At N = 16, no such code's
+    trellis has over 128 edges at a position.
 
     >>> hadamard_coset(4, 3).generator
     ((1, 1, 1, 1), (0, 1, 0, 1), (0, 0, 1, 1))

@@ -3,6 +3,9 @@
 Phase one is the window decoder. It leaves a *guess* on each edge: the hard decision of the last
 message that the edge's `=` node sent. Phase two takes the guesses of the other edges out of each
 `+` node of a block. That leaves its basic codeword, received m+1 times.
+
+In a lost frame the messages are nearly uniform, so rounding decides the guesses, and two engines
+differ.
 """
 
 from collections.abc import Iterable, Sequence
