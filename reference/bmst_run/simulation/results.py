@@ -32,9 +32,9 @@ class Point:
     symbols: int
     """Information symbols."""
     errors: int
-    """The wrong ones."""
+    """Wrong information symbols."""
     ser: float
-    """Their share."""
+    """The symbol error rate."""
     ser_low: float
     ser_high: float
     ser_worst: float
@@ -42,9 +42,9 @@ class Point:
     bits: int | None
     """Information bits. All counts and rates of bits are None unless q is a power of two."""
     bit_errors: int | None
-    """The wrong ones."""
+    """Wrong information bits."""
     ber: float | None
-    """Their share."""
+    """The bit error rate."""
     ber_low: float | None
     ber_high: float | None
     genie_bound: float | None
@@ -68,7 +68,7 @@ class Point:
     floor_symbols: int | None = None
     """The floor leaves out each lost frame, from the burst in which it was lost."""
     floor_errors: int | None = None
-    """The wrong ones among those symbols."""
+    """Wrong symbols among `floor_symbols`."""
     floor_ser: float | None = None
     """Also None if that leaves no symbol."""
     floor_ser_low: float | None = None
