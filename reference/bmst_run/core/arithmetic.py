@@ -163,7 +163,7 @@ class Float(Arithmetic):
         return max(float(value), FLOAT_FLOOR) if value else 0.0
 
     def clamp(self, weights: list[Number]) -> None:
-        if min(weights, default=1.0) < FLOAT_FLOOR:
+        if weights and min(weights) < FLOAT_FLOOR:
             weights[:] = [FLOAT_FLOOR if 0.0 < w < FLOAT_FLOOR else w for w in weights]
 
 

@@ -15,6 +15,8 @@ T = TypeVar("T")
 DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 TYPED_REAL = rf"(?:{DIGITS}|nan|inf(?:inity)?)"
 """A real as people type it, after its sign. NaN and infinity are read to be refused by name."""
+_PLAIN_REALS = (int, float, Decimal)
+"""The numbers of JSON. Samples come by the million, and a test of an abstract type is slow."""
 _DECIMAL = re.compile(rf"[+-]?{TYPED_REAL}", re.I | re.ASCII)
 
 
@@ -53,6 +55,8 @@ def is_bool(value: object) -> bool:
 
 def is_complex(value: object) -> bool:
     """Whether this is a number with an imaginary part, even one of 0."""
+    if type(value) in _PLAIN_REALS:
+        return False
     return isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)
 
 
@@ -71,9 +75,11 @@ def rational(value: object, name: str) -> Fraction:
     >>> rational(0.1, "x"), rational("3/7", "x"), rational("-2e-3", "x")
     (Fraction(1, 10), Fraction(3, 7), Fraction(-1, 500))
     """
+    if type(value) is int:
+        return Fraction(value)
     if isinstance(value, Fraction):
         return value
-    if type(value) not in (int, float, Decimal) and is_complex(value := scalar(value)):
+    if type(value) not in _PLAIN_REALS and is_complex(value := scalar(value)):
         raise BmstError("wrong_type", f"{name} must be real, not {short_repr(value)}")
     if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Number):
         raise BmstError("wrong_type", f"{name} must be a number, not {short_repr(value)}")
@@ -135,6 +141,8 @@ def instance(value: object, kind: type[T], name: str) -> T:
 
 def is_sequence(value: object) -> bool:
     """Whether `value` is a list, a tuple, an array or the like."""
+    if type(value) in (list, tuple):
+        return True
     unordered_or_text = isinstance(value, str | Mapping | Set)
     return isinstance(value, Iterable) and not unordered_or_text and getattr(value, "ndim", 1) > 0
 

@@ -153,15 +153,18 @@ class Decoder:
         """Sweep the window of target t up and then down until it settles, and decide."""
         window, target = self._window(t), self._layers[t]
         h: list[Number] = []
-        while len(h) < self.schedule.max_iterations and not self._has_settled(h):
+        for iteration in range(1, self.schedule.max_iterations + 1):
             for s in [*window, *reversed(window)]:
                 plus = self._update_plus_nodes(s, t)
                 equal = self._update_equal_nodes(s) if s < self.blocks else {}
                 if self._observer:
-                    self._observer(Visit(t, len(h) + 1, s, plus, equal))
-            h.append(target.likelihoods.progress(list(self._into_plus(t).values())))
+                    self._observer(Visit(t, iteration, s, plus, equal))
+            if (threshold := self.schedule.stop_threshold) is not None:
+                h.append(target.likelihoods.progress(list(self._into_plus(t).values())))
+                if self._has_settled(h, threshold):
+                    break
         posteriors = target.posteriors.fit()
-        return DecodedBlock(posteriors.decisions(), posteriors, len(h))
+        return DecodedBlock(posteriors.decisions(), posteriors, iteration)
 
     def _into_plus(self, s: int) -> dict[int, Messages]:
         """The messages into the `+` nodes of layer s. Blocks outside 0..L-1 are zero: no edge."""
@@ -189,12 +192,10 @@ class Decoder:
             self._layers[s + i].into_plus[i] = message.take(self.code.permutations[i])
         return sent
 
-    def _has_settled(self, h: Sequence[Number]) -> bool:
+    def _has_settled(self, h: Sequence[Number], threshold: Number) -> bool:
         """The stopping rule: |h_I - h_(I-1)| <= threshold, from the second iteration on."""
-        if (threshold := self.schedule.stop_threshold) is None or len(h) < 2:
-            return False
         bound = threshold if self._is_fixed else self.arithmetic.number(threshold)
-        return bool(abs(h[-1] - h[-2]) <= bound)
+        return len(h) > 1 and bool(abs(h[-1] - h[-2]) <= bound)
 
 
 def decode(

@@ -57,6 +57,14 @@ def total(terms: Iterable[Number]) -> Number:
     return reduce(operator.add, terms)
 
 
+def dot(a: Sequence[Column], b: Sequence[Column]) -> Column:
+    """Σ_x a[x] b[x], from left to right."""
+    sums: list[Number] = a[0] * b[0]
+    for x in range(1, len(a)):
+        sums = [s + left * right for s, left, right in zip(sums, a[x], b[x])]  # noqa: B905
+    return Column(sums)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Messages:
     """A block of messages. `weight[v]` is the weight of symbol v, and `block[j]` is message j.
@@ -97,7 +105,7 @@ class Messages:
         """The messages that are proportional to these weights."""
         weights = tuple(weights)
         scale = total(weights).nonzero()
-        shares = tuple(weight / scale for weight in weights)
+        shares = tuple([weight / scale for weight in weights])
         for share in shares:
             arithmetic.clamp(share)
         return cls(shares, arithmetic)
@@ -112,7 +120,7 @@ class Messages:
 
     def __add__(self, other: Self) -> Self:
         a, b, q = self.weight, other.weight, self.q
-        weights = (total(a[x] * b[(v - x) % q] for x in range(q)) for v in range(q))
+        weights = (dot(a, [b[(v - x) % q] for x in range(q)]) for v in range(q))
         return self.normalised(weights, self.arithmetic)
 
     def __neg__(self) -> Self:
@@ -147,7 +155,7 @@ class Messages:
 
     def progress(self, incoming: Sequence[Self]) -> Number:
         """The entropy h = -(1/n) Σ_j ln Σ_c likelihood_j(c) S_j(c). S is the sum of `incoming`."""
-        evidence = total(map(operator.mul, self.weight, total(incoming).weight)).nonzero()
+        evidence = dot(self.weight, total(incoming).weight).nonzero()
         return -total(map(self.arithmetic.log, evidence)) / len(self)
 
     def take(self, positions: Sequence[int]) -> Self:

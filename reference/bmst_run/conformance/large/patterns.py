@@ -1,6 +1,7 @@
 """Which signals of a frame are heard. The erasures make one part of the decoder matter."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import count
 
 from bmst_run.conformance.large.system import Blocks, System, drawn
@@ -16,34 +17,37 @@ def everything(system: System, message: Blocks, heard: Heard, misleading: Heard)
         layer.update(range(len(system.nodes_of)))
 
 
-def chains(
-    system: System, message: Blocks, heard: Heard, misleading: Heard, target: int = 0
-) -> None:
+@dataclass(frozen=True)
+class Chains:
     """Some symbols of block `target` can only be learnt from the frame's last layer.
 
     That layer tells a symbol of the last block. It is heard nowhere else but at one node, where
     it tells a symbol m blocks earlier, and so on. Each link takes the decoder an iteration.
     """
-    everything(system, message, heard, misleading)
-    basic, links = system.code.basic, []
-    number = min(16, max(2, basic.k * (basic.n - basic.k) // (8 * basic.n)), basic.k)
-    for chain in range(number):
-        t, symbol = len(message) - 1, chain * basic.k // number
-        links.append((t + system.m, system.places[symbol][-1][1]))
-        while True:
-            for i, j in system.places[symbol]:
-                heard[t + i].discard(system.signal_of[j])
-            if not (step := min(system.m, t - target)):
-                break
-            links.append((t, node := system.places[symbol][0][1]))
-            t, symbol = t - step, system.symbol_at[step][node]
-        message[t][symbol] = 0 if chain % 2 else system.q - 1  # No tie gives both.
-    for s, j in links:
-        heard[s].add(system.signal_of[j])
+
+    target: int
+
+    def __call__(self, system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+        everything(system, message, heard, misleading)
+        basic, links = system.code.basic, []
+        number = min(16, max(2, basic.k * (basic.n - basic.k) // (8 * basic.n)), basic.k)
+        for chain in range(number):
+            t, symbol = len(message) - 1, chain * basic.k // number
+            links.append((t + system.m, system.places[symbol][-1][1]))
+            while True:
+                for i, j in system.places[symbol]:
+                    heard[t + i].discard(system.signal_of[j])
+                if not (step := min(system.m, t - self.target)):
+                    break
+                links.append((t, node := system.places[symbol][0][1]))
+                t, symbol = t - step, system.symbol_at[step][node]
+            message[t][symbol] = 0 if chain % 2 else system.q - 1  # No tie gives both.
+        for s, j in links:
+            heard[s].add(system.signal_of[j])
 
 
 def chain_target(m: int, d: int, iterations: int) -> int:
-    """The first target at which flooding knows the blocks around `chains` of length d in time."""
+    """The first target at which flooding knows the blocks around `Chains` of length d in time."""
     links = -(-d // m)
     return 0 if d - m + links < iterations else (d - m) // iterations + 1
 

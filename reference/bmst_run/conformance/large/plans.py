@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 
 from bmst_run.conformance.large import patterns
 from bmst_run.conformance.large.erasures import Erasures
@@ -123,7 +122,7 @@ def _stretched(
             rounds = min(iterations, -(-delay // memory) + 1 + min(delay - memory, 2))
             target = min(patterns.chain_target(memory, delay, rounds), L - 1)
             blocks = min(target + delay - memory + 1, L)
-            pattern, shape = partial(patterns.chains, target=target), (1, min(2, N), 16)
+            pattern, shape = patterns.Chains(target), (1, min(2, N), 16)
             reach, hunts = blocks - target + memory - 1, "A cap on the window"
             yield Plan(name, hunts, pattern, shape, memory, blocks, reach, rounds, encodes=False)
     hunts, shape = "A ring of layers that is too short for the window", (1, min(2, N), few // 2)

@@ -99,7 +99,7 @@ class OwnCases:
         setup, (blocks, target, iterations) = self.setup, self._chain
         message = self.setup.message(blocks)
         heard = [set[int]() for _ in range(blocks + setup.system.m)]
-        patterns.chains(setup.system, message, heard, [], target)
+        patterns.Chains(target)(setup.system, message, heard, [])
         make_decodable(setup.system, heard, setup.delay, iterations)
         frame = setup.frame(message, setup.system.send(message), heard)
         endless = {"stop_threshold": None} if setup.runs_on else {}
