@@ -176,8 +176,9 @@ class Decoder:
         layer, edges = self._layers[s], self._into_plus(s)
         incoming = list(edges.values())
         layer.likelihoods = layer.channel(incoming) if callable(layer.channel) else layer.channel
-        answers = zip(edges, plus_node(layer.likelihoods, incoming), strict=True)
-        sent = {i: message for i, message in answers if s - i >= t}
+        answered = [i for i in edges if s - i >= t]
+        answers = plus_node(layer.likelihoods, incoming, len(answered))
+        sent = dict(zip(answered, answers, strict=True))
         for i, message in sent.items():
             self._layers[s - i].into_equal[i] = message.take(self.code.inverse_permutations[i])
         return sent

@@ -160,7 +160,7 @@ class Messages:
 
     def take(self, positions: Sequence[int]) -> Self:
         """The block whose message j is this block's message `positions[j]`."""
-        columns = (Column([weight[j] for j in positions]) for weight in self.weight)
+        columns = (Column(map(weight.__getitem__, positions)) for weight in self.weight)
         return type(self)(tuple(columns), self.arithmetic)
 
     @classmethod
