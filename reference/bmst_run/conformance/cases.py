@@ -76,6 +76,8 @@ class Case:
     """Its sizes, if it has no input from which to read them."""
     format: Json | None = None
     """Likewise its fixed-point format."""
+    is_heavy: bool = False
+    """Whether a slow implementation is spared it. No stored case is."""
 
     def expanded(self) -> "Case":
         """The same case, with its requests and outputs in it."""
@@ -244,6 +246,8 @@ def _request(entry: Any) -> Request:
     request = Request(_typed(entry, "op", str), _typed(entry, "input", dict))
     level: list[Any] = list(request.input.values())
     for _ in range(_MAX_DEPTH):
+        if {list, dict}.isdisjoint(map(type, level)):
+            return request
         level = [part for part in level if type(part) in (list, dict)]
         parts = (each.values() if type(each) is dict else each for each in level)
         level = list(chain.from_iterable(parts))

@@ -47,7 +47,11 @@ class Settings:
     keeps_length: bool = False
     keeps_messages: bool = False
     table_offsets: int = NONE
-    always_settled: bool = False
+    settling_symbols: int = NONE
+    keeps_variance: bool = False
+    cost_nats: int = NONE
+    reciprocal_bits: int = 0
+    frame_iterations: int = NONE
     entries: tuple = ()
     """Each is (`up`, `down`, `both` or BICM's `bits`; interleaver; entry; value)."""
 
@@ -91,6 +95,9 @@ class Faulty:
         copy = np.array(copy)[np.arange(Q) % its.copy_length]
         beyond = np.array([r >= its.repeats for _, r in places]) * (P == 1)
         origin = (np.add.outer(P * np.arange(code["B"]), copy + beyond) % (P * code["B"])).ravel()
+        if its.reciprocal_bits:
+            block = np.arange(n) * (2**its.reciprocal_bits // Q + 1) >> its.reciprocal_bits
+            origin = (P * block + np.tile(copy, code["B"])) % (P * code["B"])
         tables = np.array(tables if "generator" in code else [range(n), *tables])
         tables = tables[np.minimum(np.arange(len(tables)), its.tables)]
         tables = tables.ravel()[np.arange(tables.size) % its.table_offsets].reshape(tables.shape)
@@ -128,7 +135,9 @@ class Faulty:
             raise BmstError("unsupported", "it is built for something else")
         q, origin, up, down = self.wiring(given["code"])
         (m, n), k = (len(up) - 1, len(origin)), origin.max() + 1
-        self.given, self.received, self.target, self.m = given, 0, 0, m
+        if its.keeps_variance and hasattr(self, "given"):
+            given = given | {"noise_variance": self.given["noise_variance"]}
+        self.given, self.received, self.target, self.m, self.spent = given, 0, 0, m, 0
         ring = min(min(given["delay"], given["blocks"] + m) + m + 1, its.ring)
         self.steps, self.top = (2**its.fraction_bits, 2**its.bits - 1) if its.bits else (0, 69)
         edges = (ring, m + 1, n, q)
@@ -168,7 +177,7 @@ class Faulty:
     def take(self, costs, output):
         its, given, (channel, _, _, totals) = self.settings, self.given, self.arrays[3:7]
         costs = self.bit_costs(costs) if "bit_interleaver" in given else costs
-        costs = costs - costs.min(axis=1, keepdims=True)
+        costs = (costs - costs.min(axis=1, keepdims=True)) % its.cost_nats
         costs = np.round(costs * self.steps) if self.steps else costs
         s, last = self.received, given["blocks"] + self.m - 1
         channel[s % len(channel)], self.received = np.minimum(costs, self.top), s + 1
@@ -180,10 +189,11 @@ class Faulty:
             while count < min(given["max_iterations"], its.iterations):
                 self.library.iterate(self.frame, self.target, top)
                 count, now = count + 1, np.minimum(totals - totals.min(axis=1)[:, None], self.top)
-                is_settled = count > 1 and (
-                    its.always_settled or np.allclose(now, before, atol=0.1)
-                )
+                now, self.spent = now[: its.settling_symbols], self.spent + 1
+                is_settled = count > 1 and np.allclose(now, before, atol=0.1)
                 if given["stop_threshold"] is not None and is_settled:
+                    break
+                if self.spent > its.frame_iterations:
                     break
                 before = now
             order = np.arange(totals.shape[1])[:: -1 if its.ties_to_last else 1]

@@ -83,28 +83,33 @@ def test_each_fault_is_caught_for_every_alphabet(plain_decoder, cases, fault, ar
     assert [x["id"] for x in hunters if passes(Faulty(plain_decoder, settings), x)] == []
 
 
-def test_the_manual_lists_the_faults(generated):
-    rows = [f"| {fault[0].upper()}{fault[1:]} | `{name}` |" for fault, (name, _) in FAULTS.items()]
-    generated("strength.md", "sizes", "\n".join(["| Fault | Case |", "|---|---|", *rows]))
-
-
 UNSTORED = {
-    "all-at-once": {"table_offsets": 2**12},
-    "stops-in-time": {"always_settled": True},
-    "same-size-again": {"keeps_messages": True},
+    "12-bit offsets into the interleavers": ("all-at-once", {"table_offsets": 2**12}),
+    "a stopping rule that sees no node": ("stops-in-time", {"settling_symbols": 0}),
+    "messages kept from the last frame": ("same-size-again", {"keeps_messages": True}),
+    "the variance kept from the last frame": ("same-size-again", {"keeps_variance": True}),
+    "channel costs that wrap at 4,096 nats": ("very-high-snr", {"cost_nats": 2**12}),
+    "division by a 16-bit reciprocal": ("many-wide-copies", {"reciprocal_bits": 16}),
+    "at most 16,384 iterations in a frame": ("iterates-to-the-end", {"frame_iterations": 2**14}),
 }
 
 
-@pytest.mark.parametrize("name", UNSTORED)
-def test_the_cases_that_are_not_stored_catch_their_faults_too(plain_decoder, name):
-    def outcome(case, **settings):
+@pytest.mark.parametrize("fault", UNSTORED)
+def test_the_cases_that_are_not_stored_catch_their_faults_too(plain_decoder, fault):
+    def outcome(**settings):
         operations = Faulty(plain_decoder, Settings(**settings)).operations
         return judge(InProcess(operations, declared), case).status
 
+    name, change = UNSTORED[fault]
     largest = {"n": 1024, "m": 4, "d": 8} if name == "all-at-once" else {}
-    declared = Declaration("", OPS, "approximate", (3,), largest=largest)
-    cases = [case.expanded() for case in declared_cases(declared) if case.id.endswith(name)]
-    assert cases
-    for case in (case for case in cases if case.op != "encode" or largest):
-        assert outcome(case, bits=5, fraction_bits=2, flooding=True) == "pass"
-        assert outcome(case, **UNSTORED[name]) == outcome(case, bits=6, **UNSTORED[name]) == "fail"
+    declared = Declaration(
+        "", ("receive_start", "receive_block"), "approximate", (3,), largest=largest
+    )
+    (case,) = [case.expanded() for case in declared_cases(declared) if case.id.endswith(name)]
+    assert outcome(bits=5, fraction_bits=2, flooding=True) == "pass"
+    assert outcome(**change) == outcome(bits=6, **change) == "fail"
+
+
+def test_the_manual_lists_the_faults(generated):
+    rows = [f"| {x[0].upper()}{x[1:]} | `{name}` |" for x, (name, _) in (FAULTS | UNSTORED).items()]
+    generated("strength.md", "sizes", "\n".join(["| Fault | Case |", "|---|---|", *rows]))

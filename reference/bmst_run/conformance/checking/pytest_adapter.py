@@ -7,7 +7,6 @@ from pathlib import Path
 from bmst_run.conformance.cases import Case, load_cases
 from bmst_run.conformance.checking.judge import exclusion, judge
 from bmst_run.conformance.checking.outcome import Outcome, Status, note_on
-from bmst_run.conformance.checking.runner import is_heavy
 from bmst_run.conformance.checking.suite import fixed_cases
 from bmst_run.conformance.large.cases import declared_cases
 from bmst_run.core.errors import BmstError
@@ -58,7 +57,7 @@ def vector_tests(
     implementation, cases = InProcess(operations, declared, real), load_cases(vectors, not quick)
     cases += [] if quick or vectors else declared_cases(declared)
     cases += [] if vectors else fixed_cases(declared, quick, cases)
-    cases = [case for case in cases if not (exclusion(case, declared) or is_heavy(case))]
+    cases = [case for case in cases if not (exclusion(case, declared) or case.is_heavy)]
     if not cases:
         raise BmstError("invalid_value", "no case covers these operations, precision and q")
     run: list[Outcome] = []

@@ -1,11 +1,10 @@
 """A run of many cases, which carries on after a breakdown, but not for ever."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from bmst_run.conformance.cases import LARGE, Case
+from bmst_run.conformance.cases import Case
 from bmst_run.conformance.checking.judge import Implementation, exclusion, judge
 from bmst_run.conformance.checking.outcome import Outcome, Status
 from bmst_run.files.json_text import dumps
@@ -15,7 +14,6 @@ MOST_IN_A_ROW = {"timeout": (3, 6), "crash": (10, 30), "garbage": (10, 30)}
 """Breakdowns of one kind, with no answer between, that end an operation and that end the run."""
 SLOW_SECONDS = 0.02
 """For the case `many-iterations`, over q. C needs a tenth of this, and pure Python thrice it."""
-HEAVY_WORK = 2_000_000
 TOO_SLOW = "it would take this implementation minutes; --case sends it all the same"
 
 
@@ -53,7 +51,7 @@ def run_cases(
     for case in cases:
         if reason := exclusion(case, implementation.declaration):
             yield Outcome(case, Status.UNSUPPORTED, reason)
-        elif is_heavy(case) and min(paces, default=0) > SLOW_SECONDS:
+        elif case.is_heavy and min(paces, default=0) > SLOW_SECONDS:
             yield Outcome(case, Status.UNSUPPORTED, TOO_SLOW)
         elif reason := patience.refusal(case.op):
             yield Outcome(case, Status.NOT_RUN, reason)
@@ -63,15 +61,6 @@ def run_cases(
             if "/many-iterations" in case.id and outcome.status is Status.PASS:
                 paces.append(outcome.seconds / (case.q or 2))
             yield replace(outcome, answer=None)  # Wrong answers can be huge, and many.
-
-
-def is_heavy(case: Case) -> bool:
-    """Whether it is a large case, made as the check runs, that takes pure Python many seconds."""
-    if f"/{LARGE}/" not in case.id or not re.search("/(all-at-once|stops-in-time)", case.id):
-        return False
-    sizes = case.sizes
-    visits = sizes["L"] * (sizes.get("d", -1) + 1) * sizes.get("iterations", 0)
-    return visits * sizes["n"] * (sizes["m"] + 1) * (case.q or 2) > HEAVY_WORK
 
 
 def most_telling(outcomes: Sequence[Outcome]) -> list[Outcome]:

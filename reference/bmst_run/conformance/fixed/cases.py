@@ -3,7 +3,7 @@
 A case's id decides its content, so a case that is made for a declaration equals the stored one.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import groupby, product
@@ -16,7 +16,7 @@ from bmst_run.conformance.fixed.frames import Situation, schedule, situations
 from bmst_run.conformance.fixed.invalid import invalid_requests
 from bmst_run.conformance.fixed.reference import DECODERS, answered, frame_exchanges, seconds
 from bmst_run.conformance.golden.case_random import CaseRandom
-from bmst_run.conformance.large.cases import STORED, sizes_to_reach
+from bmst_run.conformance.large.cases import STORED, planned, sizes_to_reach
 from bmst_run.conformance.large.frame import deferred
 from bmst_run.conformance.large.plans import Plan, plans
 from bmst_run.conformance.large.unstored import unstored_plans
@@ -123,17 +123,19 @@ def _large(
     suffix, noisy = "-as-declared" if declared.largest else "", []
     for format, q in product(formats, alphabets):
         top = sizes_to_reach(declared, q)
-        more = () if is_lean else unstored_plans(q, "run", top, declared.largest)
-        every = [*plans(q, "run", top), *(plan for plan in more if plan.threshold is None)]
+        more: Iterable[Plan] = () if is_lean else unstored_plans(q, "run", top, declared)
+        more = (plan for plan in more if plan.threshold is None and plan.suits("fixed_decode"))
+        every = [*plans(q, "run", top), *more]
         for name, named in groupby(every, lambda plan: plan.name):
             own = [_lighter(plan) if is_lean and q > 2 else plan for plan in named]
-            sizes = {size: max(plan.sizes[size] for plan in own) for size in own[0].sizes}
             for op in () if is_lean and name not in ONE_FOR_EACH_SIZE else DECODERS:
                 id = f"{op}/{LARGE}/{name_of(format)}/q{q}/{own[0].name}{suffix}"
                 make = partial(_erased, op, own, format, q)
-                yield _deferred(id, make, sizes, format, q, own[0].hunts)
-            situation = _with_noise(own[0], suffix)
-            noisy.append((seconds(situation.sizes(q), q, own[0].iterations), situation, format, q))
+                yield planned(id, own, q, make, format=format_to_json(format))
+            if name != "many-wide-copies":  # `wide-copy` has the same with noise.
+                situation = _with_noise(own[0], suffix)
+                cost = seconds(situation.sizes(q), q, own[0].iterations)
+                noisy.append((cost, situation, format, q))
     left = NOISY_SECONDS / (6 if is_lean else 1)
     for cost, situation, format, q in sorted(noisy, key=lambda each: each[0]):
         if (left := left - cost) >= 0:

@@ -1,13 +1,14 @@
 """The large cases: those that are stored, and those at the sizes that an implementation names."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import groupby
+from typing import Any
 
 from bmst_run.conformance.cases import LARGE, Case, Exchange, Request
-from bmst_run.conformance.large.frame import deferred
+from bmst_run.conformance.large.frame import KnownFrame, deferred
 from bmst_run.conformance.large.plans import Plan, plans
-from bmst_run.conformance.large.unstored import unstored_plans
+from bmst_run.conformance.large.unstored import SENT_ONCE, unstored_plans
 from bmst_run.conformance.sizes import ALPHABETS
 from bmst_run.core.limits import MAX_Q
 from bmst_run.protocol.declaration import Declaration
@@ -38,10 +39,10 @@ def declared_cases(declared: Declaration) -> Iterator[Case]:
         top = sizes_to_reach(declared, q)
         stored = list(plans(q, kind, STORED)) if q in ALPHABETS else []
         cases = [*_cases(q, kind, plans(q, kind, top), stored, "-as-declared")]
-        cases += _cases(q, kind, unstored_plans(q, kind, top, declared.largest))
+        cases += _cases(q, kind, unstored_plans(q, kind, top, declared))
         streams = kind != "binary" and "receive_block" in declared.ops
         for case in cases:
-            is_twin = streams and case.op.endswith("decode") and case.id.endswith("/all-at-once")
+            is_twin = streams and case.op.endswith("decode") and case.id.endswith(SENT_ONCE)
             if case.op in declared.ops and not is_twin:
                 yield case
 
@@ -63,21 +64,31 @@ def _cases(
 ) -> Iterator[Case]:
     """Plans of one name are the frames of one case."""
     for name, named in groupby(wanted, lambda plan: plan.name):
-        own = list(named)
-        sizes = {size: max(plan.sizes[size] for plan in own) for size in own[0].sizes}
-        ops = [op for op in OPS[kind] if own[0].encodes or not op.endswith("encode")]
-        for op in ops if any(plan not in leave_out for plan in own) else ():
-            id = f"{op}/{LARGE}/{f'q{q}' if kind == 'run' else kind}/{name}{suffix}"
-            make = partial(_exchanges, own, q, kind, op)
-            yield deferred(id, make, sizes, q=q, hunts=own[0].hunts)
+        frames = list(named)
+        for op in OPS[kind]:
+            own = [plan for plan in frames if plan.suits(op)]
+            if any(plan not in leave_out for plan in own):
+                id = f"{op}/{LARGE}/{f'q{q}' if kind == 'run' else kind}/{name}{suffix}"
+                yield planned(id, own, q, partial(_exchanges, own, q, kind, op))
+
+
+def planned(
+    id: str, own: Sequence[Plan], q: int, make: Callable[[], Sequence[Exchange]], **fields: Any
+) -> Case:
+    """The case that sends the frames of these plans."""
+    sizes = {size: max(plan.sizes[size] for plan in own) for size in own[0].sizes}
+    is_heavy = own[0].is_heavy(q) and "encode/" not in id
+    return deferred(id, make, sizes, q=q, hunts=own[0].hunts, is_heavy=is_heavy, **fields)
 
 
 def _exchanges(own: Sequence[Plan], q: int, kind: str, op: str) -> list[Exchange]:
-    exchanges = []
-    for plan in own:
-        frame = plan.frame(q, kind).exchanges(op)
-        exchanges += frame[: len(frame) // 2 + 1] if plan.is_dropped else frame
-    return exchanges
+    return [each for plan in own for each in _frame(plan, q, kind).exchanges(op)[: plan.requests]]
+
+
+@lru_cache(maxsize=1)
+def _frame(plan: Plan, q: int, kind: str) -> KnownFrame:
+    """The operations get it one after the other."""
+    return plan.frame(q, kind)
 
 
 def _mapped() -> list[Exchange]:

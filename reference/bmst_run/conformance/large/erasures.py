@@ -24,13 +24,15 @@ class Erasures:
     heard: Sequence[Collection[int]]
     misleading: Mapping[int, Collection[int]] = field(default_factory=dict)
     """By layer, signals that slightly favour a wrong point: by a sixteenth of `CERTAIN_NATS`."""
+    halvings: int = 0
+    """Of σ². If there are any, a sample that is heard lies 1/8 off its point on each axis."""
 
     @cached_property
     def variance(self) -> float:
         """The σ² that the receiver is told, a power of two. No noise is added."""
         pairs = itertools.combinations(set(self.system.coordinates), 2)
         least = min(sum((x - y) * (x - y) for x, y in zip(*pair, strict=True)) for pair in pairs)
-        return math.ldexp(0.5, math.frexp(least / (2 * CERTAIN_NATS))[1])
+        return math.ldexp(0.5, math.frexp(least / (2 * CERTAIN_NATS))[1] - self.halvings)
 
     def likelihoods(self, s: int) -> list[list[int]]:
         """Layer s as `decode` takes it."""
@@ -66,6 +68,8 @@ class Erasures:
         labels = sent if self.system.mapper else drawn(f"dither {s}", self.system.unshared, count)
         for j in self.heard[s]:
             dither[j], gains[j], received[j] = (labels[j] - sent[j]) % size, 1, points[labels[j]]
+            if self.halvings:
+                received[j] = [x + 0.125 for x in received[j]]
         for j in self.misleading.get(s, ()):
             others = (point for point in points if point != points[sent[j]])
             nearest = min(others, key=lambda point: math.dist(point, points[sent[j]]))

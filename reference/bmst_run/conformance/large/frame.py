@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from bmst_run.conformance.cases import Case, Exchange, Request
 from bmst_run.conformance.fixed.reference import frame_exchanges
-from bmst_run.conformance.large.system import System
+from bmst_run.conformance.large.system import Blocks, System
 from bmst_run.files.format_json import format_from_json
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
@@ -15,6 +15,9 @@ from bmst_run.spec.fixed_point import FixedPoint
 
 class Channel(Protocol):
     """What is received of a frame, layer by layer."""
+
+    @property
+    def sent(self) -> Blocks: ...
 
     @property
     def variance(self) -> float: ...
@@ -41,7 +44,7 @@ class KnownFrame:
         if op == "receive_block":
             return self._streamed()
         if op.endswith("encode"):
-            return [encoded(self.system, self.message)]
+            return [encoded(self.system, self.message, self.channel.sent)]
         layers = range(len(self.message) + self.system.m)
         if op.startswith("fixed_"):
             format = format_from_json(self.schedule["format"])
@@ -65,11 +68,13 @@ class KnownFrame:
         return exchanges
 
 
-def encoded(system: System, message: Sequence[Sequence[int]]) -> Exchange:
-    """A message, and its codeword."""
+def encoded(
+    system: System, message: Sequence[Sequence[int]], codeword: Blocks | None = None
+) -> Exchange:
+    """A message, and its codeword, which may be known already."""
     op = "binary_encode" if system.prefix == "binary_" else "encode"
     given = {"code": system.members["code"], "message": list(message)}
-    return Request(op, given), {"codeword": system.code.encode(message)}
+    return Request(op, given), {"codeword": codeword or system.code.encode(message)}
 
 
 def deferred(

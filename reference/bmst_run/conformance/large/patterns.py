@@ -101,15 +101,17 @@ def ever_more_often(system: System, message: Blocks, heard: Heard, misleading: H
 
 
 def zigzag(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
-    """Layer 1 joins the symbols of two blocks in a ring, of which layer 0 tells one."""
-    heard[0].add(0)
-    everything(system, message, heard[1:2], misleading)
+    """A layer joins the symbols of the last two blocks in a ring. The layer before tells one."""
+    t = max(len(message) - 2, 0)
+    heard[t].add(0)
+    everything(system, message, [*heard[:t], *heard[t + 1 : t + 2]], misleading)
 
 
 def short_zigzags(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
     """Every 13th symbol of that ring is told, and a few of the target, at each distance, misled.
 
     In each of the first iterations, of any schedule, some decisions and the entropy change.
+    Only the last nodes make that change, so a sum that leaves them out stops too early.
     """
     everything(system, message, heard[1:2], misleading)
     for place in range(2 * system.k):
@@ -117,7 +119,7 @@ def short_zigzags(system: System, message: Blocks, heard: Heard, misleading: Hea
         i, j = system.places[symbol][-t]
         if place % 13 == 0:
             heard[t + i].add(system.signal_of[j])
-        elif t == 0 and place % 13 == 1 + place // 26 % 6:
+        elif t == 0 and place % 13 == 1 + place // 26 % 6 and symbol > 0.55 * system.k:
             misleading[0].add(system.signal_of[j])
 
 

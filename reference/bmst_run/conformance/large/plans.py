@@ -14,6 +14,8 @@ from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
 
+HEAVY_WORK = 2_000_000
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -36,8 +38,12 @@ class Plan:
     """Selects the message."""
     wiring: int = 0
     """Selects the interleavers."""
-    is_dropped: bool = False
-    """Whether a stream breaks off after half of it."""
+    requests: int | None = None
+    """A stream breaks off after so many."""
+    halvings: int = 0
+    """Of the noise variance. Only a stream is told that."""
+    is_optional: bool = False
+    """Whether a slow implementation is spared it, if it is much work."""
     is_peeled: bool = True
     """False for a pattern to which `make_decodable` would add nothing, and take long."""
 
@@ -46,6 +52,17 @@ class Plan:
         P, Q, B = self.shape
         schedule = {"d": self.d, "L": self.L, "iterations": self.iterations}
         return {"n": Q * B, "m": self.m, "N": Q // P} | schedule
+
+    def suits(self, op: str) -> bool:
+        """Whether the frame tries something that this operation has."""
+        if self.halvings:
+            return op == "receive_block"
+        return self.encodes or not op.endswith("encode")
+
+    def is_heavy(self, q: int) -> bool:
+        """Whether it is optional, and takes a decoder in pure Python many seconds."""
+        edges = self.sizes["n"] * (self.m + 1) * (self.d + 1)
+        return self.is_optional and q * edges * self.iterations * self.L > HEAVY_WORK
 
     def frame(self, q: int, kind: str, seed: int = 0) -> KnownFrame:
         """The frame over Z_q. `kind` is `run`, `binary` or `bicm`."""
@@ -65,7 +82,7 @@ class Plan:
             "max_iterations": self.iterations,
             "stop_threshold": self.threshold,
         }
-        channel = Erasures(system, system.send(message), heard, misled)
+        channel = Erasures(system, system.send(message), heard, misled, self.halvings)
         return KnownFrame(system, message, channel, schedule)
 
     def _system(self, q: int, kind: str, seed: int) -> System:

@@ -112,5 +112,5 @@ def drawn(name: str, choices: Sequence[int], count: int) -> list[int]:
     >>> drawn("a", range(3), 6)
     [2, 0, 2, 2, 1, 0]
     """
-    table = bytes(choices[byte % len(choices)] for byte in range(256))
+    table = (bytes(choices) * 256)[:256]
     return list(hashlib.shake_256(name.encode()).digest(count).translate(table))

@@ -5,18 +5,23 @@ from dataclasses import replace
 
 from bmst_run.conformance.large import patterns
 from bmst_run.conformance.large.plans import Plan, fitted
+from bmst_run.conformance.sizes import ALPHABETS
+from bmst_run.protocol.declaration import Declaration
 
 TOGETHER = {2: (10_080, 12), 3: (2112, 8), 4: (1408, 10)}
 """By q, an n and an m past those of every code that the paper has for it."""
 TOGETHER_OTHERWISE = (1024, 7)
 MOST_EDGE_VISITS = 2 * 10**9
 """In a frame at declared sizes, times q. Past it, n is cut."""
+SENT_ONCE = ("/all-at-once", "/many-wide-copies", "/iterates-to-the-end")
+"""An implementation that takes streams gets these frames only so."""
 
 
 def unstored_plans(
-    q: int, kind: str, top: Mapping[str, int], declared: Mapping[str, int]
+    q: int, kind: str, top: Mapping[str, int], declaration: Declaration
 ) -> Iterator[Plan]:
-    """They stay within `top`. The sizes that are `declared` are taken all at once."""
+    """They stay within `top`. The sizes that are declared are taken all at once."""
+    declared = declaration.largest
     n, m = TOGETHER.get(4 if kind == "bicm" else q, TOGETHER_OTHERWISE)
     sizes = {"n": n * (1 + (kind == "bicm")), "m": m} | {name: top[name] for name in declared}
     m = min(sizes["m"], top["m"])
@@ -26,13 +31,33 @@ def unstored_plans(
     P, Q = (3, 8) if n % 8 == 0 and kind != "binary" else (1, 3 if n % 3 == 0 else 2)
     hunts = "An offset or a buffer that is too small for n, m and d together"
     whole = Plan("all-at-once", hunts, patterns.all_then_once, (P, Q, n // Q), m, blocks, d)
-    hunts = "A stopping rule whose sum or product goes wrong at large n"
-    chains = Plan("stops-in-time", hunts, patterns.short_zigzags, (1, 2, 2015), 1, 2, 2, 18, False)
-    hunts = "Messages, tables or counters kept from an earlier frame of the same size"
-    first = Plan("same-size-again", hunts, patterns.most, (1, 2, 12), 2, 8, 3)
-    again = [first, replace(first, number=1, is_dropped=True), replace(first, number=2)]
-    again.append(replace(first, number=3, wiring=1))
-    plans = [*again, replace(whole, is_peeled=False)]
-    if all(top[name] >= chains.sizes[name] for name in ("m", "N", "d", "L", "iterations")):
-        plans.append(replace(chains, threshold=2**-12))
+    plans = [*_frames_in_a_row(), replace(whole, is_peeled=False, is_optional=True)]
+    hunts = "A division by P or Q that is exact only for small numbers"
+    plans.append(Plan("many-wide-copies", hunts, patterns.once_each, (259, 278, 4)))
+    for plan in _iterating(q == min(declaration.q or ALPHABETS)):
+        # Its ring of symbols may be cut, but not what joins it.
+        if all(top[name] >= least for name, least in (plan.sizes | {"n": 0, "L": 2}).items()):
+            plans.append(plan)
     yield from fitted(plans, kind, {**top, "d": top["d"] if "d" in declared else max(d, top["d"])})
+
+
+def _frames_in_a_row() -> Iterator[Plan]:
+    hunts = "Messages, tables, counters or a variance kept from an earlier frame of the same size"
+    first = Plan("same-size-again", hunts, patterns.most, (1, 2, 12), 2, 8, 3)
+    yield from (replace(first, halvings=-16, requests=1), first)
+    yield from (replace(first, number=1, requests=6), replace(first, number=2))
+    yield replace(first, number=3, wiring=1)
+    hunts = "Likelihoods that underflow, or costs that wrap, at a very high SNR"
+    loud = Plan("very-high-snr", hunts, patterns.most, (1, 3, 4), 1, 4, 1)
+    yield from (replace(loud, halvings=6), replace(loud, halvings=12))
+
+
+def _iterating(is_least_q: bool) -> Iterator[Plan]:
+    """The second is slow, and hunts a fault that does not depend on q."""
+    hunts = "A stopping rule whose sum or product goes wrong at large n"
+    plan = Plan("stops-in-time", hunts, patterns.short_zigzags, (1, 2, 2015), 1, 2, 2, 18, False)
+    yield replace(plan, threshold=2**-13, is_optional=True)
+    hunts = "A limit on the iterations of a whole frame"
+    plan = Plan("iterates-to-the-end", hunts, patterns.zigzag, (1, 2, 16), 1, 1001, 1, 18, False)
+    if is_least_q:
+        yield replace(plan, is_optional=True)
