@@ -22,7 +22,12 @@ RateOption = Annotated[str, typer.Option(metavar="P/Q", help="The code rate, as 
 ChannelOption = Annotated[ChannelName, typer.Option(case_sensitive=False, help="The channel.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ProveOption = Annotated[
-    bool, typer.Option("--prove", help="Bound every error, where the default estimates it. Slower.")
+    bool,
+    typer.Option(
+        "--prove",
+        help="Bound every error, where the default estimates it. Slower. If a verdict needs "
+        "more precision than the limits allow, it says that intervals cannot decide.",
+    ),
 ]
 
 

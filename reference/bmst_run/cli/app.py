@@ -30,7 +30,7 @@ app = typer.Typer(
     help="The reference implementation and conformance kit for BMST-RUN codes.",
     epilog=(
         "Exit status: 0 all is well, 1 an implementation or a file does not conform, "
-        "2 the call or its input is wrong, 141 the reader of the output went away."
+        "2 the call or its input is wrong, 130 interrupted, 141 the reader of the output went away."
         "\n\nExample: bmst check -- bmst serve --arithmetic float"
     ),
     add_completion=False,

@@ -19,7 +19,9 @@ BasicOption = Annotated[
     typer.Option(
         metavar="NAME|FILE",
         help=f"A binary basic code with K bits in N, for --rate K/N: {', '.join(FAMILIES)}, or a "
-        "file with the K rows of a generator or all 2^K words. Default: the RUN code.",
+        "file with the K rows of a generator or all 2^K words. A row is a line of N bits, with or "
+        "without separators. Comments, a heading, and arrays of JSON or MATLAB are read too. "
+        "Default: the RUN code.",
     ),
 ]
 

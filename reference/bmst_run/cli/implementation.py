@@ -34,7 +34,14 @@ VectorsOption = Annotated[
     Path | None,
     typer.Option(metavar="PATH", help="A vector file or folder, instead of the shipped one."),
 ]
-TimeoutOption = Annotated[float, typer.Option(metavar="S", help="Seconds to wait for each answer.")]
+TimeoutOption = Annotated[
+    float,
+    typer.Option(
+        metavar="S",
+        help="Seconds to wait for each answer. A long request gets that time again for each 50 "
+        "kB, up to ten times in all.",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
 
 DEFAULTS = {"--timeout": DEFAULT_TIMEOUT, "--seed": 0}

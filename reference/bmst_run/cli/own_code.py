@@ -26,7 +26,10 @@ IterationsOption = Annotated[
 ]
 ThresholdOption = Annotated[
     str | None,
-    typer.Option(metavar="H", help="With --code: a number, or never. Default: 1e-5, or 0."),
+    typer.Option(
+        metavar="H",
+        help="With --code: a number, or never. Default: 1e-5, or 0 in fixed point.",
+    ),
 ]
 BlocksOption = Annotated[
     int | None, typer.Option(metavar="L", help="With --code: the blocks of a frame, at most.")
@@ -40,7 +43,12 @@ FixedOption = Annotated[
 ]
 SnrOption = Annotated[
     float | None,
-    typer.Option(metavar="DB", help="With --code. Default: the file's SNR, or limit + 1.5 dB."),
+    typer.Option(
+        metavar="DB",
+        help="With --code: the working SNR. Default: the file's, or 1.5 dB above the Shannon "
+        "limit. For a code unlike the paper's, bmst check also tries 2.5, 4 and 6 dB above it. "
+        "Fixed point also gets frames 4 dB below the working SNR and 6 dB above.",
+    ),
 ]
 SeedOption = Annotated[int, typer.Option(metavar="N", min=0, help="Selects messages and noise.")]
 

@@ -24,7 +24,8 @@ def _load(
         typer.Argument(
             metavar="SET",
             help="A name (bpsk, qpsk, 3-pam, 8-psk, 16-qam, 16-pam-quantile, 16-pam-centroid, "
-            "with any number of points) or a file of points.",
+            "with any number of points) or a file of points, such as a code file. "
+            "Names ignore case and hyphens. Write ./qpsk for a file of that name.",
         ),
     ],
     labeling: Annotated[

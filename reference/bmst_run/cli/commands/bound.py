@@ -36,7 +36,10 @@ def bound(
     channel: ChannelOption = ChannelName.awgn,
     route: Annotated[
         RouteName,
-        typer.Option(help="The integral serves any size. The expanded sum proves an interval."),
+        typer.Option(
+            help="Craig's integral serves any size. The expanded sum proves an interval: it is "
+            "(9) on AWGN, and partial fractions on Rayleigh.",
+        ),
     ] = RouteName.integral,
     true_rate: Annotated[
         bool, typer.Option("--true-rate", help="Add the true SER, for q = 2 or 3 on AWGN.")

@@ -26,7 +26,12 @@ def check(
     timeout: shared.TimeoutOption = DEFAULT_TIMEOUT,
     vectors: shared.VectorsOption = None,
     known_failures: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Ids that may fail, one a line.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Ids that may fail, one a line. An entry whose case passes fails the run, so "
+            "that a mended case cannot break again unseen.",
+        ),
     ] = None,
     allowance: Annotated[
         float | None,
@@ -152,5 +157,22 @@ def _run(
     return outcomes, findings
 
 
+EPILOG = (
+    "After a crash, a time-out or an unreadable line, COMMAND is restarted. An operation is "
+    "given up after 3 time-outs, 10 crashes or 10 unreadable lines in a row, and the run "
+    "after 6, 30 or 30. When bmst ends, so do COMMAND and its children.\n\n"
+    "The costliest large cases are left out if COMMAND needs over 0.02q seconds for the case "
+    "many-iterations. A COMMAND that declares no formats and also decodes in reals gets fewer "
+    "fixed-point cases: --fixed sends them all. Only the ten failures that the report explains "
+    "get a trace and causes, also with --json.\n\n"
+    "With --code and no SNR given, a code like the paper's must work 1.5 dB above the Shannon "
+    "limit. That is BMST-RUN with q <= 16, n >= 1000, a genie bound of at most 2e-3 at the "
+    "limit, no fewer iterations than the defaults give, and d >= 3m (10m if m < 3 or the rate "
+    "is above 7/8). Any other code may also pass 2.5, 4 or 6 dB above it. For a rate with no "
+    "limit, these gaps count from the SNR at which the bound is 1e-3.\n\n"
+    "Example: bmst check --only encode -- bmst serve --arithmetic float"
+)
+
+
 def register(app: typer.Typer) -> None:
-    app.command(epilog="Example: bmst check --only encode -- bmst serve --arithmetic float")(check)
+    app.command(epilog=EPILOG)(check)

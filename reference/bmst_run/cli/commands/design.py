@@ -45,10 +45,18 @@ def design(
     basic: BasicOption = None,
     copies: Annotated[
         int | None,
-        typer.Option(metavar="B", help="Copies of the basic code. Default: 1,000 signals a block."),
+        typer.Option(
+            metavar="B",
+            help="Copies of the basic code. Default: the least B with QB >= 1000. With --bicm "
+            "on 2^b points, b times that.",
+        ),
     ] = None,
     memory: Annotated[
-        int | None, typer.Option(metavar="M", help="Use this memory, and not the paper's rule.")
+        int | None,
+        typer.Option(
+            metavar="M",
+            help="Use this memory, and not the paper's rule. It allows rate 1.",
+        ),
     ] = None,
     seed: Annotated[int, typer.Option(help="The seed of the interleavers and the search.")] = 0,
     search_labeling: Annotated[
@@ -61,11 +69,18 @@ def design(
         list[Path] | None,
         typer.Option(
             metavar="FILE",
-            help="Your own tables, counted from 0 or 1. They set M and B. Repeat for more files.",
+            help="Your own tables, all counted from 0 or all from 1. They set M and B. Their "
+            "order counts, and their names do not. A first table that is the identity does not "
+            "count towards M, unless --memory includes it. Repeat for more files.",
         ),
     ] = None,
     bit_interleaver: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Your own table for the bits of --bicm.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Your own table for the bits of --bicm. With --interleavers, --bicm needs it. "
+            "--inverse applies to it too.",
+        ),
     ] = None,
     inverse: Annotated[
         bool,
@@ -270,5 +285,18 @@ def _lines(made: "Design", labeling: list[int]) -> list[tuple[str, str]]:
     return [*lines, ("direction", f"{usual}; for {other}, add --inverse")]
 
 
+EPILOG = (
+    "The answer has a warning if EXIT analysis finds that the delay fails 0.5 dB above the "
+    "limit, where max(20, 4m) succeeds. To stay quick, it does not look at m > 16, nor, "
+    "without a target, at sets of over 64 points or over two dimensions.\n\n"
+    "--gap simulates at the Shannon limit plus the gap, rounded down to 0.001 dB. B moves in "
+    "steps of a factor of 1.41, and d in steps of about a sixth. One lost frame fails a trial.\n\n"
+    "Exit status: 0 a code was found, 1 no code passed under --gap and no file is written, 2 "
+    "the call or its input is wrong, 130 interrupted by Ctrl-C. A search that is cut short "
+    "still writes a code that has passed.\n\n"
+    "Example: bmst design 3-pam --rate 3/7 --target 1e-4 -o code.json"
+)
+
+
 def register(app: typer.Typer) -> None:
-    app.command(epilog="Example: bmst design 3-pam --rate 3/7 --target 1e-4 -o code.json")(design)
+    app.command(epilog=EPILOG)(design)

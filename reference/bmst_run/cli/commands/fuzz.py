@@ -93,5 +93,11 @@ def _print_summary(summary: "Summary") -> None:
     shared.print_verdict(summary.verdict, summary.passed)
 
 
+EPILOG = (
+    "If a failure does not recur in a fresh process, the requests before it are saved too.\n\n"
+    "Example: bmst fuzz --seconds 20 -- bmst serve --arithmetic float"
+)
+
+
 def register(app: typer.Typer) -> None:
-    app.command(epilog="Example: bmst fuzz --seconds 20 -- bmst serve --arithmetic float")(fuzz)
+    app.command(epilog=EPILOG)(fuzz)

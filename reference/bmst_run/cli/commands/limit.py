@@ -106,5 +106,11 @@ def _print_capacities(
         print_table(*output.with_size(signals, header, rows), left=(1, 2))
 
 
+EPILOG = (
+    "SNRs are in dB, by equation (3). Eb/N0 ignores termination.\n\n"
+    "Example: bmst limit 4-pam --rate 3/7 --channel rayleigh"
+)
+
+
 def register(app: typer.Typer) -> None:
-    app.command(epilog="Example: bmst limit 4-pam --rate 3/7 --channel rayleigh")(limit)
+    app.command(epilog=EPILOG)(limit)

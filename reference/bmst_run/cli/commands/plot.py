@@ -16,7 +16,11 @@ if TYPE_CHECKING:
     from bmst_run.spec.signal_set import SignalSet
 
 Files = Annotated[
-    list[Path], typer.Argument(metavar="RESULTS...", help="JSON or CSV files of bmst simulate.")
+    list[Path],
+    typer.Argument(
+        metavar="RESULTS...",
+        help="JSON or CSV files of bmst simulate, at most 40.",
+    ),
 ]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The picture: .png, .svg or .pdf.")]
 Title = Annotated[str, typer.Option(help="Text above the picture.")]

@@ -11,7 +11,10 @@ from bmst_run import __version__
 def serve(
     arithmetic: Annotated[
         Literal["exact", "precise", "float"],
-        typer.Option(help="Rationals, 50 digits, or binary64."),
+        typer.Option(
+            help="Rationals, 50 digits, or binary64. On a graph with cycles, rationals outgrow "
+            "their limit within a few iterations, and are refused.",
+        ),
     ] = "precise",
 ) -> None:
     """Answer protocol requests, one JSON object a line."""

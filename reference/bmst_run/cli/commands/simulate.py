@@ -13,8 +13,19 @@ from bmst_run.files.outputs import check_output
 if TYPE_CHECKING:
     from bmst_run.simulation.results import Point, Results
 
-EXAMPLE = (
+EPILOG = (
     "A point stops at the first limit that it reaches, and with no limit after 10 frames.\n\n"
+    "COMMAND and the native engine take only BMST-RUN and BMST-BICM. A code from design "
+    "--basic needs the reference engine. A COMMAND that offers decode, and neither demap nor "
+    "receive_block, gets each frame's likelihoods with 7 digits, a largest weight of 1, and a "
+    "floor of about 1e-30.\n\n"
+    "Beside its points, a file of results has: format, version, label, command, "
+    "implementation, signal_set, constellation, channel, bicm, basic_code, q, P, Q, B, memory, "
+    "blocks, delay, rate, terminated_rate, two_phase, and for fixed point cost_bits, "
+    "fraction_bits and correction. CSV repeats them in each row. The API reference explains "
+    "them under Results.\n\n"
+    "Exit status: 0 finished, 1 COMMAND crashed, timed out or gave a malformed answer, 2 the "
+    "call or its input is wrong, 130 interrupted by Ctrl-C.\n\n"
     "Example: bmst simulate code.json --snr -1:2:0.5 --max-errors 1000 --max-frames 100 "
     "-o curve.csv"
 )
@@ -59,7 +70,8 @@ def simulate(
             "--fixed",
             metavar="W,F[:TABLE]",
             help="Decode in fixed point, with costs of W bits in steps of 2^-F nats. "
-            "6,3 has the standard correction table, 6,3:4,2,1 your own, and 6,3:none has none.",
+            "6,3 has the standard correction table, 6,3:4,2,1 your own, and 6,3:none has none. "
+            "The quantiser knows the true noise variance.",
         ),
     ] = None,
     two_phase: Annotated[
@@ -74,7 +86,8 @@ def simulate(
         str,
         typer.Option(
             metavar="auto|reference|native",
-            help="The decoder: the Python reference, or C that is compiled on first use. "
+            help="The decoder: the Python reference, or C that is compiled on first use, "
+            "and must then pass some golden vectors. "
             "auto is native unless the reference needs only seconds.",
         ),
     ] = "auto",
@@ -84,7 +97,8 @@ def simulate(
         typer.Option(
             metavar="ADDRESS",
             help="Run on the Dask cluster at tcp://HOST:PORT. --workers then limits the frames "
-            "in flight. Needs the extra dask.",
+            "in flight. The checkpoint and the results stay on this computer. "
+            "Needs the extra dask.",
         ),
     ] = None,
     timeout: Annotated[float, typer.Option(help="Seconds for each answer of COMMAND.")] = 600.0,
@@ -236,4 +250,4 @@ def _row(point: "Point") -> dict[str, str]:
 
 
 def register(app: typer.Typer) -> None:
-    app.command(epilog=EXAMPLE)(simulate)
+    app.command(epilog=EPILOG)(simulate)

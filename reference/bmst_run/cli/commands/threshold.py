@@ -52,5 +52,14 @@ def _cell(decibels: float | None) -> str:
     return "none" if decibels is None else f"{decibels:.2f}"
 
 
+EPILOG = (
+    "A delay takes about a second for a code of the paper's table, and 15 seconds at m = 30. A "
+    "code from design --basic has its EXIT curve measured on up to 4,000 random bits a point. "
+    "Other seeds moved two such thresholds by up to 0.02 dB. A code of many words gets fewer "
+    "bits, and is less exact.\n\n"
+    "Example: bmst threshold code.json --delay 6,12,20"
+)
+
+
 def register(app: typer.Typer) -> None:
-    app.command(epilog="Example: bmst threshold code.json --delay 6,12,20")(threshold)
+    app.command(epilog=EPILOG)(threshold)

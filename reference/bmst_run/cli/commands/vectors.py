@@ -96,5 +96,5 @@ def register(app: typer.Typer) -> None:
     )
     group.command(epilog="Example: bmst vectors generate -o vectors")(generate)
     group.command(epilog="Example: bmst vectors verify --hashes-only")(verify)
-    group.command(epilog=export.EXAMPLE)(export.export)
+    group.command(epilog=export.EPILOG)(export.export)
     app.add_typer(group, name="vectors")
