@@ -1,6 +1,7 @@
 """Measures both phases for BPSK [2,1]^B, and prints the figures for a row of two-phase.md.
 
 It counts the first blocks of a frame that goes on, so that no termination helps them.
+It runs the native engine with seed 0. A row at m = 30 takes 30 to 130 s of CPU time.
 """
 
 import argparse

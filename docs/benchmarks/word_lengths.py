@@ -1,7 +1,9 @@
 """Loss in dB and error floor against word length, and what early stopping costs.
 
-It prints the two tables of docs/fixed-point.md, from the native engine. Each decoded frame is kept
-in build/word-lengths.jsonl, so a run that was stopped goes on. Delete that file to measure anew.
+It prints the table of word lengths in docs/fixed-point.md, and then a table of early stopping
+against all 18 iterations, which that page sums up in a sentence. Both come from the native engine.
+Each decoded frame is kept in build/word-lengths.jsonl, so a run that was stopped goes on. Delete
+that file to measure anew.
 """
 
 import json

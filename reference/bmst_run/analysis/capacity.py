@@ -49,6 +49,9 @@ def capacity(
     It has 12 digits by default. `prove` gives a proven interval for a set of one or two dimensions,
     by default with 6 digits on AWGN and 3 on Rayleigh.
 
+    It is the trapezoid rule on a grid around the points, and in ln h² for fading. Independent axes,
+    as in square QAM, are split off. The cost is exponential in the dimension of what remains.
+
     >>> from bmst_run.spec.constellations import pam
     >>> print(capacity(pam(2), 0))
     0.485944154133 ± ... (estimated)

@@ -32,19 +32,27 @@ class Design:
     """A code, the signal set and channel that it is made for, and how it was chosen."""
 
     basic: RunCode | BinaryCode
+    """The basic code, with its B copies."""
     code: BmstCode
+    """The BMST code, with its interleavers."""
     signal_set: SignalSet
+    """With the labeling that the search found, if there was one."""
     channel: Channel
+    """`awgn` or `rayleigh`."""
     seed: int
+    """The seed of the interleavers and of the search."""
     choice: MemoryChoice | None
     """The limit and the memory of the paper's rule. None if there is no target, or no limit."""
     bound: Quantity | None
     """The genie bound on the SER at the limit and at the code's own memory. None for BICM."""
     search: BestLabeling | None
+    """The result of `search_labeling`, or None."""
     bit_mapper: BitMapper | None
+    """None unless the design is BMST-BICM."""
     own_tables: OwnTables | None = None
     """How the caller's interleavers were read. None if they were drawn from `seed`."""
     own_bit_table: OwnTables | None = None
+    """Like `own_tables`, for the bit interleaver."""
 
     def resized(self, copies: int) -> "Design":
         """What `design` gives for another B, without repeating its analysis."""

@@ -28,6 +28,7 @@ class Edef:
     """
 
     terms: tuple[tuple[Real, Fraction], ...]
+    """The pairs (δ², c)."""
 
     def to_sympy(self) -> Real:
         """The same sum as a sympy expression in the symbol X."""

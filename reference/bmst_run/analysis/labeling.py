@@ -38,8 +38,11 @@ class BestLabeling:
     """What the search found. Symbol s takes point `labeling[s]` of the set that was passed."""
 
     labeling: Labeling
+    """For each symbol, the index of its point."""
     signal_set: SignalSet
+    """The set under that labeling."""
     choice: MemoryChoice
+    """Its memory and its bound."""
     floor: MemoryChoice
     """No labeling at all needs less memory than this, or has a lower bound at that memory."""
     classes: int | None
@@ -59,7 +62,11 @@ def best_labeling(
     *,
     seed: int = 0,
 ) -> BestLabeling:
-    """Try every labeling for q ≤ 8, and search from `seed` above that.
+    """The labeling that needs the least memory, and among those the one with the least bound.
+
+    For q ≤ 8 it tries one labeling of each different EDEF. Above that, it starts from random
+    labelings that `seed` decides, and swaps pairs of points while a quick estimate of the bound
+    falls. It then computes the full bound for the best labelings found.
 
     >>> from bmst_run.spec.constellations import pam
     >>> best = best_labeling(pam(4), "3/7", 1e-4)

@@ -35,10 +35,15 @@ class MemoryChoice:
     """
 
     memory: int
+    """m."""
     snr_db: Quantity
+    """The Shannon limit, or the SNR that was given in its place."""
     target: Fraction
+    """The error rate to meet."""
     bound: Quantity
+    """The bound at m."""
     bound_below: Quantity | None
+    """The bound at m - 1."""
 
     @property
     def margin(self) -> Decimal:
@@ -73,7 +78,8 @@ def select_memory(
 
     It starts with `digits` digits, and takes more until the comparison is decided. `snr_db` puts
     another SNR in the place of the limit. With `prove`, the limit and both bounds are proven
-    intervals, and `digits` counts the limit's decimal places.
+    intervals, and `digits` counts the limit's decimal places. A binary basic code may stand for
+    the rate.
 
     >>> from bmst_run.spec.constellations import pam
     >>> choice = select_memory(pam(2), "1/8", 1e-5)

@@ -74,8 +74,14 @@ class Quantity:
     """
 
     value: Decimal
+    """The number, as far as it is known."""
     error: Decimal
+    """The most by which `value` is off."""
     kind: Kind
+    """`proven` by interval arithmetic, or `estimated` from a fine and a coarse grid.
+
+    Either error includes the final rounding.
+    """
 
     @classmethod
     def rounded(cls, value: Decimal, error: Decimal, digits: int, kind: Kind) -> "Quantity":

@@ -47,8 +47,11 @@ class Threshold:
     """
 
     delay: int
+    """The decoding delay d."""
     snr_db: float | None
+    """The threshold."""
     gap_db: float | None
+    """The threshold less the Shannon limit."""
 
 
 def thresholds(

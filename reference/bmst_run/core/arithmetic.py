@@ -61,6 +61,7 @@ class Precise(Arithmetic):
     """
 
     digits: int = 50
+    """Significant decimal digits."""
 
     def __post_init__(self) -> None:
         digits = inputs.integer(self.digits, "the number of digits", 5, MAX_PRECISE_DIGITS)

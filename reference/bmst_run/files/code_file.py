@@ -38,14 +38,19 @@ class CodeFile:
     """All that sender and receiver must agree on. With `bit_mapper`, the system is BMST-BICM."""
 
     code: BmstCode
+    """The BMST code, with its interleavers."""
     signal_set: SignalSet
+    """The point of each symbol, or for BICM of each label."""
     channel: Channel = "awgn"
+    """`awgn` or `rayleigh`."""
     bit_mapper: BitMapper | None = None
+    """None unless the system is BMST-BICM."""
     design: Json = field(default_factory=dict, compare=False)
     """How the code was chosen (target, limit, seed). It is a record: nothing depends on it."""
     delay: int | None = None
     """The decoding delay d of a schedule that names none. None leaves it at 3m."""
     working_point: MeasuredPoint | None = None
+    """From `design_for_gap`: the `snr_db` at which frames of `blocks` blocks met `target`."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.code.basic, RunCode | BinaryCode):

@@ -50,17 +50,27 @@ class GapDesign:
     """What `design_for_gap` found. `design`, `delay` and `proof` are None if no code passed."""
 
     design: Design | None
+    """The design at the B that passed."""
     delay: int | None
+    """The least d that passed."""
     proof: Trial | None
+    """The trial that confirmed this B and d."""
     trials: tuple[Trial, ...]
+    """Every screen and proof, in order."""
     ending: Ending
     """Unless it is `finished`, a code that has passed may have a longer delay than it needs."""
     engine: str
+    """The name of the decoder that ran them."""
     gap_db: float
+    """The gap above the Shannon limit."""
     snr_db: float
+    """The limit plus the gap, rounded down to 0.001 dB."""
     target: float
+    """The SER that frames must meet if they are not lost."""
     max_lost: float
+    """The share of frames that may be lost."""
     blocks: int
+    """L, the message blocks in a frame."""
 
     @property
     def evidence(self) -> Json:
@@ -104,9 +114,10 @@ def design_for_gap(
     most `max_lost` of its frames of `blocks` blocks there, and the others meet the target.
 
     B moves from that of `start` in steps of √2, up to `max_copies` (32 times as many by default),
-    with d at `max_delay` (3m, and at least 20). `copies` or `delay` fixes one of the two. After
-    `seconds`, or Ctrl-C, the result is what is known by then. `on_progress` hears each trial with
-    the share of it that is done, and then with its verdict. The rest is as in `simulate`.
+    with d at `max_delay` (3m, and at least 20). Then d falls in steps of about a sixth. `copies` or
+    `delay` fixes one of the two. After `seconds`, or Ctrl-C, the result is what is known by then.
+    `on_progress` hears each trial with the share of it that is done, and then with its verdict. The
+    rest is as in `simulate`.
     """
     choice = inputs.instance(start, Design, "the design to start from").choice
     require_run_code(start.basic, "design by measurement (--gap)")

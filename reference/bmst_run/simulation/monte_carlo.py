@@ -62,7 +62,7 @@ def simulate(
     `timeout` its seconds for each answer. With a `format`, such as `FixedPoint(6, 3)` or `"6,3"`,
     the same frames are quantised and decoded in fixed point. With `two_phase`, they are decoded as
     by `two_phase_decode`. A command that offers `decode` and no `demap` gets likelihoods of 7
-    digits, with a floor of 1e-30.
+    digits, with a floor of about 1e-30. Only the reference takes a basic code that is no RUN code.
 
     Frames run in this process, or in `workers` new ones, or with `workers` frames in flight on
     `executor` or on the Dask cluster at the address `scheduler`. None of that changes the counts.

@@ -36,7 +36,9 @@ class Point:
     ser: float
     """The symbol error rate."""
     ser_low: float
+    """The lower end for `ser`."""
     ser_high: float
+    """The upper end for `ser`."""
     ser_worst: float
     """The upper end if one more frame could have every symbol wrong."""
     bits: int | None
@@ -46,7 +48,9 @@ class Point:
     ber: float | None
     """The bit error rate."""
     ber_low: float | None
+    """The lower end for `ber`."""
     ber_high: float | None
+    """The upper end for `ber`."""
     genie_bound: float | None
     """Equation (12) with the union bound. None for BICM."""
     mean_iterations: float
@@ -62,9 +66,11 @@ class Point:
     blocks_at_risk: int | None = None
     """Each frame's blocks, up to and with the one in which it was lost."""
     loss_rate: float | None = None
-    """Lost frames over blocks at risk."""
+    """Lost frames over blocks at risk, h. A frame is lost with probability 1 - (1 - h)^L."""
     loss_rate_low: float | None = None
+    """The lower end for `loss_rate`."""
     loss_rate_high: float | None = None
+    """The upper end for `loss_rate`."""
     floor_symbols: int | None = None
     """The floor leaves out each lost frame, from the burst in which it was lost."""
     floor_errors: int | None = None
@@ -72,11 +78,15 @@ class Point:
     floor_ser: float | None = None
     """Also None if that leaves no symbol."""
     floor_ser_low: float | None = None
+    """The lower end for `floor_ser`."""
     floor_ser_high: float | None = None
+    """The upper end for `floor_ser`."""
     floor_ber: float | None = None
     """The floor's bit error rate."""
     floor_ber_low: float | None = None
+    """The lower end for `floor_ber`."""
     floor_ber_high: float | None = None
+    """The upper end for `floor_ber`."""
 
     def rate(self, measure: Measure) -> tuple[float, float, float]:
         """The SER or the BER, and the two ends of its interval."""
@@ -117,26 +127,43 @@ class Results:
     label: str
     """The curve's name in a plot."""
     command: str
+    """The `bmst simulate` command that gives the same counts again."""
     implementation: str
+    """The name of the decoder."""
     signal_set: str
+    """The name of the signal set."""
     constellation: tuple[tuple[float, ...], ...]
+    """The point of each symbol, or for BICM of each label."""
     channel: Channel
+    """`awgn` or `rayleigh`."""
     bicm: bool
+    """Whether the system is BMST-BICM."""
     q: int
+    """The size of the code's alphabet, which is 2 for BICM."""
     P: int
+    """Information symbols in one copy of the basic code."""
     Q: int
+    """Coded symbols in one copy."""
     B: int
+    """The copies in a block."""
     memory: int
+    """m."""
     blocks: int
+    """L, the message blocks in a frame."""
     delay: int
+    """The decoding delay d."""
     rate: float
+    """P/Q, without termination."""
     terminated_rate: float
     """The rate times L / (L + m)."""
     points: tuple[Point, ...]
+    """One for each SNR."""
     cost_bits: int | None = None
+    """W, or None if the decoder was not in fixed point."""
     fraction_bits: int | None = None
+    """F, or None likewise."""
     correction: tuple[int, ...] | None = None
-    """With the two above, the members of `format`."""
+    """The correction table. None for the standard one, and outside fixed point."""
     two_phase: bool = False
     """Whether the errors are those of phase two. `delay` and the iterations are phase one's."""
     basic_code: str = "RUN"

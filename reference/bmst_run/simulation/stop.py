@@ -22,8 +22,11 @@ class Stop:
     """
 
     errors: int | None = None
+    """Symbol errors at one SNR."""
     frames: int | None = None
+    """Frames at one SNR."""
     seconds: float | None = None
+    """Time at one SNR. It can cut a frame short, so the counts then depend on the computer."""
 
     def __post_init__(self) -> None:
         for name in ("errors", "frames"):

@@ -29,9 +29,13 @@ class Trial:
     """What one B and d gave, on frames of a seed that no other trial has."""
 
     B: int
+    """The copies of the basic code in a block."""
     delay: int
+    """The decoding delay d."""
     seed: int
+    """The seed of the frames."""
     planned_frames: int
+    """The frames that it needs to pass."""
     risk: float | None
     """For a proof, the chance that it passes a code which misses the goal. None for a screen."""
     verdict: Verdict = "running"
@@ -39,13 +43,17 @@ class Trial:
     frames: int = 0
     """With a last one that was given up or cut short."""
     symbols: int = 0
+    """Information symbols that were decoded."""
     errors: int = 0
+    """Wrong ones among them."""
     lost_frames: int = 0
+    """Frames lost to error propagation. One fails the trial."""
     ser_high: float | None = None
     """The upper end for the SER of frames that are not lost, in a proof that has not failed."""
     lost_high: float | None = None
     """The same for the share of frames that are lost."""
     seconds: float = 0.0
+    """Summed over the workers."""
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,9 @@ class BitMapper:
     """
 
     interleaver: Sequence[int] = field(repr=False)
+    """Bit j after interleaving is bit `interleaver[j]` of the block."""
     bits_per_symbol: int
+    """b, for 2^b labels."""
 
     def __post_init__(self) -> None:
         b = inputs.integer(self.bits_per_symbol, "bits_per_symbol", 1, MAX_Q.bit_length() - 1)

@@ -121,7 +121,9 @@ class BlockCode(_Enumerated):
     """
 
     generator: Sequence[Sequence[int]]
+    """The rows of G."""
     B: int = 1
+    """The copies in a block."""
 
     def __post_init__(self) -> None:
         inputs.store(self, generator=checks.generator(self.generator))
@@ -152,7 +154,9 @@ class WordCode(_Enumerated):
     """
 
     words: Sequence[Sequence[int]]
+    """All the codewords of one copy."""
     B: int = 1
+    """The copies in a block."""
 
     def __post_init__(self) -> None:
         inputs.store(self, words=checks.words(self.words))

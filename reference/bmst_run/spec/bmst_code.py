@@ -26,8 +26,11 @@ class BmstCode:
     """
 
     basic: BasicCode
+    """The code of one block."""
     interleavers: Sequence[Sequence[int]] = field(default=(), repr=False)
+    """π_1 to π_m. Their number is the memory."""
     first_interleaver: Sequence[int] | None = field(default=None, repr=False)
+    """π_0. None stands for the identity."""
 
     def __post_init__(self) -> None:
         n, given = self.basic.n, inputs.sequence(self.interleavers, "the interleavers")

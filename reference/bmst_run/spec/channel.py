@@ -34,7 +34,9 @@ class Reception:
     noise_variance: Any
     """σ², per real dimension."""
     dither: Sequence[int] | None = None
+    """For each symbol, the dither w that was added to it."""
     gains: Sequence[Any] | None = None
+    """For each symbol, the gain h."""
 
 
 def modulate(

@@ -36,7 +36,9 @@ class FixedPoint:
     """
 
     bits: int
+    """W. A cost runs from 0 to 2^W - 1."""
     fraction_bits: int
+    """F. One nat is a cost of 2^F."""
     correction: Sequence[int] | None = None
     """A table in place of the standard one. An empty one gives max-product."""
 

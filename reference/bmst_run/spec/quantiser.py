@@ -26,10 +26,13 @@ class Quantiser:
     """
 
     format: FixedPoint
+    """The format of the costs."""
     points: Sequence[Any]
     """The integer coordinates of each symbol's point, in the units of the samples."""
     scale: int
+    """The multiplier of a squared distance."""
     shift: int
+    """The right shift after it, which rounds a half upwards."""
     gain_fraction_bits: int = 0
     """G: the integer gain h stands for h / 2^G."""
     sample_fraction_bits: int = 0
@@ -72,6 +75,7 @@ class Quantiser:
     ) -> Self:
         """The quantiser nearest to equation (4), with 16 significant bits in its scale.
 
+        The shift is the least at which the scale is 2^15 or more. Scale and points are rounded.
         By default, S is the least that makes the root mean square of the coordinates 2^10 or more.
         An implementation need not match this choice, nor `digitised`.
 

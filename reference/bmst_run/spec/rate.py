@@ -17,7 +17,9 @@ class Rate:
     """
 
     P: int
+    """Information symbols."""
     Q: int
+    """Coded symbols."""
 
     def __post_init__(self) -> None:
         P, Q = checks.rate(self.P, self.Q)

@@ -22,9 +22,13 @@ class RunCode:
     """
 
     q: int
+    """The size of the alphabet."""
     P: int
+    """Information symbols in one copy."""
     Q: int
+    """Coded symbols in one copy."""
     B: int = 1
+    """The copies in a block."""
 
     def __post_init__(self) -> None:
         q, (P, Q) = checks.alphabet(self.q, "q"), checks.rate(self.P, self.Q)

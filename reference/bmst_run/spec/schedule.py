@@ -18,6 +18,7 @@ class Schedule:
     delay: int | None = None
     """d. None stands for 3m."""
     max_iterations: int = 18
+    """The most iterations of a window."""
     stop_threshold: Fraction | float | None = Fraction(1, 100_000)
     """The change in entropy at or below which a window is done. None stands for never early.
 

@@ -33,8 +33,11 @@ class SignalSet:
     """
 
     points: tuple[tuple[Real, ...], ...]
+    """The coordinates of each symbol's point."""
     name: str = field(compare=False)
+    """The set's name in reports and plots."""
     many_to_one: bool
+    """Whether symbols may share a point."""
 
     def __init__(self, points: Iterable[Any], name: str = "", many_to_one: bool = False) -> None:
         exact = tuple(tuple(map(_exact, point)) for point in checks.points(points))

@@ -36,7 +36,9 @@ class TrellisCode(BinaryCode):
     """
 
     generator: Sequence[Sequence[int]]
+    """The rows of the generator matrix."""
     B: int = 1
+    """The copies in a block."""
 
     def __post_init__(self) -> None:
         inputs.store(self, generator=checks.generator(self.generator, MAX_ENUMERATED_LENGTH))
