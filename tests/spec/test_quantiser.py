@@ -93,3 +93,29 @@ BPSK = Quantiser(SIX, [-1, 1], 1, 0)
 def test_bad_input_is_refused(call, code):
     with refused(code):
         call()
+
+
+CODE, FORMAT = bmst.BmstCode(bmst.RunCode(3, 1, 3)), FixedPoint(7, 3)
+QUANTISER = Quantiser.for_channel(FORMAT, "3-pam", 0.5)
+BLOCK = bmst.transmit("3-pam", [1, 1, 1], 0.5, bmst.SplitMix64(1))
+
+
+@pytest.mark.parametrize(
+    ("call", "step"),
+    [
+        (lambda: bmst.decode(CODE, [bmst.demap("3-pam", BLOCK)], arithmetic=FORMAT), "Quantiser"),
+        (lambda: bmst.demap("3-pam", BLOCK, FORMAT), "Quantiser"),
+        (lambda: QUANTISER.costs(BLOCK), r"\*quantiser.digitised"),
+        (lambda: QUANTISER.costs(BLOCK.received, BLOCK.dither), r"\*quantiser.digitised"),
+        (lambda: QUANTISER.costs(QUANTISER.digitised(BLOCK)), r"\*quantiser.digitised"),
+    ],
+)
+def test_a_wrong_way_to_costs_is_told_the_missing_step(call, step):
+    with pytest.raises(bmst.BmstError, match=step):
+        call()
+
+
+def test_a_slice_of_a_block_is_a_block_of_its_kind():
+    for block in (bmst.demap("3-pam", BLOCK), QUANTISER.costs(*QUANTISER.digitised(BLOCK))):
+        for part in (slice(2), slice(None, None, -1), slice(5, 9)):
+            assert (type(block[part]), list(block[part])) == (type(block), list(block)[part])

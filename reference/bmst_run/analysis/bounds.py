@@ -48,6 +48,8 @@ def union_bound(
 ) -> Quantity:
     """Equation (9): the union bound of the R code of length N = `repetitions`.
 
+    The default route is Craig's integral, which equals (9) on AWGN. `expanded` is the sum itself.
+
     >>> from bmst_run.spec.constellations import pam
     >>> print(union_bound(pam(2), 1, 0, digits=6, route="expanded"))
     0.158655 ± 2.6e-7 (proven)

@@ -98,7 +98,11 @@ def checked_repetitions(repetitions: object) -> int:
 def sum_of_powers(
     signal_set: SignalSet, errors: Iterable[int], repetitions: int, merge: bool = True
 ) -> Edef:
-    """Σ D_e^N over `errors`. Equal D_e are expanded once, with whole numbers throughout."""
+    """Σ D_e^N over `errors`: equation (7) for one e, and (8) for all.
+
+    A spectrum lists the q distances in the sum (7), and so stands for D_e. Equal D_e are raised to
+    the power N once. An exponent is a vector of whole numbers in a `Basis`, so that it is exact.
+    """
     n, q, index = checked_repetitions(repetitions), signal_set.q, distances(signal_set).index
     spectra = Counter(tuple(sorted(index[w][(e + w) % q] for w in range(q))) for e in errors)
     least_terms = sum(n * (len(set(spectrum)) - 1) + 1 for spectrum in spectra)

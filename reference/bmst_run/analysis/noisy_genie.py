@@ -27,8 +27,7 @@ def noisy_genie_ber(
     The interval is proven to hold the formula's value. Independence is an assumption, so it need
     not hold a decoder's BER. With no wrong guesses, this is the genie bound.
 
-    In a run at m = 30 and 0.5 dB, most wrong guesses came in groups of about 60, as many as one bit
-    has edges, and the worst block had 24 times the mean share of them.
+    Wrong guesses tend to come in groups, as many as one bit has edges.
 
     >>> print(noisy_genie_ber("1/2", 30, 1.187, "3e-4", digits=2))
     1.9e-17 ± ... (proven)

@@ -49,7 +49,7 @@ class Arithmetic(ABC):
         """Keep normalised weights, in place, within what this arithmetic can hold."""
         return
 
-    confine = clamp  # Its name in the first release.
+    confine = clamp  # Kept for compatibility.
 
 
 @dataclass(frozen=True)
@@ -180,4 +180,6 @@ def arithmetic_of(choice: Arithmetic | str) -> Arithmetic:
         if choice == kind.__name__.lower():
             return kind()
     message = f"the arithmetic must be exact, precise or float, not {short_repr(choice)}"
+    if hasattr(choice, "fraction_bits"):
+        message += ": only decode and Decoder take a format, with the costs of a Quantiser"
     raise BmstError("invalid_value", message)

@@ -45,7 +45,9 @@ class BmstError(ValueError):
     def __init__(self, code: ErrorCode, message: str) -> None:
         super().__init__(code, message)
         self.code = code
+        """One of the protocol's errors."""
         self.message = message
+        """The cause, in words."""
 
     def __str__(self) -> str:
         return self.message

@@ -1,4 +1,4 @@
-"""The checks on the input of the fixed-point profile. Each returns plain integers."""
+"""The checks on the input of the fixed-point decoder. Each returns plain integers."""
 
 from collections.abc import Iterator, Sequence
 
@@ -46,8 +46,14 @@ def observations(
     received: object, dither: object, gains: object, points: Sequence[Words], one: int
 ) -> Iterator[tuple[Words, int, int]]:
     """The sample y, the dither w and the gain h of each symbol. `one` is the default gain."""
-    given = map(inputs.components, checks.samples(received, len(points[0])))
-    ys = [words(y, "a sample", limits.MAX_SAMPLE, len(points[0])) for y in given]
+    try:
+        given = map(inputs.components, checks.samples(received, len(points[0])))
+        ys = [words(y, "a sample", limits.MAX_SAMPLE, len(points[0])) for y in given]
+    except BmstError as error:
+        if error.code not in ("wrong_type", "wrong_length"):
+            raise
+        step = "for a Reception, call quantiser.costs(*quantiser.digitised(reception))"
+        raise BmstError(error.code, f"{error.message}; {step}") from None
     ws = checks.dither(dither, len(points), len(ys))
     hs = unsigned(
         [one] * len(ys) if gains is None else gains, "the gains", limits.MAX_GAIN, len(ys)

@@ -29,11 +29,12 @@ DEFAULT_BLOCKS = 100
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a simulation. `results` holds the frames that were counted by then."""
+    """Ctrl-C during a simulation."""
 
     def __init__(self, results: Results) -> None:
         super().__init__()
         self.results = results
+        """The frames that were counted by then."""
 
 
 def simulate(

@@ -62,7 +62,7 @@ class Point:
     stopped: str
     """`errors`, `frames`, `time` or `interrupted`."""
     lost_frames: int | None = None
-    """Frames lost to error propagation. From here on, None stands for not recorded."""
+    """Frames lost to error propagation. None if not recorded, like the members below."""
     blocks_at_risk: int | None = None
     """Each frame's blocks, up to and with the one in which it was lost."""
     loss_rate: float | None = None
@@ -76,7 +76,7 @@ class Point:
     floor_errors: int | None = None
     """Wrong symbols among `floor_symbols`."""
     floor_ser: float | None = None
-    """Also None if that leaves no symbol."""
+    """The floor's SER, or None if it has no symbols."""
     floor_ser_low: float | None = None
     """The lower end for `floor_ser`."""
     floor_ser_high: float | None = None

@@ -27,7 +27,7 @@ def channel_of(name: object) -> Channel:
 
 @dataclass(frozen=True)
 class Reception:
-    """All that the receiver knows of k symbols. Dither defaults to 0, and gains to 1."""
+    """All that the receiver knows of a block. Dither defaults to 0, and gains to 1."""
 
     received: Sequence[Any]
     """For each symbol, y: a list of coordinates, a real number or a complex number."""

@@ -41,8 +41,11 @@ class DecodedBlock:
     """The decoder's output for one target."""
 
     message: list[int]
+    """The decision on each of the k information symbols."""
     posteriors: Messages
+    """The posterior of each. In fixed point these are `Costs`."""
     iterations: int
+    """The iterations that its window took."""
 
 
 @dataclass(frozen=True)
@@ -50,10 +53,15 @@ class Visit:
     """What one visit to a layer sent, by edge i, in the order of the nodes that sent it."""
 
     target: int
+    """t, the block that is being decided."""
     iteration: int
+    """Counted from 1."""
     layer: int
+    """s, the layer that was visited."""
     plus: dict[int, Messages]
+    """`plus[i]` is what the `+` nodes sent to layer s - i, for t <= s - i < L."""
     equal: dict[int, Messages]
+    """`equal[i]` is what the `=` nodes sent to layer s + i. It is empty for s >= L."""
 
 
 @dataclass
@@ -69,6 +77,8 @@ class Layer:
 
 class Decoder:
     """Decodes one frame of L blocks as it arrives. It holds the window, never the frame.
+
+    Apart from `blocks`, the arguments are those of `decode`.
 
     >>> decoder = Decoder(BmstCode(RunCode(2, 1, 1), [[0]]), blocks=1, arithmetic="exact")
     >>> decoder.receive([[1, 2]])
@@ -86,9 +96,13 @@ class Decoder:
         observer: Callable[[Visit], None] | None = None,
     ) -> None:
         self.code = inputs.instance(code, BmstCode, "the code")
+        """The code."""
         self.blocks = inputs.integer(blocks, "the number of blocks L", 1, MAX_BLOCKS)
+        """L, the message blocks in the frame."""
         self.schedule = inputs.instance(schedule or Schedule(), Schedule, "the schedule")
+        """The delay and the stopping rule."""
         self.arithmetic: Any = arithmetic
+        """The kind of number, or the fixed-point format."""
         if not isinstance(arithmetic, FixedPoint):
             self.arithmetic = arithmetic_of(arithmetic)
         elif type(code.basic) is not RunCode:
@@ -208,7 +222,8 @@ def decode(
 ) -> list[DecodedBlock]:
     """Decode a whole frame from the likelihoods [L+m][n][q], or channel nodes, of its blocks.
 
-    With a `FixedPoint` format as the arithmetic, likelihoods and posteriors are integer costs.
+    With a `FixedPoint` format as the arithmetic, likelihoods and posteriors are integer costs,
+    which a `Quantiser` makes. An `observer` is called with each `Visit`.
     """
     frame = inputs.sequence(likelihoods, "the likelihoods")
     decoder = Decoder(code, blocks_in(frame, code), schedule, arithmetic, observer)

@@ -1,4 +1,4 @@
-"""The fixed-point profile: the algebra of `messages.py` on integer costs.
+"""Fixed point: the algebra of `messages.py` on integer costs.
 
 A cost is -ln p in steps of 2^-F nats, so the product of messages is the sum of their costs.
 
@@ -97,7 +97,8 @@ class Costs(Messages):
         """Check and `fit` `length` messages, each a row of q integers of either sign."""
         F = inputs.instance(arithmetic, FixedPoint, "the format").fraction_bits
         are_weights = isinstance(rows, Messages) and not isinstance(rows, Costs)
-        require(not are_weights, "wrong_type", f"{name} must be integers, and not weights")
+        message = f"{name} must be integers, not weights: use Quantiser.costs in place of demap"
+        require(not are_weights, "wrong_type", message)
         same_steps = not isinstance(rows, Costs) or rows.arithmetic.fraction_bits == F
         require(same_steps, "invalid_value", f"{name} do not have {F} fraction bits")
         rows, q = checks.rows(rows, q, length, name)

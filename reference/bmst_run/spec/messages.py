@@ -20,7 +20,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
-from typing import Any, Self
+from typing import Any, Self, overload
 
 from bmst_run.core import checks, inputs
 from bmst_run.core.arithmetic import Arithmetic, Number, arithmetic_of
@@ -32,7 +32,7 @@ class Column(list[Number]):
     """One number for each node of a layer. Arithmetic works entry by entry."""
 
     __slots__ = ()
-    entries = property(lambda self: self)  # The numbers, as the first release gave them.
+    entries = property(lambda self: self)  # Kept for compatibility.
 
     def __add__(self, other: "Column") -> "Column":  # type: ignore[override]
         return Column(map(operator.add, self, other))
@@ -69,13 +69,17 @@ def dot(a: Sequence[Column], b: Sequence[Column]) -> Column:
 class Messages:
     """A block of messages. `weight[v]` is the weight of symbol v, and `block[j]` is message j.
 
+    A slice is a block too. `a * b` is the product, `a + b` the convolution and `-a` the negation.
+
     >>> a, b = Messages.of([[1, 2, 3]], "exact"), Messages.of([[1, 1, 0]], "exact")
     >>> print(a * b, a + b, -a, a.decisions(), b[0], sep="; ")
     (1/3, 2/3, 0); (1/3, 1/4, 5/12); (1/6, 1/2, 1/3); [2]; (Fraction(1, 2), Fraction(1, 2), ...)
     """
 
     weight: tuple[Column, ...]
+    """For each symbol, its weight in every message."""
     arithmetic: Arithmetic
+    """The kind of number that the weights are."""
 
     @classmethod
     def of(
@@ -148,7 +152,10 @@ class Messages:
 
     @classmethod
     def from_llrs(cls, llrs: Iterable[Any], arithmetic: Arithmetic | str = "float") -> "Messages":
-        """The binary messages with these LLRs, each ln P(bit = 0) - ln P(bit = 1)."""
+        """The binary messages with these LLRs, each ln P(bit = 0) - ln P(bit = 1).
+
+        They are always weights. For integer LLRs, give `Costs.of` the rows [0, λ].
+        """
         kind = arithmetic_of(arithmetic)
         pairs = llr.to_weights(llrs, kind)
         return Messages.normalised((Column(pair[v] for pair in pairs) for v in (0, 1)), kind)
@@ -170,7 +177,7 @@ class Messages:
         columns = zip(*[at[j] for j in range(len(at))], strict=True)
         return cls(tuple(map(Column, columns)), parts[0][1].arithmetic)
 
-    placed = scatter  # Its name in the first release.
+    placed = scatter  # Kept for compatibility.
 
     @property
     def q(self) -> int:
@@ -180,7 +187,13 @@ class Messages:
     def __len__(self) -> int:
         return len(self.weight[0])
 
-    def __getitem__(self, j: int) -> tuple[Number, ...]:
+    @overload
+    def __getitem__(self, j: int) -> tuple[Number, ...]: ...
+    @overload
+    def __getitem__(self, j: slice) -> Self: ...
+    def __getitem__(self, j: int | slice) -> tuple[Number, ...] | Self:
+        if isinstance(j, slice):
+            return self.take(range(len(self))[j])
         return tuple(weight[operator.index(j)] for weight in self.weight)
 
     def __iter__(self) -> Iterator[tuple[Number, ...]]:

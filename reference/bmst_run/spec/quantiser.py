@@ -54,7 +54,10 @@ class Quantiser:
         dither: Iterable[int] | None = None,
         gains: Iterable[int] | None = None,
     ) -> Costs:
-        """The costs of a block. Dither defaults to 0, and gains to 2^G, which stands for 1."""
+        """The costs of a block. Dither defaults to 0, and gains to 2^G, which stands for 1.
+
+        All are integers. For a `Reception`, call `costs(*digitised(reception))`.
+        """
         q, one, half = len(self.points), 2**self.gain_fraction_bits, 2**self.shift // 2
         rows = []
         for y, w, h in integer_checks.observations(received, dither, gains, self.points, one):

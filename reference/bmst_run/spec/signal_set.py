@@ -53,7 +53,7 @@ class SignalSet:
 
     @property
     def dimension(self) -> int:
-        """The number l of real coordinates of a point."""
+        """The number ℓ of real coordinates of a point."""
         return len(self.points[0])
 
     @cached_property
@@ -67,7 +67,7 @@ class SignalSet:
         return sympy.expand(sympy.Add(*((x - y) ** 2 for x, y in pairs)))
 
     def noise_variance(self, snr_db: object, arithmetic: Arithmetic | str = "float") -> Number:
-        """Equation (3), solved for the variance per real dimension: σ² = energy / (l SNR).
+        """Equation (3), solved for the variance per real dimension: σ² = energy / (ℓ SNR).
 
         >>> SignalSet([-3, -1, 1, 3]).noise_variance(10)
         0.5

@@ -28,7 +28,7 @@ _STRETCHING = {
 
 
 def large(op: str, some: Sampler) -> Example:
-    """A frame with one size up to past the paper's, and with erasures, comes out as it was sent."""
+    """A frame with erasures, in which one size may exceed the paper's, comes out as it was sent."""
     kind = op.partition("_")[0] if op.startswith("bi") else "run"
     q = some.q() if kind == "run" else 2
     top = {name: min(x, some.declared.largest.get(name, x)) for name, x in STORED.items()}
