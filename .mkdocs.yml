@@ -37,9 +37,11 @@ plugins:
             show_source: false
             inherited_members: true
             heading_level: 3
+            members_order: source
+            merge_init_into_class: true
             separate_signature: true
+            line_length: 96
             show_signature_annotations: true
-            filters: ["!^_"]
 nav:
   - index.md
   - Understand the codes:
