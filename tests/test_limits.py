@@ -56,7 +56,7 @@ LIMITS = {
         ("Decimal places of a proven limit", "analysis.limits:MAX_PROOF_PLACES"),
         ("Rayleigh gains in one proof", "analysis.limits:MAX_PROOF_GAINS"),
         ("Grid cells over all those gains", "analysis.limits:MAX_PROOF_CELLS"),
-        ("Size of a signal set over its least distance", "analysis.limits:MAX_SPREAD"),
+        ("A set's extent divided by its least distance", "analysis.limits:MAX_SPREAD"),
     ],
     "Files and lines": [
         ("Bytes of a request line", "protocol.server:MAX_LINE_BYTES"),

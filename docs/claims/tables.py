@@ -52,7 +52,7 @@ def floor(point):
 
 
 def verdicts():
-    header = ["Code", "m", "SNR, dB", "Lost frames", "Lost, at most", "Losses a block"]
+    header = ["Code", "m", "SNR, dB", "Lost frames", "Lost, at most", "Loss rate"]
     header += ["Floor SER", "Union bound", "Target", "Verdict"]
     rows = []
     for curve in curves.PAPER:

@@ -135,7 +135,7 @@ def test_no_labeling_of_4_pam_gives_the_first_rayleigh_memory():
 
 
 def test_the_page_on_the_paper(proven, generated):
-    header = ["Set", "Rate", "N", "α", "Limit, dB", "", "m", "", "At m", "At m − 1"]
+    header = ["Set", "Rate", "N", "α", "Limit, dB", "Verdict", "m", "Verdict", "At m", "At m − 1"]
     lines = ([typeset(cell) for cell in table_output.row_cells(checked)] for checked in proven)
     counts = Counter(verdict for checked in proven for verdict in checked.verdicts.values())
     legend = ([table_output.WORDS[v].lower(), counts[v], v.capitalize()] for v in Verdict)

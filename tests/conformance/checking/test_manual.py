@@ -1,5 +1,3 @@
-from itertools import groupby
-
 import pytest
 
 from bmst_run.conformance.fuzzing.properties import PROPERTIES
@@ -14,7 +12,8 @@ def test_the_manual_shows_the_examples_as_they_are(generated, part, name):
 
 def test_the_manual_lists_the_laws(generated):
     rows = ["| Law | It holds that | Operations |", "|---|---|---|"]
-    for (law, statement), group in groupby(PROPERTIES, lambda each: (each.law, each.statement)):
+    for law, statement in dict.fromkeys((each.law, each.statement) for each in PROPERTIES):
+        group = [each for each in PROPERTIES if each.law == law]
         ops = "all others" if law == "agreement" else ", ".join(f"`{each.op}`" for each in group)
         rows.append(f"| `{law}` | {statement} | {ops} |")
     generated("fuzzing.md", "laws", "\n".join(rows))
