@@ -109,6 +109,7 @@ def note_lines(runs):
     import_anew()  # Caches would hide lines.
     for run in runs:
         lines.clear()
+        sys.modules["bmst_run.spec.fixed_point"].standard_table.cache_clear()
         sys.settrace(trace)
         passes(run.case, run.arithmetic)
         sys.settrace(None)

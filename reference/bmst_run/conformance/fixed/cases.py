@@ -12,7 +12,7 @@ from typing import Any
 from bmst_run.conformance.cases import LARGE, Case, Exchange, Request
 from bmst_run.conformance.fixed import nodes
 from bmst_run.conformance.fixed.formats import FORMATS, USUAL, name_of
-from bmst_run.conformance.fixed.frames import Situation, schedule, situations
+from bmst_run.conformance.fixed.frames import Situation, boundaries, schedule, situations
 from bmst_run.conformance.fixed.invalid import invalid_requests
 from bmst_run.conformance.fixed.reference import DECODERS, answered, frame_exchanges, seconds
 from bmst_run.conformance.golden.case_random import CaseRandom
@@ -23,10 +23,13 @@ from bmst_run.conformance.large.unstored import unstored_plans
 from bmst_run.conformance.mistakes import MISTAKES
 from bmst_run.conformance.sizes import ALPHABETS
 from bmst_run.core.limits import MAX_Q
-from bmst_run.files.format_json import format_to_json
+from bmst_run.files.code_json import code_from_json
+from bmst_run.files.format_json import format_from_json, format_to_json
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.declaration import Declaration
+from bmst_run.spec.decoder import Visit, decode
 from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.schedule import Schedule
 
 NOISY_SECONDS = 6.0
 """The reference's estimated time for all the noisy large frames that one check makes."""
@@ -84,7 +87,8 @@ def small_cases(format: FixedPoint, q: int) -> list[Case]:
         f"fixed_receive_start/{name_of(format)}/q{q}/opens",
         partial(_start, first, format, q),
     )
-    return [*cases, _deferred(id, make, first.sizes(q), format, q, "A start that is refused")]
+    cases.append(_deferred(id, make, first.sizes(q), format, q, "A start that is refused"))
+    return cases + [_frame_case(op, each, format, q) for op in DECODERS for each in boundaries()]
 
 
 def node_cases(format: FixedPoint, q: int, folder: str = "") -> list[Case]:
@@ -186,9 +190,25 @@ def _noisy(op: str, situation: Situation, format: FixedPoint, q: int) -> list[Ex
 
 @lru_cache(maxsize=1)
 def _decoded(op: str, situation: Situation, format: FixedPoint, q: int) -> tuple[Json, Json]:
-    given = situation.frame(f"{name_of(format)}/q{q}/{situation.name}", format, q)
+    name = situation.name if situation.margin is None else "boundary"
+    given = situation.frame(f"{name_of(format)}/q{q}/{name}", format, q)
+    if situation.margin is not None:
+        given["stop_threshold"] = max(_change_in_h(given) + situation.margin, 0)
     ((_, output),) = answered([Request(op, given)])
     return given, output or {}
+
+
+def _change_in_h(given: Json) -> int:
+    """H_2 - H_1 of the first window, without its sign."""
+    code, format = code_from_json(given["code"]), format_from_json(given["format"])
+    H: dict[int, int] = {}
+
+    def watch(visit: Visit) -> None:
+        if visit.layer == visit.target == 0:
+            H[visit.iteration] = (sent := visit.equal[0]).progress([sent])
+
+    decode(code, given["costs"], Schedule(given["delay"], 2, None), format, watch)
+    return abs(H[2] - H[1])
 
 
 def _start(situation: Situation, format: FixedPoint, q: int) -> list[Exchange]:

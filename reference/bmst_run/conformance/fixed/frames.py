@@ -1,6 +1,6 @@
 """Noisy frames in integers alone, so that they are the same on every machine."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bmst_run.conformance.fixed.formats import nat
 from bmst_run.conformance.golden.case_random import CaseRandom
@@ -28,6 +28,8 @@ class Situation:
     """Whether the costs span the whole word, whatever its length."""
     offset: bool = False
     """Whether the costs come as they are, without `fit`."""
+    margin: int | None = None
+    """If given, the threshold is the first window's change in H at iteration 2, plus this."""
 
     def shape_for(self, q: int) -> tuple[int, int, int]:
         return self.shape or ((2, 3, 3) if q < 4 else (2, 3, 2) if q < 8 else (2, 3, 1))
@@ -87,4 +89,13 @@ def situations(format: FixedPoint) -> list[Situation]:
         Situation(
             "stopping", "sureness-of-posteriors", 1, 7, schedule(2, 6, unit // 2), amplitude=4
         ),
+    ]
+
+
+def boundaries() -> list[Situation]:
+    """Two frames on either side of the stopping rule. Together they leave one change in H."""
+    frame = Situation("", "sure-at-nine-nats", 1, 2, schedule(2, 3), amplitude=5, loud=True)
+    return [
+        replace(frame, name="threshold-just-met", margin=0),
+        replace(frame, name="threshold-just-missed", margin=-1),
     ]

@@ -132,6 +132,7 @@ def two_phases() -> Iterator[Draft]:
         "delay-below-memory": replace(extrinsic, m=2, L=4, shape=(2, 5, 1)),
         "stops-early": replace(extrinsic, L=3, iterations=6, threshold=2**-8, shape=(1, 2, 2)),
         "memory-0": Situation("Phase two with nothing to cancel", m=0, L=1),
+        "one-block-no-delay": Situation("Phase two before the tail has come", 2, 1, delay=0),
     }
     for name, situation in others.items():
         yield _sent(f"two_phase_decode/q2/{name}", 2, situation)

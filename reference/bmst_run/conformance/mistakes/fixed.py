@@ -209,6 +209,13 @@ class SurenessNotCapped(Mistake, ops=FRAMES):
         return sum(map(sum, sent))
 
 
+class SureAtNineNats(Mistake, ops=FRAMES):
+    """Costs that count towards H up to 9 nats, not 8."""
+
+    def sureness(self, sent: Sequence[Row]) -> int:
+        return sum(min(cost, 9 << self.F) for row in sent for cost in row)
+
+
 class SurenessOfPosteriors(Mistake, ops=FRAMES):
     """The posteriors summed for H, in place of the messages on edge 0."""
 
