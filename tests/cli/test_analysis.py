@@ -291,3 +291,14 @@ def test_a_files_name_stays_text(bmst, tmp_path):
 )
 def test_refusals(bmst, line, code):
     assert bmst(line, status=2).endswith(f"[{code}]\n")
+
+
+def test_a_code_file_as_the_set_names_the_options_of_its_code(bmst, monkeypatch):
+    own, warnings = "--rate 2/3 --memory 1 --channel rayleigh", []
+    bmst(f"design 3-pam {own} --copies 2 -o c.json")
+    monkeypatch.setattr("bmst_run.cli.signal_set_argument.warn", warnings.append)
+    bmst(f"bound c.json --snr 3 --digits 3 {own}")
+    bmst("bound c.json --snr 3 --digits 3")
+    bmst("limit c.json --rate 1/2 --digits 3")
+    advice = [text.partition("add ")[2] for text in warnings]
+    assert advice == [f"{own}.", "--channel rayleigh."]

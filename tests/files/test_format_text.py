@@ -40,3 +40,10 @@ def test_other_text_gets_the_three_forms(text):
 def test_a_bad_member_is_named(value, code, named):
     with refused(code, named):
         format_of(value)
+
+
+def test_swapped_members_get_a_warning(caplog):
+    format_of("7,3")
+    assert not caplog.text
+    format_of("3,7")
+    assert "word length first" in caplog.text

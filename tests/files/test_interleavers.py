@@ -155,3 +155,23 @@ def test_a_fault_is_placed(read, text, message):
     with pytest.raises(BmstError) as refusal:
         read(text)
     assert message in refusal.value.message
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("pi2,pi1\n1,2\n2,0\n0,1", "'pi2, pi1', but tables are taken in the order"),
+        ("pi_2: 1 2 0\npi_1: 2 0 1", "'pi_2, pi_1', but tables are taken in the order"),
+        ("pi1,pi2\n1,\n2,\n0,", "only 1 of them have entries"),
+    ],
+)
+def test_names_that_disagree_with_the_tables_are_refused(read, text, message):
+    with pytest.raises(BmstError, match=message):
+        read(text)
+
+
+def test_a_table_that_stands_twice_gets_a_warning(read, caplog):
+    read("1 2 3 0\n2 0 3 1")
+    assert not caplog.text
+    read("1 2 3 0\n1 2 3 0")
+    assert "the same table" in caplog.text

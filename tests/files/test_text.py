@@ -50,3 +50,9 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
     (tmp_path / "file").write_text("12345")
     with refused("too_large"):
         read_text(tmp_path / "file", most_bytes=4)
+
+
+def test_a_binary_file_is_not_taken_for_a_code_page(tmp_path):
+    (tmp_path / "file").write_bytes(b"\x93NUMPY\x01\x00v\x00")
+    with refused("bad_file", "not a text file"):
+        read_text(tmp_path / "file")

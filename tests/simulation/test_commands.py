@@ -120,3 +120,14 @@ def test_plot(words, name, start):
     done = bmst("plot", *words, Path(__file__).parents[1] / "released/results.csv", "-o", name)
     assert done.returncode == 0, done.stderr
     assert Path(name).read_bytes().startswith(start)
+
+
+def test_results_that_a_run_would_replace_are_kept():
+    def run(snr):
+        options = ["--snr", snr, "--blocks", "2", "--max-frames", "1", "--workers", "1"]
+        return bmst("simulate", "my code.json", *options, "-o", "r.csv").stderr
+
+    assert run("1") == run("1,2") == ""
+    assert "kept as r.csv.1.bak" in run("3")
+    found = [[x.snr_db for x in read_results(name).points] for name in ("r.csv.1.bak", "r.csv")]
+    assert found == [[1, 2], [3]]

@@ -7,7 +7,9 @@ from fractions import Fraction
 
 import pytest
 
+from bmst_run.analysis.design import design
 from bmst_run.engines.command import Command
+from bmst_run.files.code_file import CodeFile
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.frame import run_frame
 from bmst_run.simulation.monte_carlo import simulate
@@ -272,3 +274,11 @@ def test_ranges_are_exact():
 def test_bad_snrs(text, code):
     with refused(code, "SNR|range"):
         snr_list(text)
+
+
+def test_a_design_is_simulated_as_its_code_file():
+    made = design("4-pam", "1/2", channel="rayleigh", copies=4, memory=1)
+    file = CodeFile(made.code, made.signal_set, "rayleigh")
+    assert counts(simulate(made, 3, blocks=2)) == counts(simulate(file, 3, blocks=2))
+    with refused("wrong_type", "a CodeFile, a Design or a path"):
+        simulate(made.code, 3)

@@ -1,5 +1,6 @@
 """A user's own interleaver tables, brought to the specification's counting and direction."""
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -76,6 +77,8 @@ class OwnTables:
             table.check(first)
         found = [list(range(n))] * (len(tables) - len(counted))
         found += [[entry - first for entry in table.entries] for table in counted]
+        if len(set(map(tuple, found))) < len(found):
+            logging.getLogger("bmst_run").warning("two of the interleavers are the same table")
         return cls(list(map(interleaver.inverse, found)) if inverse else found, n, first, inverse)
 
     def without_identity(self) -> "OwnTables":

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -24,7 +25,7 @@ def _load(
         typer.Argument(
             metavar="SET",
             help="A name (bpsk, qpsk, 3-pam, 8-psk, 16-qam, 16-pam-quantile, 16-pam-centroid, "
-            "with any number of points) or a file of points, such as a code file. "
+            "with any number of points) or a file of points. A code file gives only its points. "
             "Names ignore case and hyphens. Write ./qpsk for a file of that name.",
         ),
     ],
@@ -98,6 +99,30 @@ def _load(
     return {"signals": relabeled(order), "unlabeled": unlabeled}
 
 
+def _warn_of_unused_code(set_name: str, arguments: dict[str, Any]) -> None:
+    """A code file gives only its points. Name the options whose defaults differ from its code."""
+    from bmst_run.files.code_file import CodeFile
+    from bmst_run.spec.constellations import is_name
+    from bmst_run.spec.run_code import RunCode
+
+    if is_name(set_name) or not os.path.isfile(set_name):
+        return
+    try:
+        system = CodeFile.read(set_name)
+    except BmstError:
+        return
+    basic, memory = system.code.basic, system.code.memory
+    is_uncoded = {"rate", "repetitions"} <= {x for x in arguments if arguments[x] is None}
+    differs = {
+        f"--rate {Fraction(basic.k, basic.n)}": is_uncoded and basic.k < basic.n,
+        "--basic": arguments.get("basic", "") is None and not isinstance(basic, RunCode),
+        f"--memory {memory}": arguments.get("memory") == 0 < memory,
+        "--channel rayleigh": arguments.get("channel") == "awgn" != system.channel,
+    }
+    if options := " ".join(option for option, is_missing in differs.items() if is_missing):
+        warn(f"Only the points of {set_name} are used. For its code, add {options}.")
+
+
 def as_read(signals: "SignalSet") -> str:
     """A set's name and size."""
     return f"{signals.name}: q = {signals.q} points of dimension {signals.dimension}"
@@ -117,8 +142,10 @@ def takes_signal_set(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         if output := arguments.get("output"):
             check_output(output, [arguments["set_name"]])
+        set_name = arguments["set_name"]
         with progress("signal set", None):
             loaded = _load(**{name: arguments.pop(name) for name in shared})
+        _warn_of_unused_code(set_name, arguments)
         command(**{name: loaded[name] for name in loaded if name in own}, **arguments)
 
     first, *options = shared.values()

@@ -88,15 +88,20 @@ def rational(value: object, name: str) -> Fraction:
     numerator, slash, denominator = str(value).partition("/")
     if not slash:
         return _decimal(numerator, name)
+    if not all(_DECIMAL.fullmatch(_plain(part)) for part in (numerator, denominator)):
+        raise BmstError("wrong_type", f"{name} must be a number, not {short_repr(value)}")
     if (divisor := _decimal(denominator, name)) == 0:
         raise BmstError("not_finite", f"{name} divides by zero: {short_repr(value)}")
     return _decimal(numerator, name) / divisor
 
 
+def _plain(text: str) -> str:
+    return text.strip().replace("−", "-")
+
+
 def _decimal(text: str, name: str) -> Fraction:
     within(len(text), MAX_INPUT_DIGITS, f"the number of characters of {name}")
-    text = text.strip().replace("−", "-")
-    if not _DECIMAL.fullmatch(text):
+    if not _DECIMAL.fullmatch(text := _plain(text)):
         raise BmstError("wrong_type", f"{name} must be a number, not {short_repr(text)}")
     try:
         number = Decimal(text)

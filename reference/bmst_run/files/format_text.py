@@ -1,5 +1,6 @@
 """A fixed-point format as it is typed: `W,F`, `W,F:none` or `W,F:T0,T1,...`."""
 
+import logging
 import re
 
 from bmst_run.core.errors import BmstError, short_repr
@@ -27,7 +28,13 @@ def format_of(value: object) -> FixedPoint:
         raise BmstError("invalid_value" if isinstance(value, str) else "wrong_type", message)
     bits, fraction_bits, none, entries = found.groups()
     table = [*map(int, entries.split(","))] if entries else [] if none else None
-    return FixedPoint(int(bits), int(fraction_bits), table)
+    format = FixedPoint(int(bits), int(fraction_bits), table)
+    if format.fraction_bits > format.bits:
+        logging.getLogger("bmst_run").warning(
+            f"costs of {format.bits} bits in steps of 2^-{format.fraction_bits} saturate below "
+            "half a nat. A format is W,F, with the word length first"
+        )
+    return format
 
 
 def format_text(format: FixedPoint) -> str:

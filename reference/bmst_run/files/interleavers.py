@@ -1,7 +1,7 @@
 """Interleaver tables from a file: rows, columns, or an array in JSON, C, MATLAB or an HDL.
 
 A table holds each of its n values once. So the number of different values in a file shows how
-long its tables are, and which way they run. The order of the tables counts, and their names do not.
+long its tables are, and which way they run. The tables are taken in their order.
 """
 
 import math
@@ -30,6 +30,7 @@ _NOT_DATA = re.compile(
 _CELL = re.compile(r"[^\s,;|:=\"\ufeff\u200b]+")
 _WORD = re.compile(r"(?!(nan?|inf|infinity|n/a|null|none)$)[^\W\d]", re.I)
 _LITERAL = re.compile(r"(?:0x|\d*'h)([0-9a-f]{1,16})u?l*|(?:\d*'d)?(\d{1,16})u?l*", re.I)
+_NUMBERED = re.compile(r"(?<![\w'])([g-zπΠ][^\W\d]{0,20})([0-9]{1,4})\b", re.I)
 _HEX_FILE = re.compile(r"(?=\D*\d.*\b0*a\b|\s*0+a\b)[0-9a-f\s]*", re.I | re.S)
 """A file for $readmemh has only hexadecimal digits, and the entry ten, which is not a heading."""
 
@@ -81,7 +82,22 @@ def read_interleavers(
         along = [] if down and tables_in else _along_rows(rows, different, path)
         if not along and not down:
             raise BmstError("wrong_length", _misfit(rows, different))
-        return _better(along, down) if along and down else along or down
+        tables = _better(along, down) if along and down else along or down
+        _check_names(text, len(tables), tables is down)
+        return tables
+
+
+def _check_names(text: str, count: int, in_columns: bool) -> None:
+    """Refuse numbered names, such as pi1 and pi2, that disagree with the tables as they stand."""
+    names = _NUMBERED.findall(_NOT_DATA.sub(" ", text))
+    if len({stem for stem, _ in names}) != 1 or (len(names) > count and not in_columns):
+        return
+    listed, numbers = short_repr(", ".join(map("".join, names))), [int(x) for _, x in names]
+    if len(names) > count:
+        raise BmstError("bad_file", f"it names {listed}, but only {count} of them have entries")
+    if numbers != sorted(numbers):
+        message = f"it names {listed}, but tables are taken in the order in which they stand"
+        raise BmstError("bad_file", f"{message}: reorder them, or delete the names")
 
 
 def _rows(text: str) -> Iterator[_Row]:

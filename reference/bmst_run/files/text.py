@@ -46,7 +46,7 @@ def decoded(data: bytes, path: Path | str, legacy: bool = False) -> str:
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
-        if not legacy:
+        if not legacy and (b"\0" not in data or _encoding(data) != "utf-8"):
             line = data.count(b"\n", 0, error.start) + 1
             raise BmstError("bad_file", f"{path}, line {line}: save the file as UTF-8") from None
         text = data.decode("cp1252", errors="replace")

@@ -7,8 +7,9 @@ from concurrent.futures import Executor
 from contextlib import closing
 from pathlib import Path
 
+from bmst_run.analysis.design import Design
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError
+from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.engines.command import DEFAULT_TIMEOUT, Command
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.reference import Reference
@@ -38,7 +39,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def simulate(
-    system: CodeFile | Path | str,
+    system: CodeFile | Design | Path | str,
     snr_db: object = None,
     *,
     blocks: int = DEFAULT_BLOCKS,
@@ -56,7 +57,7 @@ def simulate(
     checkpoint: Path | str | None = None,
     on_progress: Progress | None = None,
 ) -> Results:
-    """Measure the error rates of a code file's system at an SNR, a list of them, or `A:B:STEP`.
+    """Measure error rates of a code file or a `Design` at an SNR, a list of SNRs, or `A:B:STEP`.
 
     `engine` is `reference`, `native` (the C decoder, compiled on first use) or `auto`, which is
     native unless the reference needs only seconds. Or `command` is an implementation to run, and
@@ -80,6 +81,11 @@ def simulate(
     >>> point.symbols, point.ser_low < 0.158655 < point.ser_high
     (1000, True)
     """
+    if isinstance(system, Design):
+        system = CodeFile(system.code, system.signal_set, system.channel, system.bit_mapper)
+    if not isinstance(system, CodeFile | str | bytes | os.PathLike):
+        message = f"simulate takes a CodeFile, a Design or a path, not {short_repr(system)}"
+        raise BmstError("wrong_type", message)
     path = "code.json" if isinstance(system, CodeFile) else os.fspath(system)
     system = system if isinstance(system, CodeFile) else CodeFile.read(system)
     if snr_db is None and not system.working_point:

@@ -69,6 +69,9 @@ def results_from_json(content: object) -> Results:
     within(results.memory, MAX_MEMORY, "the memory")
     within(results.blocks, MAX_BLOCKS, "the number of blocks")
     inputs.integer(len(results.constellation), "the size of the constellation", 2)
+    if results.q != (2 if results.bicm else len(results.constellation)):
+        message = f"q = {results.q} does not fit the constellation: are q and Q swapped?"
+        raise BmstError("bad_file", message)
     return results
 
 

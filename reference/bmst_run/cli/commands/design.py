@@ -69,8 +69,8 @@ def design(
         list[Path] | None,
         typer.Option(
             metavar="FILE",
-            help="Your own tables, all counted from 0 or all from 1. They set M and B. Their "
-            "order counts, and their names do not. A first table that is the identity does not "
+            help="Your own tables, all counted from 0 or all from 1. They set M and B. They "
+            "are taken in their order. A first table that is the identity does not "
             "count towards M, unless --memory includes it. Repeat for more files.",
         ),
     ] = None,

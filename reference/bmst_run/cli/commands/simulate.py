@@ -1,6 +1,6 @@
 """`bmst simulate`: error rates by Monte Carlo."""
 
-from itertools import groupby
+from itertools import count, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -110,7 +110,13 @@ def simulate(
         ),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write the results: .csv, or else JSON.")
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="Write the results: .csv, or else JSON. Earlier results there that have more "
+            "frames are kept as OUTPUT.1.bak. To add SNRs to a curve, name a --checkpoint.",
+        ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> None:
@@ -126,6 +132,8 @@ def simulate(
     threshold = None if never else inputs.non_negative(stop_threshold, "--stop-threshold")
     if output:
         check_output(output, [code, checkpoint])
+        if output.suffix.lower() in (".xlsx", ".xls", ".ods", ".mat", ".npy", ".npz"):
+            warn(f"{output} will hold JSON. For a table, end its name in .csv.")
     implied = _implied_checkpoint(output) if output and not checkpoint else None
     earlier_bytes = implied.stat().st_size if implied and implied.is_file() else 0
     try:
@@ -158,6 +166,7 @@ def simulate(
         raise
     try:
         if output:
+            _keep_earlier(output, results)
             write_results(results, output)
     except BmstError:
         warn(f"The results are not saved. {_how_to_resume(checkpoint or implied)}")
@@ -185,6 +194,23 @@ def _discard(checkpoint: Path, earlier_bytes: int, results: "Results") -> None:
         warn(f"Kept {checkpoint}: it holds frames that are not in these results.")
     else:
         checkpoint.unlink()
+
+
+def _keep_earlier(output: Path, results: "Results") -> None:
+    """Copy aside earlier results in this file that have frames which the new ones lack."""
+    from bmst_run.files.text import write_atomically
+    from bmst_run.simulation.result_files import read_results
+
+    try:
+        earlier = read_results(output).points if output.is_file() else ()
+    except BmstError:
+        return
+    symbols = {point.snr_db: point.symbols for point in results.points}
+    if any(point.symbols > symbols.get(point.snr_db, 0) for point in earlier):
+        names = (output.with_name(f"{output.name}.{number}.bak") for number in count(1))
+        copy = next(name for name in names if not name.exists())
+        write_atomically(copy, output.read_bytes())
+        warn(f"{output} held frames that are not in these results, and is kept as {copy}.")
 
 
 def _implied_checkpoint(output: Path) -> Path | None:
