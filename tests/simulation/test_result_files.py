@@ -99,7 +99,7 @@ def test_text_is_never_a_formula_and_comes_back(tmp_path, label):
         (with_cell("memory", "9"), "bad_file", "differ in memory"),
         (saved(row[:-1] for row in ROWS), "bad_file", "column basic_code"),
         (saved(ROWS[:1]), "bad_file", "no rows"),
-        (saved([map(str.swapcase, ROWS[0]), *ROWS[1:]]), "bad_file", "q and Q swapped"),
+        (results_to_csv(replace(RESULTS, q=5)), "bad_file", "q and Q swapped"),
         (with_cell("ser", "n/a"), "wrong_type", "'n/a'"),
         ("a,b\n1,2\n", "bad_file", "snr_db"),
         ('{"format": "bmst-run/code"}', "bad_file", "not a simulation file"),
