@@ -142,6 +142,7 @@ def test_the_page_on_the_paper(proven, generated):
     parts = [
         markdown(header, lines),
         markdown(["Verdict", "Cells", "Meaning"], legend),
+        table_output.targets_line(proven),
         table_output.binary_line(check_binary(prove=True)),
     ]
     generated("paper.md", "table", "\n\n".join(parts))

@@ -64,6 +64,12 @@ def note_line(checked: CheckedRow) -> str:
     return f"{row_name(checked)} {checked.row.rate}: {' '.join(checked.notes)}"
 
 
+def targets_line(rows: Sequence[CheckedRow]) -> str:
+    """The target of each signal set."""
+    targets = {f"{row_name(each)} {short(each.row.target, 3):e}": None for each in rows}
+    return f"The target SERs are: {', '.join(targets)}."
+
+
 def binary_line(binary: CheckedBinary) -> str:
     """The check of section II, as one sentence."""
     choice = binary.choice
@@ -77,7 +83,7 @@ def binary_line(binary: CheckedBinary) -> str:
 def print_report(rows: Sequence[CheckedRow], binary: CheckedBinary) -> None:
     """The table, the binary check, the count of each verdict, and the evidence."""
     print_table(HEADER, map(row_cells, rows), left=(0, 1, 2, 3, 5, 7))
-    legend = LEGEND.format(ACCURACY[binary.choice.snr_db.kind])
+    legend = f"{LEGEND.format(ACCURACY[binary.choice.snr_db.kind])} {targets_line(rows)}"
     say(f"\n{fill(binary_line(binary), WIDTH)}\n\n{fill(legend, WIDTH)}\n")
     counts = Counter(verdict for checked in rows for verdict in checked.verdicts.values())
     summary = ([WORDS[verdict], counts[verdict], verdict] for verdict in Verdict)
