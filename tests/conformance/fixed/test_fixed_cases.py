@@ -1,5 +1,6 @@
 """The cases in fixed point: a second model agrees with them, and faulty ones are found out."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -62,7 +63,7 @@ def test_one_decoder_in_a_format_that_is_not_shipped_shows_every_mistake(ops):
 def test_it_gets_real_sizes_too(ops):
     cases = declared_cases(serving(FloatModel(), ops).declaration, quick=False)
     reached = largest_passed(cases)[ops[-1], 3]
-    assert reached == {"n": 10_080, "m": 33, "N": 17, "d": 34, "L": 1030}
+    assert reached == {"n": 10_080, "m": 33, "N": 17, "d": 36, "L": 1030}
     assert any(case.id.endswith("long-blocks-with-noise") for case in cases)
 
 
@@ -72,7 +73,7 @@ def test_a_word_too_short_for_an_erased_frame_is_judged_by_the_reference():
     cases = [case for case in declared_cases(right.declaration, False) if case.is_large]
     report = Report(right.declaration, [], list(run_cases(right, cases)), len(cases), str)
     assert report.passed
-    assert report.verdict.endswith("passed up to n = 40, m = 3, N = 3, d = 5, L = 12")
+    assert "passed up to n = 40, m = 3, N = 3, d = 5, L = 12" in report.verdict
 
     def is_lost(case):
         answers = (Answer(output) for _, output in answered(case.requests))
@@ -81,6 +82,43 @@ def test_a_word_too_short_for_an_erased_frame_is_judged_by_the_reference():
     lost = next(case for case in cases if is_lost(case.expanded()))
     wrong = serving(MISTAKES["costs-not-negated"](), ["fixed_decode"], **narrow)
     assert judge(wrong, lost).status is Status.FAIL
+    assert judge(right, replace(lost, is_heavy=True)).status is Status.UNSUPPORTED
+
+
+class NarrowH(FloatModel):
+    def sureness(self, sent):
+        return min(super().sureness(sent), 2**14)
+
+
+class NarrowTotal(FloatModel):
+    def cost_total(self, incoming):
+        return [cost % 2**14 for cost in super().cost_total(incoming)]
+
+
+class SaturatedTotal(FloatModel):
+    def cost_total(self, incoming):
+        return [min(cost, 2**13) for cost in super().cost_total(incoming)]
+
+
+class NarrowDitherAddress(FloatModel):
+    def fixed_demap(self, given):
+        return super().fixed_demap(given | {"dither": (given["dither"][:256] * 3)[:600]})
+
+
+@pytest.mark.parametrize(
+    ("fault", "op", "name"),
+    [
+        (NarrowH, "fixed_decode", "stops-in-time"),
+        (NarrowTotal, "fixed_decode", "wide-totals"),
+        (SaturatedTotal, "fixed_decode", "wide-totals"),
+        (NarrowDitherAddress, "fixed_demap", "long-blocks"),
+    ],
+)
+def test_a_word_that_is_too_narrow_only_for_large_codes_is_caught(fault, op, name):
+    right, wrong = (serving(model(), [op], largest={"n": 600}) for model in (FloatModel, fault))
+    cases = declared_cases(right.declaration, quick=False)
+    (case,) = (case for case in cases if case.id.endswith(f"/{name}-as-declared"))
+    assert (judge(right, case).status, judge(wrong, case).status) == (Status.PASS, Status.FAIL)
 
 
 @pytest.mark.parametrize("ops", [STREAMING, ("fixed_decode",)])

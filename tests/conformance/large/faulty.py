@@ -46,6 +46,7 @@ class Settings:
     sum_bits: int = 0
     keeps_length: bool = False
     keeps_messages: bool = False
+    cleared_edges: int = NONE
     table_offsets: int = NONE
     settling_symbols: int = NONE
     keeps_variance: bool = False
@@ -182,7 +183,10 @@ class Faulty:
         s, last = self.received, given["blocks"] + self.m - 1
         channel[s % len(channel)], self.received = np.minimum(costs, self.top), s + 1
         if s < given["blocks"] and not self.is_stale:
+            stale = self.arrays[5][s % len(channel), its.cleared_edges :]
+            kept = stale.copy()
             self.library.open_layer(self.frame, s)
+            stale[:] = kept
         while self.target < given["blocks"] and s == min(self.target + given["delay"], last):
             top = min(s, self.target + min(its.window, its.window_in_memories * self.m))
             count, before = 0, None

@@ -85,6 +85,7 @@ def test_each_fault_is_caught_for_every_alphabet(plain_decoder, cases, fault, ar
 
 UNSTORED = {
     "12-bit offsets into the interleavers": ("all-at-once", {"table_offsets": 2**12}),
+    "a layer's memory cleared only in part": ("layers-reused", {"cleared_edges": 2}),
     "a stopping rule that sees no node": ("stops-in-time", {"settling_symbols": 0}),
     "messages kept from the last frame": ("same-size-again", {"keeps_messages": True}),
     "the variance kept from the last frame": ("same-size-again", {"keeps_variance": True}),
@@ -101,7 +102,7 @@ def test_the_cases_that_are_not_stored_catch_their_faults_too(plain_decoder, fau
         return judge(InProcess(operations, declared), case).status
 
     name, change = UNSTORED[fault]
-    largest = {"n": 1024, "m": 4, "d": 8} if name == "all-at-once" else {}
+    largest = {"n": 1024, "m": 4, "d": 8} if name in ("all-at-once", "layers-reused") else {}
     declared = Declaration(
         "", ("receive_start", "receive_block"), "approximate", (3,), largest=largest
     )

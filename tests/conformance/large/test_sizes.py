@@ -104,7 +104,8 @@ def test_a_refusal_of_large_frames_lowers_the_sizes_in_the_verdict(plain_decoder
 
     limited = InProcess({"decode": decode}, Declaration("", ("decode",), "binary32", (2, 3)))
     assert (
-        "passed up to n = 560, m = 33, N = 17, d = 34, L = 1,030" in report(limited, stored).verdict
+        "up to n = 560, m = 33, N = 17, d = 34, L = 1,030, not all at once"
+        in report(limited, stored).verdict
     )
 
 

@@ -194,3 +194,11 @@ def test_a_decoder_that_takes_no_frame_fails_although_its_encoder_passes(plain_d
     code_file().write(path := tmp_path / "code.json")
     command = faulty.command(plain_decoder, only={"delay": 1})
     assert "took no frame" in bmst("check", "--quick", "--code", path, "--", *command, status=1)
+
+
+def test_a_ring_that_is_too_short_only_for_the_whole_window_is_caught(decoder):
+    file = code_file(copies=20)  # With m = 3 and d = 9, a ring needs 13 layers.
+    assert checked(decoder(), file, only="/ring")[0] == []
+    assert checked(decoder(ring=11), file, only="/(ring|noiseless|again)")[0] == [
+        "receive_block/code/ring"
+    ]

@@ -18,6 +18,7 @@ from bmst_run.protocol.answer import Answer, Breakdown, Parser
 from bmst_run.protocol.declaration import Declaration
 
 OTHER_Q = "the alphabet size is not declared"
+TOO_NARROW = "the format may be too narrow for this frame, and the reference is too slow to tell"
 MEASURED = ("loss", "simulation")
 """The `op` of a case that is a simulation, which uses whichever decoder is offered."""
 
@@ -64,12 +65,20 @@ def judge(implementation: Implementation, case: Case) -> Outcome:
     try:
         answers = send(implementation, full.requests, case.id)
         outcome = assess(full, answers, implementation.declaration.precision)
-        if outcome.difference and (exact := _overruled(full)):
+        if outcome.difference and case.is_heavy and _is_in_doubt(full):
+            outcome = Outcome(case, Status.UNSUPPORTED, TOO_NARROW)
+        elif outcome.difference and (exact := _overruled(full)):
             answers = send(implementation, exact.requests, case.id)
             outcome = assess(exact, answers, implementation.declaration.precision)
     except Breakdown as breakdown:
         outcome = broken(case, breakdown)
     return replace(outcome, case=case, seconds=time.perf_counter() - start)
+
+
+def _is_in_doubt(case: Case) -> bool:
+    from bmst_run.conformance.fixed.reference import is_in_doubt
+
+    return is_in_doubt(case)
 
 
 def _overruled(case: Case) -> Case | None:

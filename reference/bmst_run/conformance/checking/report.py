@@ -8,7 +8,7 @@ from functools import cached_property
 from bmst_run.conformance.checking.judge import OTHER_Q
 from bmst_run.conformance.checking.known_failures import StaleEntry
 from bmst_run.conformance.checking.outcome import Outcome, Status
-from bmst_run.conformance.sizes import Sizes, common_to_all, in_words, largest_passed
+from bmst_run.conformance.sizes import Sizes, common_to_all, in_words, largest_passed, sizes_of
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.declaration import Declaration
 
@@ -68,7 +68,10 @@ class Report:
         others = self.suite_size - len(self.checked) - len(self.having(Status.NOT_RUN))
         line += f"; {others:,} not covered" if others else ""
         sizes = common_to_all(self.largest)
-        return f"{line}; passed up to {in_words(sizes)}" if sizes else line
+        reached = (sizes_of(outcome.case) for outcome in self.having(Status.PASS))
+        at_once = any(all(own.get(x, 0) >= sizes[x] for x in sizes) for own in reached)
+        caveat = "" if at_once else ", not all at once"
+        return f"{line}; passed up to {in_words(sizes)}{caveat}" if sizes else line
 
     @cached_property
     def largest(self) -> dict[tuple[str, int], Sizes]:

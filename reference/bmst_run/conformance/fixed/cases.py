@@ -3,7 +3,7 @@
 A case's id decides its content, so a case that is made for a declaration equals the stored one.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import groupby, product
@@ -15,10 +15,12 @@ from bmst_run.conformance.fixed.formats import FORMATS, USUAL, name_of
 from bmst_run.conformance.fixed.frames import Situation, boundaries, schedule, situations
 from bmst_run.conformance.fixed.invalid import invalid_requests
 from bmst_run.conformance.fixed.reference import DECODERS, answered, frame_exchanges, seconds
+from bmst_run.conformance.fixed.totals import WIDE_TOTALS, totalled
 from bmst_run.conformance.golden.case_random import CaseRandom
 from bmst_run.conformance.large.cases import STORED, planned, sizes_to_reach
 from bmst_run.conformance.large.frame import deferred
-from bmst_run.conformance.large.plans import Plan, plans
+from bmst_run.conformance.large.patterns import everything
+from bmst_run.conformance.large.plans import Plan, fitted, plans
 from bmst_run.conformance.large.unstored import unstored_plans
 from bmst_run.conformance.mistakes import MISTAKES
 from bmst_run.conformance.sizes import ALPHABETS
@@ -38,6 +40,7 @@ STORED_SECONDS = 0.06
 TRACED = 3
 """So many of the situations go to `fixed_decode_trace`."""
 ONE_FOR_EACH_SIZE = ("long-blocks", "last-repeat", "last-interleaver", "full-window", "long-frame")
+NOT_WITH_NOISE = ("many-wide-copies", "stops-in-time", "layers-reused")
 
 
 def stored_cases() -> Iterator[Case]:
@@ -127,16 +130,17 @@ def _large(
     suffix, noisy = "-as-declared" if declared.largest else "", []
     for format, q in product(formats, alphabets):
         top = sizes_to_reach(declared, q)
-        more: Iterable[Plan] = () if is_lean else unstored_plans(q, "run", top, declared)
-        more = (plan for plan in more if plan.threshold is None and plan.suits("fixed_decode"))
-        every = [*plans(q, "run", top), *more]
+        more = () if is_lean else unstored_plans(q, "run", top, declared, is_fixed=True)
+        every = [*plans(q, "run", top), *(plan for plan in more if plan.suits("fixed_decode"))]
+        if not is_lean or q == alphabets[0]:
+            yield from _wide_words(format, q, top, suffix)
         for name, named in groupby(every, lambda plan: plan.name):
             own = [_lighter(plan) if is_lean and q > 2 else plan for plan in named]
             for op in () if is_lean and name not in ONE_FOR_EACH_SIZE else DECODERS:
                 id = f"{op}/{LARGE}/{name_of(format)}/q{q}/{own[0].name}{suffix}"
                 make = partial(_erased, op, own, format, q)
                 yield planned(id, own, q, make, format=format_to_json(format))
-            if name != "many-wide-copies":  # `wide-copy` has the same with noise.
+            if name not in NOT_WITH_NOISE:
                 situation = _with_noise(own[0], suffix)
                 cost = seconds(situation.sizes(q), q, own[0].iterations)
                 noisy.append((cost, situation, format, q))
@@ -144,6 +148,32 @@ def _large(
     for cost, situation, format, q in sorted(noisy, key=lambda each: each[0]):
         if (left := left - cost) >= 0:
             yield from (_frame_case(op, situation, format, q, f"{LARGE}/") for op in DECODERS)
+
+
+def _wide_words(format: FixedPoint, q: int, top: Mapping[str, int], suffix: str) -> Iterator[Case]:
+    """The longest block for the quantiser, and the largest totals for the decoders."""
+    middle, n = f"{LARGE}/{name_of(format)}/q{q}", top["n"]
+
+    def demapped() -> list[Exchange]:
+        given = nodes.long_block(CaseRandom(middle), format, q, n)
+        return answered([Request("fixed_demap", {"format": format_to_json(format)} | given)])
+
+    hunts = "An address or a buffer that is too small for n"
+    yield _deferred(
+        f"fixed_demap/{middle}/long-blocks{suffix}", demapped, {"n": n}, format, q, hunts
+    )
+    shape, m = (1, min(8, top["N"]), 16), min(16, top["m"], top["d"])
+    for plan in fitted([Plan("wide-totals", WIDE_TOTALS, everything, shape, m, d=m)], "run", top):
+        for op in DECODERS:
+            make = partial(_totalled, op, plan, format, q)
+            yield planned(
+                f"{op}/{middle}/{plan.name}{suffix}", [plan], q, make, format=format_to_json(format)
+            )
+
+
+def _totalled(op: str, plan: Plan, format: FixedPoint, q: int) -> list[Exchange]:
+    frame = plan.frame(q, "run")
+    return totalled(op, frame.system, format, frame.schedule)
 
 
 def _lighter(plan: Plan) -> Plan:

@@ -66,6 +66,14 @@ def fixed_equal_node(random: CaseRandom, format: FixedPoint, q: int) -> Inputs:
     yield "wide-total", "total-wraps", {"incoming": agreeing}
 
 
+def long_block(random: CaseRandom, format: FixedPoint, q: int, n: int) -> Json:
+    """An input of `fixed_demap` with n samples, each with a dither and a gain of its own."""
+    scaling = {"scale": nat(format), "shift": 9, "gain_fraction_bits": 2}
+    given: Json = {"quantiser": {"points": [[4 * v] for v in range(q)]} | scaling}
+    given |= {"received": random.blocks(4 * q, n, 1), "dither": random.symbols(q, n)}
+    return given | {"gains": random.symbols(8, n)}
+
+
 def fixed_demap(random: CaseRandom, format: FixedPoint, q: int) -> Inputs:
     def signed(reach: int, count: int, dimension: int) -> list[list[int]]:
         rows = random.blocks(2 * reach, count, dimension)

@@ -86,10 +86,14 @@ def is_certain(case: Case) -> bool:
     return format.correction is None and format.max_cost >= (worn + 1) * 2**format.fraction_bits
 
 
+def is_in_doubt(case: Case) -> bool:
+    """Whether it expects the message sent, in a format that may be too narrow to give it."""
+    return judges_decisions_only(case) and not is_certain(case)
+
+
 def settled(case: Case) -> Case:
     """An expanded case that holds in its format, if need be with the reference's own answers."""
-    is_in_doubt = judges_decisions_only(case) and not is_certain(case)
-    return case.holding(answered(case.requests)) if is_in_doubt else case
+    return case.holding(answered(case.requests)) if is_in_doubt(case) else case
 
 
 def settled_exchanges(exchanges: Sequence[Exchange], q: int) -> list[Exchange]:

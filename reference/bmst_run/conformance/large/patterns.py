@@ -107,6 +107,12 @@ def zigzag(system: System, message: Blocks, heard: Heard, misleading: Heard) -> 
     everything(system, message, [*heard[:t], *heard[t + 1 : t + 2]], misleading)
 
 
+def late_zigzag(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+    """All of that ring is told at once, but for its last symbols, which take some iterations."""
+    zigzag(system, message, heard, misleading)
+    heard[0].update(range(len(system.nodes_of) - 32))
+
+
 def short_zigzags(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
     """Every 13th symbol of that ring is told, and a few of the target, at each distance, misled.
 
@@ -123,5 +129,5 @@ def short_zigzags(system: System, message: Blocks, heard: Heard, misleading: Hea
             misleading[0].add(system.signal_of[j])
 
 
-RINGS = (zigzag, short_zigzags)
+RINGS = (zigzag, late_zigzag, short_zigzags)
 """The patterns that need an interleaver which shifts by one place."""

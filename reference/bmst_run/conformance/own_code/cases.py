@@ -59,10 +59,13 @@ class OwnCases:
             )
             cases += setup.case(op, "again", hunts, blocks, again)
             if setup.delay >= setup.system.m > 0:
-                cases += self._case(
-                    op, "window", "A cap on the window", self._chain[0], self.window
-                )
-        cases += () if quick else self._reading_out(decoders[0])
+                hunts = "A cap on the window, or a message that is lost within it"
+                cases += self._case(op, "window", hunts, self._chain[0], self.window)
+        if not quick:
+            cases += self._reading_out(decoders[0])
+            hunts = "An address that is too small for the whole window"
+            blocks = setup.at_most(setup.delay + setup.system.m + 3)  # Any ring turns over.
+            cases += self._case(decoders[0], "ring", hunts, blocks, partial(self.ends_thin, blocks))
         if setup.format:
             return [*cases, *self.fixed.cases(decoders, quick)]
         if quick:
@@ -79,11 +82,14 @@ class OwnCases:
         return self.setup.frame(message, sent, [range(len(sent[0]))] * len(sent))
 
     def again(self, op: str, blocks: int) -> list[Exchange]:
-        """A frame, one that a stream drops halfway, and one whose last block is heard just once."""
+        """A frame, one that a stream drops halfway, and one that `ends_thin`."""
         first, dropped = (self.noiseless(blocks, number).exchanges(op) for number in (1, 2))
+        return [*first, *dropped[: len(dropped) // 2 + 1], *self.ends_thin(blocks).exchanges(op)]
+
+    def ends_thin(self, blocks: int) -> KnownFrame:
+        """Each symbol of the last block is heard just once, and so needs all blocks before it."""
         *earlier, last = self.setup.message(blocks, 3)
-        final = self.read_out.frame(self.read_out.own_layer_readings[0], earlier, last)
-        return [*first, *dropped[: len(dropped) // 2 + 1], *final.exchanges(op)]
+        return self.read_out.frame(self.read_out.own_layer_readings[0], earlier, last)
 
     def noisy(self, blocks: int, number: int = 0) -> KnownFrame:
         """At an SNR so high that a right decoder makes no error."""

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache, partial
 from bmst_run.conformance.cases import Case, Exchange, Request
 from bmst_run.conformance.fixed.cases import node_cases
 from bmst_run.conformance.fixed.reference import answered, frame_exchanges, seconds, whole_frames
+from bmst_run.conformance.fixed.totals import WIDE_TOTALS, totalled
 from bmst_run.conformance.golden.case_random import short
 from bmst_run.conformance.large.frame import KnownFrame
 from bmst_run.conformance.own_code.noise import Noise
@@ -43,10 +44,13 @@ class FixedCases:
                 yield from setup.case(op, name, hunts, blocks, partial(self.noisy, op, blocks, gap))
         if not quick:
             yield from self._traced()
+            assert setup.format
+            for op in decoders if setup.length(1) == 1 else ():
+                make = partial(totalled, op, setup.system, setup.format, setup.members)
+                yield from setup.case(op, "wide-totals", WIDE_TOTALS, 1, make)
             hunts = "A wrong cost from the quantiser of this signal set"
             for case in setup.case("fixed_demap", "working-snr", hunts, 1, self._demapped):
                 yield replace(case, sizes={"n": case.sizes["n"]})
-            assert setup.format
             yield from node_cases(setup.format, setup.system.q, "code/")
 
     def affordable(self, budget: float, most: int) -> int:
