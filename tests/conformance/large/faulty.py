@@ -42,6 +42,8 @@ class Settings:
     ring: int = NONE
     counter: int = NONE
     slots: int = NONE
+    window_ring: bool = False
+    """Whether the ring's length is a multiple of d+1."""
     iterations: int = NONE
     sum_bits: int = 0
     keeps_length: bool = False
@@ -140,6 +142,7 @@ class Faulty:
             given = given | {"noise_variance": self.given["noise_variance"]}
         self.given, self.received, self.target, self.m, self.spent = given, 0, 0, m, 0
         ring = min(min(given["delay"], given["blocks"] + m) + m + 1, its.ring)
+        ring = 2 * (given["delay"] + 1) if its.window_ring else ring
         self.steps, self.top = (2**its.fraction_bits, 2**its.bits - 1) if its.bits else (0, 69)
         edges = (ring, m + 1, n, q)
         shapes = (ring, n, q), edges, edges, (k, q), (m + 1, q)

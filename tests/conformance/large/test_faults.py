@@ -86,6 +86,10 @@ def test_each_fault_is_caught_for_every_alphabet(plain_decoder, cases, fault, ar
 UNSTORED = {
     "12-bit offsets into the interleavers": ("all-at-once", {"table_offsets": 2**12}),
     "a layer's memory cleared only in part": ("layers-reused", {"cleared_edges": 2}),
+    "a ring of 2(d+1) layers, by a 9-bit counter": (
+        "long-frame-odd-window",
+        {"window_ring": True, "slots": 2**9},
+    ),
     "a stopping rule that sees no node": ("stops-in-time", {"settling_symbols": 0}),
     "messages kept from the last frame": ("same-size-again", {"keeps_messages": True}),
     "the variance kept from the last frame": ("same-size-again", {"keeps_variance": True}),

@@ -40,7 +40,7 @@ STORED_SECONDS = 0.06
 TRACED = 3
 """So many of the situations go to `fixed_decode_trace`."""
 ONE_FOR_EACH_SIZE = ("long-blocks", "last-repeat", "last-interleaver", "full-window", "long-frame")
-NOT_WITH_NOISE = ("many-wide-copies", "stops-in-time", "layers-reused")
+NOT_WITH_NOISE = ("many-wide-copies", "stops-in-time", "layers-reused", "long-frame-odd-window")
 
 
 def stored_cases() -> Iterator[Case]:
@@ -179,8 +179,7 @@ def _totalled(op: str, plan: Plan, format: FixedPoint, q: int) -> list[Exchange]
 def _lighter(plan: Plan) -> Plan:
     """The two slowest plans, with their other sizes cut down."""
     if plan.name == "long-frame":
-        shape, m = (*plan.shape[:2], 1), min(plan.m, 1)
-        return replace(plan, name="long-thin-frame", shape=shape, m=m, d=0)
+        return replace(plan, name="long-thin-frame", shape=(*plan.shape[:2], 1), d=0)
     return replace(plan, name="one-long-block", L=1) if plan.name == "long-blocks" else plan
 
 

@@ -28,7 +28,7 @@ from bmst_run.protocol.declaration import PRECISIONS
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.simulation.workers import all_cores, worker_pool
 
-SUITE_VERSION = "1.4.0"
+SUITE_VERSION = "2.0.0"
 """The minor number rises when cases are added, and the major one if an answer changes."""
 
 _DOUBLED = Precise(2 * Precise().digits)

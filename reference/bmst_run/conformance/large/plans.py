@@ -145,9 +145,9 @@ def _stretched(
     hunts, shape = "A ring of layers that is too short for the window", (1, min(2, N), few // 2)
     yield Plan("full-window", hunts, patterns.most, shape, 1, d + 3, d, encodes=False)
     hunts = "A block counter that wraps, or a limit on L"
-    memory, delay = (2, 2) if q < 8 else (1, 4)  # No ring of d+1 or d+m+1 layers divides 256.
     shape = (1, min(3, N), 3 if q < 4 else 2)
-    yield Plan("long-frame", hunts, patterns.most, shape, memory, L, delay)
+    reach = 2 if q == 2 else 1  # As m and d. A ring of d+m+1 layers does not divide 256.
+    yield Plan("long-frame", hunts, patterns.most, shape, reach, L, reach)
     hunts, most_iterations = "A limit on the iterations", min(iterations, 50)
     shape = (1, 2, max(most_iterations - 2, 2))
     yield Plan(

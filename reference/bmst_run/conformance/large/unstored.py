@@ -13,7 +13,7 @@ TOGETHER = {2: (10_080, 12), 3: (2112, 8), 4: (1408, 10)}
 TOGETHER_OTHERWISE = (1024, 7)
 MOST_EDGE_VISITS = 2 * 10**9
 """In a frame at declared sizes, times q. Past it, n is cut."""
-SENT_ONCE = ("/all-at-once", "/layers-reused", "/many-wide-copies", "/iterates-to-the-end")
+SENT_ONCE = ("all-at-once", "layers-reused", "many-wide-copies", "odd-window", "to-the-end")
 """An implementation that takes streams gets these frames only so."""
 
 
@@ -31,6 +31,10 @@ def unstored_plans(
         plans.append(replace(reused, name="layers-reused", hunts=hunts, encodes=False))
     hunts = "A division by P or Q that is exact only for small numbers, or another fault at large n"
     plans.append(Plan("many-wide-copies", hunts, patterns.once_each, (259, 278, 4)))
+    if is_least and q > 2:  # For q = 2, `long-frame` has this window.
+        hunts = "A ring of d+1 layers, addressed by a block counter that wraps"
+        wide = Plan("long-frame-odd-window", hunts, patterns.most, (1, 3, 3), 2, top["L"], 2)
+        plans.append(replace(wide, encodes=False))
     for plan in (_stops_in_time(is_fixed), *[_iterates_to_the_end()] * is_least):
         # Its ring of symbols may be cut, but not what joins it.
         if all(top[name] >= least for name, least in (plan.sizes | {"n": 0, "L": 2}).items()):
