@@ -1,5 +1,6 @@
 """`bmst serve`: the reference, speaking the protocol."""
 
+import gc
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -21,6 +22,7 @@ def serve(
     from bmst_run.protocol import server
     from bmst_run.protocol.operations import reference_operations
 
+    gc.set_threshold(100_000)  # A large frame is a million lists, and none is in a cycle.
     server.serve(
         reference_operations(arithmetic),
         name=f"bmst-run {__version__} ({arithmetic})",
