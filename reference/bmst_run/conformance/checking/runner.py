@@ -12,8 +12,8 @@ from bmst_run.files.json_text import dumps
 EXPLAINED_FAILURES = 10
 MOST_IN_A_ROW = {"timeout": (3, 6), "crash": (10, 30), "garbage": (10, 30)}
 """Breakdowns of one kind, with no answer between, that end an operation and that end the run."""
-SLOW_SECONDS = 0.02
-"""For the case `many-iterations`, over q. C needs a tenth of this, and pure Python thrice it."""
+SLOW_SECONDS = 0.01
+"""For the case `many-iterations`, over q. C needs under a fifth of this, and Python 4 times it."""
 TOO_SLOW = "it would take this implementation minutes; --case sends it all the same"
 
 

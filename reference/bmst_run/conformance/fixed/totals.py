@@ -27,7 +27,7 @@ def _costs(system: System, format: FixedPoint) -> list[list[list[int]]]:
     q, M = system.q, format.max_cost
     costs = [[[0] * q] * system.code.basic.n for _ in range(system.m + 1)]
     for symbol, places in enumerate(system.places):
-        total = 1 << (len(places) * M).bit_length() - 1 >> symbol // 2 % 8
+        total = 2 ** ((len(places) * M).bit_length() - 1) >> (symbol // 2 % 8)
         jitter = drawn(f"totals {symbol}", range(min(M, 2)), q * len(places))
         for place, (i, j) in enumerate(places):
             if symbol % 2:
