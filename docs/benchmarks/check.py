@@ -1,7 +1,7 @@
 """The CPU time that `bmst check` takes, its own and the implementation's together.
 
 python docs/benchmarks/check.py         the vectors, against the C example and the reference
-python docs/benchmarks/check.py codes   `--code` on each of the paper's 32 codes, about 15 minutes
+python docs/benchmarks/check.py codes   `--code` on each of the paper's 32 codes, about 20 minutes
 """
 
 import json
