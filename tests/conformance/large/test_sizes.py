@@ -1,6 +1,7 @@
 """Declared sizes, the sizes in a verdict, and large frames in the fuzzer."""
 
 import re
+from itertools import cycle
 
 import pytest
 
@@ -136,10 +137,13 @@ def test_the_fuzzer_reaches_a_narrow_address(plain_decoder):
     assert 512 < sizes_of(finding.counterexample.outcome.case)["n"] < 600
 
 
-@pytest.mark.parametrize(("seconds", "is_sent"), [(0.001, True), (1.0, False)])
+@pytest.mark.parametrize(
+    ("seconds", "is_sent"), [([0.001], True), ([1.0], False), ([1.0, 1.0, 0.001], True)]
+)
 def test_a_slow_implementation_is_spared_the_heaviest_cases(monkeypatch, seconds, is_sent):
+    timings = cycle(seconds)
     monkeypatch.setattr(
-        runner, "judge", lambda _, case: Outcome(case, Status.PASS, seconds=seconds)
+        runner, "judge", lambda _, case: Outcome(case, Status.PASS, seconds=next(timings))
     )
     declared = Declaration("", ("decode",), "binary32", (2,))
     (heavy,) = (case for case in declared_cases(declared) if case.id.endswith("all-at-once"))

@@ -14,6 +14,8 @@ MOST_IN_A_ROW = {"timeout": (3, 6), "crash": (10, 30), "garbage": (10, 30)}
 """Breakdowns of one kind, with no answer between, that end an operation and that end the run."""
 SLOW_SECONDS = 0.01
 """For the case `many-iterations`, over q. C needs under a fifth of this, and Python 4 times it."""
+SLOW_TIMINGS = 5
+"""So many must all be slow, lest one pause of the computer spare a fast implementation."""
 TOO_SLOW = "it would take this implementation minutes; --case sends it all the same"
 
 
@@ -60,6 +62,8 @@ def run_cases(
             patience.note(outcome)
             if "/many-iterations" in case.id and outcome.status is Status.PASS:
                 paces.append(outcome.seconds / (case.q or 2))
+                while min(paces) > SLOW_SECONDS and len(paces) < SLOW_TIMINGS:
+                    paces.append(judge(implementation, case).seconds / (case.q or 2))
             yield replace(outcome, answer=None)  # Wrong answers can be huge, and many.
 
 
