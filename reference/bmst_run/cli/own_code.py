@@ -1,5 +1,6 @@
 """The options that name one code and its schedule, for the commands that take `--code`."""
 
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -109,7 +110,7 @@ def need_code(code: Path | None, **options: object) -> None:
             raise BmstError("invalid_value", f"--{name.replace('_', '-')} needs --code")
 
 
-def threshold_of(text: str) -> object:
+def threshold_of(text: str) -> Fraction | None:
     """The value of `--stop-threshold`."""
     never = text.lower() in ("never", "none", "null")
     return None if never else inputs.non_negative(text, "--stop-threshold")

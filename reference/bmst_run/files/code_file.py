@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
@@ -17,6 +18,9 @@ from bmst_run.spec.channel import Channel, channel_of
 from bmst_run.spec.run_code import RunCode, require_run_code
 from bmst_run.spec.schedule import Schedule
 from bmst_run.spec.signal_set import SignalSet
+
+if TYPE_CHECKING:
+    from bmst_run.analysis.design import Design
 
 
 @dataclass(frozen=True)
@@ -115,3 +119,8 @@ class CodeFile:
         document = read_document(path, "code")
         with in_file(path):
             return cls.from_json(document)
+
+
+def code_file_of(made: "Design") -> CodeFile:
+    """The system of a design, with no delay and no record of how it was chosen."""
+    return CodeFile(made.code, made.signal_set, made.channel, made.bit_mapper)

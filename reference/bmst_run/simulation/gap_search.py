@@ -23,7 +23,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_BLOCK_LENGTH, MAX_BLOCKS, MAX_EDGES
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.reference import Reference
-from bmst_run.files.code_file import CodeFile, MeasuredPoint
+from bmst_run.files.code_file import CodeFile, MeasuredPoint, code_file_of
 from bmst_run.files.json_text import Json
 from bmst_run.simulation.cluster import workers_for
 from bmst_run.simulation.engine_choice import choose_engine
@@ -87,7 +87,7 @@ class GapDesign:
         if self.design is None:
             raise BmstError("invalid_value", "no code has passed, so there is no code file")
         working = MeasuredPoint(self.snr_db, self.target, self.blocks)
-        system, record = _system(self.design), {"measured": self.evidence}
+        system, record = code_file_of(self.design), {"measured": self.evidence}
         return replace(system, design=record, delay=self.delay, working_point=working)
 
 
@@ -136,7 +136,7 @@ def design_for_gap(
     sizes, delays = _sizes(start, copies, max_copies), _delays(start, delay, max_delay)
     floor = _floor(start, goal)
     with workers_for(executor, scheduler, workers) as pool:
-        least = Experiment(_system(start.resized(sizes[0])), blocks, Schedule(delays[-1]), 0)
+        least = Experiment(code_file_of(start.resized(sizes[0])), blocks, Schedule(delays[-1]), 0)
         endless = Run(least.job(snr_db), Stop(seconds=seconds))
         chosen, name = choose_engine(engine, Reference(), None, [endless], pool)
         search = _Search(start, goal, floor, chosen, pool, deadline, on_progress)
@@ -206,7 +206,7 @@ class _Search:
         return "finished"
 
     def _passes(self, is_proof: bool, B: int, delay: int) -> bool:
-        system, goal = _system(self._start.resized(B)), self._goal
+        system, goal = code_file_of(self._start.resized(B)), self._goal
         number = 1 + sum(trial.risk is not None for trial in self.trials) * is_proof
         risk = RISK / (number * (number + 1))
         frames = goal.frames(risk, system.code.basic.k, self._floor)
@@ -228,10 +228,6 @@ class _Search:
         if trial.verdict == "unfinished":
             raise _OutOfTime
         return trial.verdict == "passed"
-
-
-def _system(made: Design) -> CodeFile:
-    return CodeFile(made.code, made.signal_set, made.channel, made.bit_mapper)
 
 
 def _sizes(start: Design, copies: int | None, most: int | None) -> list[int]:

@@ -13,7 +13,7 @@ from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.engines.command import DEFAULT_TIMEOUT, Command
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.reference import Reference
-from bmst_run.files.code_file import CodeFile
+from bmst_run.files.code_file import CodeFile, code_file_of
 from bmst_run.files.format_text import format_of, format_text
 from bmst_run.simulation import checkpoint as checkpoints
 from bmst_run.simulation.cluster import workers_for
@@ -82,7 +82,7 @@ def simulate(
     (1000, True)
     """
     if isinstance(system, Design):
-        system = CodeFile(system.code, system.signal_set, system.channel, system.bit_mapper)
+        system = code_file_of(system)
     if not isinstance(system, CodeFile | str | bytes | os.PathLike):
         message = f"simulate takes a CodeFile, a Design or a path, not {short_repr(system)}"
         raise BmstError("wrong_type", message)

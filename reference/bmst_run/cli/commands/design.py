@@ -143,7 +143,7 @@ def design(
     from bmst_run.analysis import design as steps
     from bmst_run.cli import gap_search
     from bmst_run.cli.analysis_output import print_lines
-    from bmst_run.files.code_file import CodeFile
+    from bmst_run.files.code_file import code_file_of
     from bmst_run.files.interleavers import read_all_interleavers
 
     limits = {"max_lost": max_lost, "blocks": blocks, "max_seconds": max_seconds}
@@ -172,7 +172,7 @@ def design(
             prove=prove,
         )
     labeling = labeling_of(made.signal_set, unlabeled)
-    system = CodeFile(made.code, made.signal_set, made.channel, made.bit_mapper, delay=delay)
+    system = replace(code_file_of(made), delay=delay)
     found = None if gap is None else gap_search.search(made, gap, copies, delay, options)
     if found and found.design:
         made, system = found.design, found.code_file()

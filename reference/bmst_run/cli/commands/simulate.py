@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bmst_run.cli.output import print_json, print_table, progress, say, warn
+from bmst_run.cli.own_code import threshold_of
 from bmst_run.core.errors import BmstError
 from bmst_run.files.outputs import check_output
 
@@ -121,15 +122,13 @@ def simulate(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> None:
     """Measure error rates by Monte Carlo."""
-    from bmst_run.core import inputs
     from bmst_run.simulation import monte_carlo
     from bmst_run.simulation.result_files import write_results
     from bmst_run.simulation.stop import Stop
     from bmst_run.simulation.workers import all_cores
     from bmst_run.spec.schedule import Schedule
 
-    never = stop_threshold.lower() in ("never", "none", "null")
-    threshold = None if never else inputs.non_negative(stop_threshold, "--stop-threshold")
+    threshold = threshold_of(stop_threshold)
     if output:
         check_output(output, [code, checkpoint])
         if output.suffix.lower() in (".xlsx", ".xls", ".ods", ".mat", ".npy", ".npz"):
