@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from bmst_run.files.points import read_points
     from bmst_run.protocol.server import serve
     from bmst_run.simulation.gap_search import GapDesign, design_for_gap
+    from bmst_run.simulation.losses import LossPrediction, predict_losses
     from bmst_run.simulation.monte_carlo import Interrupted, simulate
     from bmst_run.simulation.result_files import read_results, write_results
     from bmst_run.simulation.results import Point, Results
@@ -92,6 +93,7 @@ __all__ = [
     "GapDesign",
     "Interrupted",
     "Loss",
+    "LossPrediction",
     "MemoryChoice",
     "Messages",
     "Point",
@@ -132,6 +134,7 @@ __all__ = [
     "named",
     "noisy_genie_ber",
     "pam",
+    "predict_losses",
     "property_tests",
     "psk",
     "qam",
@@ -210,6 +213,7 @@ _MODULES = {
     "conformance.loss.measurement": ["measure_loss"],
     "conformance.loss.result": ["Loss"],
     "simulation.gap_search": ["GapDesign", "design_for_gap"],
+    "simulation.losses": ["LossPrediction", "predict_losses"],
     "simulation.monte_carlo": ["Interrupted", "simulate"],
     "simulation.result_files": ["read_results", "write_results"],
     "simulation.results": ["Point", "Results"],

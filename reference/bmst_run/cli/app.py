@@ -18,6 +18,7 @@ from bmst_run.cli.commands import (
     fuzz,
     labeling,
     limit,
+    losses,
     plot,
     serve,
     simulate,
@@ -55,6 +56,7 @@ for _command in (
     vectors,
     codec,
     simulate,
+    losses,
     plot,
 ):
     _command.register(app)

@@ -53,6 +53,7 @@ MIGRATIONS: dict[str, list[Callable[[Json], Json]]] = {
         _frame_with_unknown_losses,
         _in_one_phase,
     ],  # Each line is a document.
+    "losses": [],
     "reference-curve": [],
     "thresholds": [],
     "trials": [],

@@ -151,7 +151,7 @@ class Experiment:
             **_with_ends("ser", symbols.errors.count / symbols.size, ser),
             ser_worst=symbols.interval(unseen=self.blocks * basic.k)[1],
             **(in_bits if basic.q.bit_count() == 1 else dict.fromkeys(in_bits)),
-            genie_bound=self._genie_bound(snr_db),
+            genie_bound=self.genie_bound(snr_db),
             mean_iterations=tally.iterations / tally.blocks,
             seconds=tally.seconds,
             symbols_per_second=tally.blocks * basic.k / max(tally.seconds, 1e-9),
@@ -221,7 +221,7 @@ class Experiment:
         unit = 1 if 1e-100 < peak < 1e100 else peak
         return tuple(tuple(float(x / unit) for x in point) for point in points)
 
-    def _genie_bound(self, snr_db: float) -> float | None:
+    def genie_bound(self, snr_db: float) -> float | None:
         """Equation (12). It does not cover BICM, and a refusal must not cost the results."""
         system = self.system
         if system.bit_mapper:

@@ -11,10 +11,17 @@ from bmst_run.simulation.tally import FrameCounter, Tally
 
 Watch = Callable[[int], bool]
 """Hears how many blocks are decided, and says whether the frame is still wanted."""
+GivesUp = Callable[[FrameCounter], bool]
+"""Says whether the rest of a frame can teach nothing. It must be picklable."""
 
 
 def run_frame(
-    engine: Engine, job: Job, number: int, seconds: float = math.inf, watch: Watch | None = None
+    engine: Engine,
+    job: Job,
+    number: int,
+    seconds: float = math.inf,
+    watch: Watch | None = None,
+    gives_up: GivesUp | None = None,
 ) -> Tally:
     """The tally of a frame. After `seconds` it is cut short, but frame 0 decides some block."""
     started, basic = time.monotonic(), job.code.basic
@@ -24,6 +31,6 @@ def run_frame(
             for block in decided:
                 counter.add(*block)
             late = time.monotonic() - started >= seconds and (counter.blocks or number)
-            if late or (watch and not watch(counter.blocks)):
+            if late or (gives_up and gives_up(counter)) or (watch and not watch(counter.blocks)):
                 break
     return counter.tally(time.monotonic() - started)

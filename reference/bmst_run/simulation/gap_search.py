@@ -293,7 +293,7 @@ class _Trials:
         try:
             report(0.0)
             if seconds > 0:
-                Scheduler([run], run.hastened(self._engine), self._pool, record, report).finish()
+                Scheduler([run], self._engine, self._pool, record, report).finish()
         finally:
             note(trial := run.trial())
             self._report(trial, 1.0)

@@ -96,7 +96,7 @@ class Sample:
         if not later or losses.ruined_blocks < STAYS_LOST * later:
             return 0.0
         least_rate, _ = clopper_pearson(losses.frames, losses.blocks_at_risk)
-        least_share = 1 - share_lost(least_rate, length) / (least_rate * length)
+        least_share = share_ruined(least_rate, length)
         count = self.errors.count
         scatter = (self.errors.frame_squares - count**2 / self.frames) * 2
         least_count = gamma_quantile(count, max(scatter, count), TAIL)
@@ -110,6 +110,17 @@ def share_lost(loss_rate: float, length: int) -> float:
     (0.75, 1.0)
     """
     return -math.expm1(length * math.log1p(-loss_rate)) if loss_rate < 1 else 1.0
+
+
+def share_ruined(loss_rate: float, length: int) -> float:
+    """The mean share of a frame's blocks that come after its loss.
+
+    >>> round(share_ruined(0.5, 2), 12), round(share_ruined(1e-20, 1000) * 1e20, 9)
+    (0.25, 499.5)
+    """
+    if loss_rate * length < 1e-5:  # The exact form would cancel.
+        return loss_rate * (length - 1) / 2
+    return max(1 - share_lost(loss_rate, length) / (loss_rate * length), 0.0)
 
 
 def clopper_pearson(events: int, trials: int) -> Interval:

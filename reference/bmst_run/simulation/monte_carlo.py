@@ -15,6 +15,7 @@ from bmst_run.engines.engine import Engine
 from bmst_run.engines.reference import Reference
 from bmst_run.files.code_file import CodeFile, code_file_from
 from bmst_run.files.format_text import format_of, format_text
+from bmst_run.files.json_text import Json
 from bmst_run.simulation import checkpoint as checkpoints
 from bmst_run.simulation.cluster import workers_for
 from bmst_run.simulation.engine_choice import choose_engine
@@ -104,16 +105,13 @@ def simulate(
         begun_by = checkpoints.engine_of(checkpoint)
         chosen, name = choose_engine(engine, given, begun_by, [*runs.values()], pool)
         line = _command_line(path, snrs, experiment, limits, chosen)
-        # The names of our own engines hold the release, and their checkpoints must outlive that.
-        named = {"implementation": name} if chosen.command else {"engine": chosen.kind}
-        decoder = {"command": list(chosen.command), **named}
 
         def results() -> Results:
             counted = ((snr, run) for snr, run in runs.items() if run.total.frames)
             points = [experiment.point(s, r.total, r.reason or "interrupted") for s, r in counted]
             return experiment.results(points, line, name)
 
-        with checkpoints.opened(checkpoint, experiment.parameters | decoder) as log:
+        with checkpoints.opened(checkpoint, checkpoint_parameters(experiment, chosen, name)) as log:
             for entry in log.entries(checkpoints.Entry) if log else ():
                 if entry.snr_db in runs:
                     runs[entry.snr_db].restore(entry)
@@ -133,6 +131,13 @@ def engine_for(command: Sequence[str | Path], timeout: float) -> Engine:
     """The user's command, or the reference if there is none."""
     words = inputs.sequence(command, "the implementation's command")
     return Command(tuple(map(os.fspath, words)), timeout) if words else Reference()
+
+
+def checkpoint_parameters(experiment: Experiment, engine: Engine, name: str) -> Json:
+    """All that the frames of a checkpoint must share, for an engine of this name."""
+    # The names of our own engines hold the release, and their checkpoints must outlive that.
+    named = {"implementation": name} if engine.command else {"engine": engine.kind}
+    return experiment.parameters | {"command": list(engine.command), **named}
 
 
 def _command_line(

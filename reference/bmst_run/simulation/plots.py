@@ -1,4 +1,4 @@
-"""Pictures of results: error rates, required SNRs, and constellations."""
+"""Pictures of results: error rates, required SNRs, loss rates and constellations."""
 
 import math
 from collections import Counter, defaultdict
@@ -15,12 +15,16 @@ from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_SNR_DB, within
 from bmst_run.files.curves import SCALES, OtherCurve, Scale
 from bmst_run.simulation.figures import caption, new_figure
+from bmst_run.simulation.intervals import clopper_pearson
+from bmst_run.simulation.loss_line import z_of
 from bmst_run.simulation.results import Measure, Point, Results
 from bmst_run.spec.signal_set import SignalSet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from bmst_run.simulation.losses import LossPrediction
 
 MAX_CURVES = 40
 MARKERS = "osD^PX*"
@@ -135,6 +139,44 @@ def required_snr_figure(
         legend.append((line, f"{scheme} at {measure.upper()} {aim:g}"))
     axes.set(xlim=(span[0], span[-1]), ylim=(0, None))
     return _finished(figure, axes, "bits a signal", legend)
+
+
+def loss_figure(found: "LossPrediction") -> "Figure":
+    """The counted loss rates and the predicted ones, on a scale that makes their law a line."""
+    figure = new_figure(9, 5, found.label)
+    axes, line = figure.subplots(), found.line
+    counts = [count for count in found.counts if count.blocks_at_risk]
+    for count in counts:
+        ends = clopper_pearson(count.losses, count.blocks_at_risk)
+        if count.losses:
+            axes.plot(
+                [count.snr_db] * 2, [-z_of(end) for end in ends], "_-", color="C0", linewidth=0.8
+            )
+            axes.plot(count.snr_db, -z_of(count.losses / count.blocks_at_risk), "o", color="C0")
+        else:
+            axes.plot(count.snr_db, -z_of(ends[1]), "v", color="C0", fillstyle="none")
+    legend: list[Any] = [(axes.plot([], [], "o", color="C0")[0], "counted, with its 95% interval")]
+    if not all(count.losses for count in counts):
+        legend.append(
+            (axes.plot([], [], "v", color="C0", fillstyle="none")[0], "no loss: upper end")
+        )
+    if line:
+        least = [] if found.least_snr_db is None else [found.least_snr_db]
+        snrs = [count.snr_db for count in counts] + [point.snr_db for point in found.points]
+        span = _span(snrs + least, margin=0.3 / line.slope)
+        middle, low, high = zip(*([-z for z in line.z_at(snr_db)] for snr_db in span), strict=True)
+        legend.append((axes.plot(span, middle, "--", color="C1")[0], "predicted"))
+        band = axes.fill_between(span, low, high, color="C1", alpha=0.15, linewidth=0)
+        legend.append((band, "its 95% interval"))
+        for snr_db in least:
+            mark = axes.axvline(snr_db, linestyle=":", color="black")
+            legend.append((mark, f"predicted least SNR for an SER of {found.target:g}"))
+        axes.set_xlim(span[0], span[-1])
+    bottom = max(min(axes.get_ylim()[0], -4), -z_of(1e-30))
+    powers = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30]
+    axes.set_yticks([-z_of(10.0**-power) for power in powers], [f"$10^{{-{x}}}$" for x in powers])
+    axes.set_ylim(bottom, -z_of(0.1))
+    return _finished(figure, axes, "losses a block", legend)
 
 
 def constellation_figure(signal_sets: SignalSet | Iterable[SignalSet], title: str = "") -> "Figure":

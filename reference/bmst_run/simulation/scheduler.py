@@ -12,7 +12,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.checkpoint import Entry
-from bmst_run.simulation.frame import run_frame
+from bmst_run.simulation.frame import GivesUp, run_frame
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import Tally
 from bmst_run.simulation.workers import Workers
@@ -28,6 +28,8 @@ class Run:
 
     needs_counts = True
     """Whether it is an error to reach the time limit with no block decided."""
+    gives_up: GivesUp | None = None
+    """What ends a frame early. `is_whole` must accept such a frame."""
 
     def __init__(self, job: Job, stop: Stop) -> None:
         self.job, self.stop = job, stop
@@ -70,8 +72,12 @@ class Run:
 
     def count(self, tally: Tally) -> None:
         """Add the next frame, and see whether that is enough."""
-        self.total += tally
+        self.add(tally)
         self.reason = self.stop.reason(self.total)
+
+    def add(self, tally: Tally) -> None:
+        """Add a frame to the counts, even one that was cut short."""
+        self.total += tally
 
     def number(self, frame: int) -> int:
         """The number from which this frame is drawn."""
@@ -99,7 +105,7 @@ class Run:
         if self.reason or self.seconds_left > 0 or frame in self.running:
             return
         if self._has_cut_blocks(frame):
-            self.total += self._cut_short[frame]
+            self.add(self._cut_short[frame])
         self.reason = "time" if self.total.frames or self._next else None
 
     def _has_cut_blocks(self, frame: int) -> bool:
@@ -190,7 +196,7 @@ class Scheduler:
                 watch = workers.watch(slot, self._report)
                 self._in_flight[slot] = run, frame, Future()  # An inline frame reports as it runs.
                 work = self._engine, run.job, run.number(frame), run.seconds_left, watch
-                self._in_flight[slot] = run, frame, workers.submit(run_frame, *work)
+                self._in_flight[slot] = run, frame, workers.submit(run_frame, *work, run.gives_up)
 
     def _collect(self, failures: bool = True) -> None:
         """Record every frame that is back, and only then raise the failure of one that matters."""

@@ -135,6 +135,16 @@ class FrameCounter:
         self._bits.add(bit_errors)
         self.blocks, self._iterations = self.blocks + 1, self._iterations + iterations
 
+    @property
+    def is_lost(self) -> bool:
+        """Whether the frame has been lost by now."""
+        return self._lost_at is not None
+
+    @property
+    def errors(self) -> int:
+        """The wrong symbols so far."""
+        return self._symbols.errors.count
+
     def tally(self, seconds: float = 0.0) -> Tally:
         """The frame so far."""
         blocks, symbols, bits = self._so_far()

@@ -18,17 +18,14 @@ kept with a chance below α, so the two bounds share the one risk.
 """
 
 import math
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, cast
 
-from bmst_run.engines.engine import BlockCounts, Decision, Engine
 from bmst_run.engines.job import Job
-from bmst_run.engines.link import Received
 from bmst_run.simulation.scheduler import Run
 from bmst_run.simulation.stop import Stop
-from bmst_run.simulation.tally import LOSS_ERRORS, Tally
+from bmst_run.simulation.tally import LOSS_ERRORS, FrameCounter, Tally
 
 SCREEN_SHARE = 1 / 8
 """The frames of a screen, against those that a proof is expected to need."""
@@ -123,16 +120,13 @@ class TrialRun(Run):
         self._allowed = goal.target * plan.planned_frames * self._size
         self._kept = 0  # F.
         self._log_product = 0.0  # Of C - y_f.
-
-    def hastened(self, engine: Engine) -> Engine:
-        """The engine, but it gives up a frame that has failed the trial."""
-        return _GivingUp(engine, self._ceiling)
+        self.gives_up = partial(_has_errors, self._ceiling)
 
     def is_whole(self, tally: Tally) -> bool:
         return super().is_whole(tally) or self._is_lost(tally)
 
     def count(self, tally: Tally) -> None:
-        self.total += tally
+        self.add(tally)
         if self._is_lost(tally):
             self.reason = "lost"
             return
@@ -180,24 +174,6 @@ class TrialRun(Run):
         return Trial(*given, verdict, *counts, ser_high, lost_high, seconds, self._ceiling)
 
 
-@dataclass(frozen=True)
-class _GivingUp(Engine):
+def _has_errors(ceiling: int, frame: FrameCounter) -> bool:
     """A lost frame takes every iteration to its end, so it costs several good ones."""
-
-    engine: Engine
-    ceiling: int
-
-    def prepare(self, job: Job) -> str:
-        return self.engine.prepare(job)
-
-    def decode(self, job: Job, frame: Iterable[Received]) -> Iterator[list[Decision]]:
-        return self.engine.decode(job, frame)
-
-    def run(self, job: Job, number: int) -> Generator[list[BlockCounts], None, None]:
-        errors = 0
-        with closing(self.engine.run(job, number)) as steps:
-            for decided in steps:
-                yield decided
-                errors += sum(block.symbol_errors for block in decided)
-                if errors >= self.ceiling:
-                    return
+    return frame.errors >= ceiling

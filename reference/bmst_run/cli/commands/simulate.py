@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bmst_run.cli import simulation_options as shared
 from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint
 from bmst_run.cli.grouped_help import GroupedCommand, option_group
 from bmst_run.cli.output import print_json, print_table, progress, say, warn
@@ -24,53 +25,43 @@ EPILOG = (
 
 _frames = option_group("Frames")
 _stop = option_group("Stop each SNR at the first of these (default: 10 frames)")
-_decoder = option_group("Decoder")
-_running = option_group("Running and saving")
 
 
 def simulate(
-    code: Annotated[Path, typer.Argument(metavar="CODE", help="A code file from bmst design.")],
+    code: shared.Code,
     snr: Annotated[
         str | None, _frames("DB", "Values or FIRST:LAST:STEP, with commas. Default: the file's.")
     ] = None,
-    command: Annotated[
-        list[str] | None, typer.Argument(metavar="[-- COMMAND...]", help="Your own decoder.")
-    ] = None,
+    command: shared.Command = None,
     blocks: Annotated[int, _frames("L", "Message blocks in a frame.")] = 100,
     max_frames: Annotated[int | None, _stop("N", "Frames.")] = None,
     max_errors: Annotated[
         int | None, _stop("N", "Symbol errors. A small N biases the SER.")
     ] = None,
     max_seconds: Annotated[float | None, _stop("S", "Seconds.")] = None,
-    delay: Annotated[int | None, _decoder("D", "Default: the code file's, or 3m.")] = None,
-    max_iterations: Annotated[int, _decoder("N", "For each window.")] = 18,
-    stop_threshold: Annotated[
-        str, _decoder("X|never", "Ends a window's iterations early.")
-    ] = "1e-5",
+    delay: shared.Delay = None,
+    max_iterations: shared.MaxIterations = 18,
+    stop_threshold: shared.StopThreshold = "1e-5",
     seed: Annotated[int, _frames("N", "Decides messages, dither and noise.")] = 0,
-    format: Annotated[
-        str | None, _decoder("W,F[:TABLE]", "Decode in this fixed-point format.", "--fixed")
-    ] = None,
+    format: shared.Format = None,
     two_phase: Annotated[
-        bool, _decoder(None, "Decode again with the other blocks cancelled.", "--two-phase")
+        bool, shared.decoder(None, "Decode again with the other blocks cancelled.", "--two-phase")
     ] = False,
-    engine: Annotated[str, _decoder("NAME", "auto, reference or native.")] = "auto",
-    workers: Annotated[int | None, _running("N", "Processes. Default: one a core.")] = None,
-    scheduler: Annotated[str | None, _running("ADDRESS", "Run on this Dask cluster.")] = None,
-    timeout: Annotated[float, _decoder("S", "For each answer of COMMAND.")] = 600.0,
-    checkpoint: Annotated[
-        Path | None, _running("FILE", "Record frames, to resume. Default: OUTPUT.checkpoint.")
-    ] = None,
+    engine: shared.Engine = "auto",
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
+    timeout: shared.Timeout = 600.0,
+    checkpoint: shared.Checkpoint = None,
     output: Annotated[
-        Path | None, _running("FILE", "Write the results: .csv, or else JSON.", "--output", "-o")
+        Path | None,
+        shared.running("FILE", "Write the results: .csv, or else JSON.", "--output", "-o"),
     ] = None,
-    as_json: Annotated[bool, _running(None, "Print JSON, not a table.", "--json")] = False,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Measure error rates by Monte Carlo."""
     from bmst_run.simulation import monte_carlo
     from bmst_run.simulation.result_files import write_results
     from bmst_run.simulation.stop import Stop
-    from bmst_run.simulation.workers import all_cores
     from bmst_run.spec.schedule import Schedule
 
     threshold = threshold_of(stop_threshold)
@@ -95,7 +86,7 @@ def simulate(
                 command=command or (),
                 timeout=timeout,
                 scheduler=scheduler,
-                workers=all_cores() if workers is None and scheduler is None else workers,
+                workers=shared.worker_count(workers, scheduler),
                 checkpoint=checkpoint or implied,
                 on_progress=lambda share: advance(0, completed=share),
             )

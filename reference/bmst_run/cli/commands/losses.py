@@ -1,0 +1,192 @@
+"""`bmst losses`: lost frames and the long-run SER, predicted where they are too rare to count."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bmst_run.cli import simulation_options as shared
+from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint
+from bmst_run.cli.grouped_help import GroupedCommand, option_group
+from bmst_run.cli.long_progress import long_progress
+from bmst_run.cli.output import print_json, print_table, say, warn
+from bmst_run.cli.own_code import threshold_of
+from bmst_run.core.errors import BmstError, require
+from bmst_run.files.outputs import check_output
+
+if TYPE_CHECKING:
+    from bmst_run.simulation.losses import LossPrediction
+
+EPILOG = (
+    "The manual has the method, its tests and the exit status: docs/losses.md.\n\n"
+    "Example: bmst losses code.json --snr 2.8,3.1 --plot losses.png"
+)
+_EARLY_ENDINGS = {"time": "The time ran out (--max-seconds).", "interrupted": "Interrupted."}
+
+_asked = option_group("What to predict")
+_counting = option_group("Counting")
+
+
+def losses(
+    code: shared.Code,
+    command: shared.Command = None,
+    snr: Annotated[str | None, _asked("DB", "Values or FIRST:LAST:STEP, with commas.")] = None,
+    target: Annotated[
+        str | None, _asked("SER", "Find the least SNR that meets it. Default: the code's.")
+    ] = None,
+    blocks: Annotated[
+        int | None, _asked("L", "Message blocks in a frame. Default: the code's, or 1000.")
+    ] = None,
+    count: Annotated[
+        int, _counting("N", "Count so many. More give narrower intervals.", "--losses")
+    ] = 100,
+    max_seconds: Annotated[float, _counting("S", "Then predict from the counts so far.")] = 900,
+    seed: Annotated[int, _counting("N", "Decides messages, dither and noise.")] = 0,
+    delay: shared.Delay = None,
+    max_iterations: shared.MaxIterations = 18,
+    stop_threshold: shared.StopThreshold = "1e-5",
+    format: shared.Format = None,
+    engine: shared.Engine = "auto",
+    timeout: shared.Timeout = 600.0,
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
+    checkpoint: shared.Checkpoint = None,
+    output: Annotated[
+        Path | None, shared.running("FILE", "Write the JSON.", "--output", "-o")
+    ] = None,
+    plot: Annotated[
+        Path | None, shared.running("FILE", "Draw the line: .png, .svg or .pdf.")
+    ] = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """Predict lost frames and the long-run SER, where they are too rare to count."""
+    from bmst_run.simulation.losses import predict_losses
+    from bmst_run.spec.schedule import Schedule
+
+    schedule = Schedule(delay, max_iterations, threshold_of(stop_threshold))
+    _check_files(code, checkpoint, output, plot)
+    implied = implied_checkpoint(output, checkpoint)
+    with long_progress("Counting losses") as advance:
+        found = predict_losses(
+            code,
+            snr,
+            target=target,
+            blocks=blocks,
+            losses=count,
+            seconds=max_seconds,
+            schedule=schedule,
+            seed=seed,
+            format=format,
+            engine=engine,
+            command=command or (),
+            timeout=timeout,
+            scheduler=scheduler,
+            workers=shared.worker_count(workers, scheduler),
+            checkpoint=checkpoint or implied,
+            on_progress=lambda share: advance("Counting losses", share),
+        )
+    try:
+        _save(found, output, plot)
+    except BmstError:
+        warn(f"The results are not all saved. {how_to_resume(checkpoint or implied)}")
+        raise
+    finally:
+        print_json(found.to_json()) if as_json else _show(found)
+    if found.ending != "finished":
+        warn(f"{_EARLY_ENDINGS[found.ending]} {how_to_resume(checkpoint or implied)}")
+    elif implied and not found.problem:
+        discard(implied, holds_more=found.unused_frames > 0)
+    raise typer.Exit(130 if found.ending == "interrupted" else 1 if found.problem else 0)
+
+
+def _check_files(
+    code: Path, checkpoint: Path | None, output: Path | None, plot: Path | None
+) -> None:
+    """Refuse before the work what would fail after it."""
+    from bmst_run.simulation import figures
+
+    if output:
+        check_output(output, [code, checkpoint])
+        is_table = output.suffix.lower() in (
+            ".csv",
+            ".xlsx",
+            ".xls",
+            ".ods",
+            ".mat",
+            ".npy",
+            ".npz",
+        )
+        require(not is_table, "invalid_value", f"{output} would hold JSON: end its name in .json")
+    if plot:
+        check_output(plot, [code, checkpoint, output])
+        figures.image_format(plot)
+        figures.new_figure(1, 1, "")  # It needs matplotlib.
+
+
+def _save(found: "LossPrediction", output: Path | None, plot: Path | None) -> None:
+    from bmst_run.files.text import write_atomically
+    from bmst_run.simulation.figures import save_figure
+    from bmst_run.simulation.plots import loss_figure
+
+    if output:
+        write_atomically(output, json.dumps(found.to_json(), indent=1) + "\n")
+    if plot:
+        save_figure(loss_figure(found), plot)
+
+
+def _show(found: "LossPrediction") -> None:
+    say(f"{found.label}, decoded by {found.implementation}")
+    if counts := [count for count in found.counts if count.blocks_at_risk]:
+        say("\nCounted:")
+        header = ["SNR", "frames", "losses", "blocks at risk", "losses a block"]
+        rows = (
+            [
+                f"{c.snr_db:g}",
+                c.frames,
+                c.losses,
+                c.blocks_at_risk,
+                f"{c.losses / c.blocks_at_risk:.1e}",
+            ]
+            for c in counts
+        )
+        print_table(header, rows, left=())
+    if not (line := found.line):
+        say(f"\nNothing is predicted, as {found.problem}.")
+        return
+    start = f"Q^-1 of the loss rate is {line.z:.2f} at {line.snr_db:.2f} dB"
+    say(f"Their line: {start}, and rises by {line.slope:.3g} a dB.")
+    say(f"\nPredicted, not measured, for frames of {found.blocks:,} blocks:")
+    if found.points:
+        header = ["SNR", "losses a block", "95% interval", "floor", "SER", "its 95% interval"]
+        rows = (
+            [
+                f"{p.snr_db:g}",
+                f"{p.loss_rate:.1e}",
+                f"{p.loss_rate_low:.1e}..{p.loss_rate_high:.1e}",
+                f"{p.floor_ser:.1e}",
+                f"{p.ser:.1e}",
+                f"{p.ser_low:.1e}..{p.ser_high:.1e}",
+            ]
+            for p in found.points
+        )
+        print_table(header, rows, left=())
+    if found.target:
+        say(_least_snr(found))
+    for point in found.points:
+        if point.copies:
+            say(f"At {point.snr_db:g} dB, B = {point.copies:,} (--copies) is predicted to meet it.")
+
+
+def _least_snr(found: "LossPrediction") -> str:
+    least, low, high = found.least_snr_db, found.least_snr_db_low, found.least_snr_db_high
+    target = f"The target SER of {found.target:g} is predicted"
+    if least is None:
+        return f"{target} to be missed at every SNR, if the floor stays as it was measured."
+    ends = f"at least {low:.2f}" if high is None else f"{low:.2f} to {high:.2f}"
+    gap = "" if found.limit_db is None else f", {least - found.limit_db:.2f} dB above the limit"
+    return f"{target} to be met from {least:.2f} dB ({ends}){gap}."
+
+
+def register(app: typer.Typer) -> None:
+    app.command(cls=GroupedCommand, epilog=EPILOG)(losses)

@@ -1,0 +1,227 @@
+"""`predict_losses`: the loss rate and the long-run SER, where losses are too rare to count.
+
+`loss_search.py` counts losses where they are frequent, `loss_line.py` fits their line, and
+`loss_forecast.py` makes the predictions.
+"""
+
+import math
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import closing, suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from bmst_run.analysis.capacity import shannon_limit
+from bmst_run.analysis.design import Design
+from bmst_run.core import inputs
+from bmst_run.core.errors import BmstError, require
+from bmst_run.engines.command import DEFAULT_TIMEOUT
+from bmst_run.files.code_file import CodeFile, code_file_from
+from bmst_run.files.format_text import format_of
+from bmst_run.files.formats import stamp
+from bmst_run.files.json_text import Json
+from bmst_run.simulation import checkpoint as checkpoints
+from bmst_run.simulation.cluster import workers_for
+from bmst_run.simulation.engine_choice import choose_engine
+from bmst_run.simulation.experiment import Experiment
+from bmst_run.simulation.loss_forecast import Forecast, PredictedPoint
+from bmst_run.simulation.loss_line import LEAST_LOSSES, LossLine, NoLine
+from bmst_run.simulation.loss_search import Ladder, LossCount, OutOfTime, with_long_frames
+from bmst_run.simulation.monte_carlo import checkpoint_parameters, engine_for
+from bmst_run.simulation.scheduler import Progress, Run, Scheduler
+from bmst_run.simulation.snrs import snr_list
+from bmst_run.simulation.stop import MAX_COUNT, Stop
+from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.schedule import Schedule
+
+PAPER_BLOCKS = 1000
+FLOOR_VISITS, NEAR_DB = 3, 0.1
+"""The floor is measured at most so often, and until that is done so near to the least SNR."""
+FLOOR_ERRORS_AT_TARGET, MOST_FLOOR_FRAMES = 300, 16
+
+Ending = Literal["finished", "time", "interrupted"]
+
+
+@dataclass(frozen=True)
+class LossPrediction:
+    """What `predict_losses` found. Only `counts` are measured: the rest is predicted."""
+
+    label: str
+    """The code and its decoder."""
+    implementation: str
+    """The name of the decoder."""
+    seed: int
+    """The seed of the frames."""
+    blocks: int
+    """L, the length of the frames for which the SER is predicted."""
+    target: float | None
+    """The target SER, if one is known."""
+    limit_db: float | None
+    """The Shannon limit, if it can be computed."""
+    ending: Ending
+    """`finished`, or it ended early, on `time` or `interrupted`, with fewer counts."""
+    counts: tuple[LossCount, ...]
+    """One for each SNR at which frames were run, but for those where they were lost too soon."""
+    problem: str | None = None
+    """Why nothing is predicted. The members below are then empty or None."""
+    line: LossLine | None = None
+    """The line through the counts."""
+    points: tuple[PredictedPoint, ...] = ()
+    """One for each SNR that was asked."""
+    least_snr_db: float | None = None
+    """The least SNR at which the long-run SER meets the target. None if there is none."""
+    least_snr_db_low: float | None = None
+    """The lower end for `least_snr_db`."""
+    least_snr_db_high: float | None = None
+    """The upper end for `least_snr_db`."""
+    unused_frames: int = 0
+    """Frames of earlier runs in the checkpoint that are not among the counts."""
+
+    def to_json(self) -> Json:
+        """The content of a file of predictions."""
+        return stamp("losses") | {"predicted": self.problem is None} | asdict(self)
+
+
+def predict_losses(
+    system: CodeFile | Design | Path | str,
+    snr_db: object = None,
+    *,
+    target: object = None,
+    blocks: int | None = None,
+    losses: int = 100,
+    seconds: float = 900,
+    schedule: Schedule | None = None,
+    seed: int = 0,
+    format: FixedPoint | str | None = None,
+    engine: str = "auto",
+    command: Sequence[str | Path] = (),
+    timeout: float = DEFAULT_TIMEOUT,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    checkpoint: Path | str | None = None,
+    on_progress: Progress | None = None,
+) -> LossPrediction:
+    """Predict the rate of lost frames, and the long-run SER, from SNRs where losses are frequent.
+
+    It counts about `losses` losses, and fits a line to Q^-1 of their rate. From that it predicts
+    the rates at each `snr_db`, and the least SNR at which frames of `blocks` blocks meet `target`.
+    The code's own target and working point are the defaults, and otherwise L is 1,000. If the
+    counts are too few or fit no line, the result has a `problem`, and no prediction.
+
+    After `seconds`, or Ctrl-C, the result is what the counts so far allow. A later call takes the
+    frames of a `checkpoint`, and has all its `seconds` for more. The other arguments are as in
+    `simulate`.
+    """
+    code = code_file_from(system, "predict_losses")
+    require(code.code.memory, "unsupported", "a code of memory 0 cannot lose a frame: simulate it")
+    working = code.working_point
+    snrs = snr_list(snr_db) if snr_db is not None else [working.snr_db] if working else []
+    target = _own_target(system, code) if target is None else target
+    aim = None if target is None else float(inputs.target(target))
+    require(snrs or aim, "invalid_value", "this code has no target: give --snr or --target")
+    losses = inputs.integer(losses, "the number of losses", LEAST_LOSSES, MAX_COUNT)
+    allowed = Stop(seconds=seconds).seconds or math.inf
+    blocks = blocks if blocks is not None else working.blocks if working else PAPER_BLOCKS
+    fixed = None if format is None else format_of(format)
+    asked = Experiment(code, blocks, code.with_delay(schedule or Schedule()), seed, fixed)
+    counted, started = with_long_frames(asked), time.monotonic()
+
+    def report(_: float) -> None:
+        if on_progress:
+            on_progress(min(max(ladder.losses / losses, (time.monotonic() - started) / allowed), 1))
+
+    def record(entry: checkpoints.Entry) -> None:
+        ladder.record(entry)
+        if log:
+            log.append(entry)
+
+    def finish(runs: list[Run]) -> None:
+        Scheduler(runs, chosen, pool, record, report).finish()
+
+    ladder, where = (
+        Ladder(counted, started + allowed, finish),
+        workers_for(executor, scheduler, workers),
+    )
+    with closing(engine_for(command, timeout)) as given, where as pool:
+        endless = Run(counted.job(ladder.limit_db), Stop(seconds=seconds))
+        chosen, name = choose_engine(
+            engine, given, checkpoints.engine_of(checkpoint), [endless], pool
+        )
+        with checkpoints.opened(checkpoint, checkpoint_parameters(counted, chosen, name)) as log:
+            earlier = list(log.entries(checkpoints.Entry)) if log else []
+            for entry in earlier:
+                ladder.record(entry)
+            ending = _measure(ladder, losses, asked, aim)
+    label, limit = asked.results([], "", name).label, _limit(asked)
+    found = LossPrediction(
+        label, name, asked.seed, asked.blocks, aim, limit, ending, (*ladder.counts,)
+    )
+    found = replace(found, unused_frames=sum(not ladder.counts_frame(entry) for entry in earlier))
+    return predicted(found, asked, snrs)
+
+
+def predicted(found: LossPrediction, experiment: Experiment, snrs: list[float]) -> LossPrediction:
+    """Counts, with the predictions that follow from them."""
+    try:
+        forecast = Forecast(experiment, found.counts)
+    except NoLine as problem:
+        return replace(found, problem=str(problem))
+    least, low, high = forecast.least_snr(found.target) if found.target else (None, None, None)
+    return replace(
+        found,
+        line=forecast.line,
+        points=tuple(forecast.point(snr_db, found.target) for snr_db in snrs),
+        least_snr_db=least,
+        least_snr_db_low=low,
+        least_snr_db_high=high,
+    )
+
+
+def _measure(ladder: Ladder, losses: int, experiment: Experiment, target: float | None) -> Ending:
+    try:
+        ladder.climb(losses)
+        if target:
+            with suppress(NoLine):
+                _visit_floor(ladder, experiment, target)
+    except OutOfTime:
+        return "time"
+    except KeyboardInterrupt:
+        return "interrupted"
+    return "finished"
+
+
+def _visit_floor(ladder: Ladder, experiment: Experiment, target: float) -> None:
+    """If the floor takes much of the target, measure it at the least SNR, which may then move."""
+    errors_in_frame = target * with_long_frames(experiment).blocks * experiment.basic.k
+    frames = math.ceil(FLOOR_ERRORS_AT_TARGET / max(errors_in_frame, 1))
+    for _ in range(FLOOR_VISITS):
+        forecast = Forecast(experiment, ladder.counts)
+        least, _, _ = forecast.least_snr(target)
+        snr_db = forecast.least_snr_without_floor(target) if least is None else least
+        if snr_db is None or snr_db - forecast.floor_count.snr_db <= NEAR_DB:
+            return
+        if forecast.floor(snr_db).value < target / 2:
+            return
+        ladder.measure([ladder.rung_at(snr_db)], min(max(frames, 2), MOST_FLOOR_FRAMES))
+
+
+def _own_target(given: object, code: CodeFile) -> object:
+    """The target for which a code was designed, if any."""
+    if isinstance(given, Design):
+        return given.choice and given.choice.target
+    if code.working_point:
+        return code.working_point.target
+    rule = code.design.get("rule")
+    return rule.get("target") if isinstance(rule, dict) else None
+
+
+def _limit(experiment: Experiment) -> float | None:
+    """A refusal must not cost the counts."""
+    system, rate = experiment.system, experiment.basic.rate
+    try:
+        return round(float(shannon_limit(system.signal_set, rate, system.channel, digits=6)), 3)
+    except BmstError:
+        return None
