@@ -65,9 +65,7 @@ def test_the_p_value_agrees_with_likelihood_ratios(monkeypatch):
     assert found == pytest.approx(2 * stats.chi2.sf(2 * ratio, 2), rel=1e-4)
     ratio = most_likely(bent, [2.5, 5, 1])[1] - most_likely(bent, [2.5, 5])[1]
     found = fit(counts_of(SNRS, bent, BLOCKS)).p_value
-    assert found == pytest.approx(
-        2 * stats.chi2.sf(2 * ratio, 1), rel=0.15
-    )  # A score test is near.
+    assert stats.chi2.isf(found / 2, 1) == pytest.approx(2 * ratio, rel=0.1)  # Two forms of a test.
 
 
 @pytest.mark.parametrize("snr_db", [2.5, 2.7, 3.1])
@@ -97,8 +95,8 @@ def test_a_floor_of_losses_among_the_counts_is_refused():
     ("losses", "reason"),
     [
         ([0, 0, 0, 0], "too few losses"),
-        ([8, 6, 4, 1], r"too few losses \(19, at 4"),
-        ([45, 36, 0, 0], r"too few losses \(81, at 2"),
+        ([8, 6, 4, 1], r"too few losses were counted \(19,"),
+        ([45, 36, 0, 0], r"too few SNRs have losses \(2,"),
         ([3, 8, 20, 25], "do not show that losses fall"),
         ([3, 16, 80, 200], "do not show that losses fall"),
         ([45, 2, 60, 1], "do not fit a line"),

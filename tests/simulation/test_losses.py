@@ -42,14 +42,14 @@ def made_up(monkeypatch):
     """Sets the truth: a loss rate, which starts after 8 blocks, and a floor of twice the bound."""
     bounds = {}
 
-    def set_truth(rate_at=line):
+    def set_truth(rate_at=line, flat_floor=0):
         def run_frame(engine, job, number, *_):
             draw, rate = random.Random(f"{job.seed} {job.snr_db} {number}"), rate_at(job.snr_db)
             life = 9 + math.floor(draw.expovariate(1) / -math.log1p(-min(max(rate, 1e-99), 0.999)))
             blocks, is_lost = min(life, job.blocks), life <= job.blocks
             if job.snr_db not in bounds:
                 bounds[job.snr_db] = float(genie_bound("bpsk", "1/2", 3, job.snr_db))
-            count = math.floor(2 * bounds[job.snr_db] * 64 * blocks + draw.random())
+            count = math.floor((2 * bounds[job.snr_db] + flat_floor) * 64 * blocks + draw.random())
             errors = Errors(count, count**2, count, min(count, 1))
             losses = Losses(int(is_lost), blocks, 0, blocks, errors, errors)
             return Tally(1, 1, blocks, blocks, 0.0, errors, errors, losses)
@@ -84,7 +84,7 @@ def test_the_whole_method_is_not_biased_and_its_intervals_hold(made_up):
     assert mean(run.line.slope for run in runs if run.line) == pytest.approx(1.9, rel=0.06)
 
 
-@pytest.mark.parametrize(("target", "blocks"), [(1e-3, 1000), (1e-3, 50), (3e-5, 1000)])
+@pytest.mark.parametrize(("target", "blocks"), [(1e-3, 1000), (1e-3, 200), (6e-5, 1000)])
 def test_the_least_snr_is_where_the_truth_meets_the_target(made_up, target, blocks):
     found = predicted(target=target, blocks=blocks, losses=300)
     assert (
@@ -94,7 +94,7 @@ def test_the_least_snr_is_where_the_truth_meets_the_target(made_up, target, bloc
     )
     assert true_ser(found.least_snr_db + 0.15, blocks) < target
     assert true_ser(found.least_snr_db - 0.15, blocks) > target
-    is_floor_visited = found.counts[-1].snr_db > 3
+    is_floor_visited = found.counts[-1].snr_db > 2.6
     assert is_floor_visited == (target < 1e-4)
 
 
@@ -109,19 +109,34 @@ def test_longer_blocks_are_offered_only_where_they_can_help(made_up):
 @pytest.mark.parametrize(
     ("truth", "reason"),
     [
-        (lambda snr_db: 0, "too few losses (0"),
-        (lambda snr_db: 1, "every frame so far was lost"),
-        (lambda snr_db: float(snr_db < 1.5), "too few losses (0"),
+        (lambda snr_db: 0, "too few losses were counted (0"),
+        (lambda snr_db: 1, "at every SNR, frames were lost"),
+        (lambda snr_db: float(snr_db < 1.5), "too few losses were counted (0"),
         (lambda snr_db: line(snr_db) + 2e-3, "the counts do not"),
         (lambda snr_db: line(snr_db) if snr_db < 3 else 1, "every frame was lost at once"),
     ],
 )
 def test_a_decoder_that_breaks_the_law_gets_no_prediction(made_up, truth, reason):
     made_up(truth)
-    found = predicted(3, target=1e-5, losses=150)
+    found = predicted(3, target=5e-5, losses=150)
     assert reason in found.problem
     assert (found.points, found.line, found.least_snr_db) == ((), None, None)
     assert found.to_json()["predicted"] is False
+
+
+@pytest.mark.parametrize(("flat_floor", "target"), [(1e-4, 6e-5), (1.2e-5, 1e-6)])
+def test_a_floor_that_stops_falling_stays_within_the_intervals(made_up, flat_floor, target):
+    made_up(flat_floor=flat_floor)
+    found = predicted(3, 4.2, 9, target=target)
+    assert found.least_snr_db_high is None
+    assert all(p.ser_low < true_ser(p.snr_db) + flat_floor < p.ser_high for p in found.points)
+
+
+def test_short_frames_may_lose_nothing_and_a_loose_target_stays_among_the_counts(made_up):
+    found = predicted(1.2, blocks=20, target=0.6)
+    (point,) = found.points
+    assert point.ser_low < point.floor_ser < point.ser / 10
+    assert found.least_snr_db == found.counts[0].snr_db
 
 
 def test_without_a_bound_the_floor_is_taken_as_flat(made_up):
@@ -129,6 +144,8 @@ def test_without_a_bound_the_floor_is_taken_as_flat(made_up):
     near, far = predicted(4, 9, code=bicm).points
     assert near.floor_ser == far.floor_ser > far.ser_low
     assert predicted(code=bicm, target=1e-9).least_snr_db is None
+    found = predicted(code=bicm, target=1e-4)
+    assert true_ser(found.least_snr_db_low) > 1e-4 > true_ser(found.least_snr_db_high)
 
 
 def test_the_target_and_the_working_point_are_the_codes_own(made_up):
@@ -136,6 +153,7 @@ def test_the_target_and_the_working_point_are_the_codes_own(made_up):
     assert predicted(code=made).target == 1e-3
     bmst("design bpsk --rate 1/2 --target 2e-3 --copies 64 -o d.json")
     assert predicted(code="d.json").target == 2e-3
+    assert predicted(3, code=replace(CODE, design={"rule": {"target": "abc"}})).target is None
     found = predicted(code=replace(CODE, working_point=MeasuredPoint(2.5, 1e-2, 40)))
     assert (found.points[0].snr_db, found.target, found.blocks) == (2.5, 1e-2, 40)
 
@@ -148,6 +166,7 @@ def test_the_target_and_the_working_point_are_the_codes_own(made_up):
         ({"losses": 19}, "invalid_value"),
         ({"seconds": 0}, "invalid_value"),
         ({"target": 1}, "invalid_target"),
+        ({"target": "1e-400"}, "invalid_target"),
         ({"blocks": 0}, "invalid_value"),
         ({"snr_db": 1e9}, "too_large"),
     ],
@@ -189,9 +208,11 @@ def test_the_command_marks_its_predictions_and_writes_them(made_up):
     assert all(p["loss_rate_low"] < p["loss_rate"] < p["loss_rate_high"] for p in stored["points"])
 
     made_up(lambda snr_db: 0)
-    done = bmst(f"{words} --plot p.svg")
+    done = bmst(f"{words} -o p.json --plot none.svg")
     assert (done.exit_code, "Nothing is predicted" in done.output) == (1, True)
-    assert "predicted" not in Path("p.svg").read_text()
+    assert "predicted" not in Path("none.svg").read_text()
+    assert json.loads(Path("p.json").read_text()) == stored
+    assert "the run ended before" in bmst(f"{words} --max-seconds 1e-9").output
 
 
 @pytest.mark.parametrize("words", ["-o code.json", "-o p.csv", "--plot p.jpg", "--plot no/p.png"])

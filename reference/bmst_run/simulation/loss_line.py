@@ -105,11 +105,11 @@ def z_of(rate: float) -> float:
 def fit(counts: Sequence[Counted]) -> LossLine:
     """The most likely line. It raises `NoLine` if the counts are too few, or do not follow one."""
     counts = [count for count in counts if count.blocks_at_risk]
-    with_losses = [count for count in counts if count.losses]
-    losses = sum(count.losses for count in counts)
-    if losses < LEAST_LOSSES or len(with_losses) < LEAST_SNRS:
-        found = f"there are too few losses ({losses}, at {len(with_losses)} of the SNRs)"
-        raise NoLine(f"{found}: a line needs {LEAST_LOSSES}, at {LEAST_SNRS} SNRs or more")
+    losses, snrs = sum(c.losses for c in counts), sum(c.losses > 0 for c in counts)
+    if losses < LEAST_LOSSES:
+        raise NoLine(f"too few losses were counted ({losses}, and a line needs {LEAST_LOSSES})")
+    if snrs < LEAST_SNRS:
+        raise NoLine(f"too few SNRs have losses ({snrs}, and a line needs {LEAST_SNRS})")
     line, zs = _most_likely(counts)
     p_value = min(2 * _chance_of_scatter(counts, zs), 2 * _chance_of_bend(counts, zs), 1)
     if p_value < LEAST_P_VALUE:

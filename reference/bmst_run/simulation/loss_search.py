@@ -165,13 +165,12 @@ class Ladder:
         """
         self._find_foot()
         frames = 2
-        while self.losses < 2 * losses:
+        while not self._has_enough(2 * losses):
             rungs = self._rungs_in_use()
-            has_spread = sum(run.losses > 0 for run in self._usable()) >= LEAST_SNRS
             is_at_end = rungs[-1] in (self._range[0], self._range[-1])
             if any(self._frames(rung) < frames for rung in rungs):
                 self.measure(rungs, frames)
-            elif (self.losses >= losses and has_spread) or frames >= losses or is_at_end:
+            elif self._has_enough(losses) or frames >= losses or is_at_end:
                 return
             else:
                 frames += 2 * math.ceil(frames / 8)
@@ -213,6 +212,9 @@ class Ladder:
         while top < highest and self._is_often_lost(top):
             top += 1
         return range(self._foot, top + 1)
+
+    def _has_enough(self, losses: int) -> bool:
+        return self.losses >= losses and sum(run.losses > 0 for run in self._usable()) >= LEAST_SNRS
 
     def _usable(self) -> Iterator[LossRun]:
         runs = (run for _, run in sorted(self._runs.items()) if run.total.frames)

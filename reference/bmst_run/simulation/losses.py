@@ -1,7 +1,7 @@
 """`predict_losses`: the loss rate and the long-run SER, where losses are too rare to count.
 
-`loss_search.py` counts losses where they are frequent, `loss_line.py` fits their line, and
-`loss_forecast.py` makes the predictions.
+`loss_search.py` counts losses where they are frequent. `loss_line.py` fits their line,
+`loss_floor.py` follows the floor, and `loss_forecast.py` joins the two.
 """
 
 import math
@@ -21,7 +21,7 @@ from bmst_run.engines.command import DEFAULT_TIMEOUT
 from bmst_run.files.code_file import CodeFile, code_file_from
 from bmst_run.files.format_text import format_of
 from bmst_run.files.formats import stamp
-from bmst_run.files.json_text import Json
+from bmst_run.files.json_text import Json, member
 from bmst_run.simulation import checkpoint as checkpoints
 from bmst_run.simulation.cluster import workers_for
 from bmst_run.simulation.engine_choice import choose_engine
@@ -37,9 +37,12 @@ from bmst_run.spec.fixed_point import FixedPoint
 from bmst_run.spec.schedule import Schedule
 
 PAPER_BLOCKS = 1000
-FLOOR_VISITS, NEAR_DB = 3, 0.1
-"""The floor is measured at most so often, and until that is done so near to the least SNR."""
-FLOOR_ERRORS_AT_TARGET, MOST_FLOOR_FRAMES = 300, 16
+FLOOR_SHARE = 0.8
+"""The floor gets further frames until its upper end is below this share of the target."""
+FLOOR_FRAMES = 16
+"""Their number doubles up to this, or up to that of the other SNRs if they have more."""
+LEAST_FLOOR_ERRORS = 50
+"""Frames in which the target allows fewer errors cannot show a floor below it."""
 
 Ending = Literal["finished", "time", "interrupted"]
 
@@ -75,7 +78,7 @@ class LossPrediction:
     least_snr_db_low: float | None = None
     """The lower end for `least_snr_db`."""
     least_snr_db_high: float | None = None
-    """The upper end for `least_snr_db`."""
+    """The upper end for `least_snr_db`. None if the floor was not measured to meet the target."""
     unused_frames: int = 0
     """Frames of earlier runs in the checkpoint that are not among the counts."""
 
@@ -119,8 +122,7 @@ def predict_losses(
     require(code.code.memory, "unsupported", "a code of memory 0 cannot lose a frame: simulate it")
     working = code.working_point
     snrs = snr_list(snr_db) if snr_db is not None else [working.snr_db] if working else []
-    target = _own_target(system, code) if target is None else target
-    aim = None if target is None else float(inputs.target(target))
+    aim = _target(target, system, code)
     require(snrs or aim, "invalid_value", "this code has no target: give --snr or --target")
     losses = inputs.integer(losses, "the number of losses", LEAST_LOSSES, MAX_COUNT)
     allowed = Stop(seconds=seconds).seconds or math.inf
@@ -165,6 +167,12 @@ def predict_losses(
 
 def predicted(found: LossPrediction, experiment: Experiment, snrs: list[float]) -> LossPrediction:
     """Counts, with the predictions that follow from them."""
+    if not found.counts and found.ending == "finished":
+        return replace(found, problem="at every SNR, frames were lost soon after their start")
+    if not found.counts:
+        return replace(
+            found, problem="the run ended before it had found the SNRs at which to count"
+        )
     try:
         forecast = Forecast(experiment, found.counts)
     except NoLine as problem:
@@ -194,28 +202,33 @@ def _measure(ladder: Ladder, losses: int, experiment: Experiment, target: float 
 
 
 def _visit_floor(ladder: Ladder, experiment: Experiment, target: float) -> None:
-    """If the floor takes much of the target, measure it at the least SNR, which may then move."""
-    errors_in_frame = target * with_long_frames(experiment).blocks * experiment.basic.k
-    frames = math.ceil(FLOOR_ERRORS_AT_TARGET / max(errors_in_frame, 1))
-    for _ in range(FLOOR_VISITS):
-        forecast = Forecast(experiment, ladder.counts)
-        least, _, _ = forecast.least_snr(target)
-        snr_db = forecast.least_snr_without_floor(target) if least is None else least
-        if snr_db is None or snr_db - forecast.floor_count.snr_db <= NEAR_DB:
+    """Run frames where half the target is predicted, until the floor is seen to leave some room."""
+    most = max([FLOOR_FRAMES, *(count.frames for count in ladder.counts)])
+    if (
+        target * most * with_long_frames(experiment).blocks * experiment.basic.k
+        < LEAST_FLOOR_ERRORS
+    ):
+        return
+    for frames in (2**power for power in range(1, most.bit_length())):
+        forecast, last_db = Forecast(experiment, ladder.counts), ladder.counts[-1].snr_db
+        if forecast.floor.at(last_db).high <= FLOOR_SHARE * target:
             return
-        if forecast.floor(snr_db).value < target / 2:
-            return
-        ladder.measure([ladder.rung_at(snr_db)], min(max(frames, 2), MOST_FLOOR_FRAMES))
+        snr_db, _, _ = forecast.least_snr(target / 2)
+        ladder.measure([ladder.rung_at(last_db + 1 if snr_db is None else snr_db)], frames)
 
 
-def _own_target(given: object, code: CodeFile) -> object:
-    """The target for which a code was designed, if any."""
-    if isinstance(given, Design):
-        return given.choice and given.choice.target
+def _target(given: object, system: object, code: CodeFile) -> float | None:
+    """The target that is given, or else that for which the code was designed, if any."""
+    if given is not None:
+        require(aim := float(inputs.target(given)), "invalid_target", "the target is too small")
+        return aim
+    if isinstance(system, Design):
+        return float(system.choice.target) if system.choice else None
     if code.working_point:
         return code.working_point.target
-    rule = code.design.get("rule")
-    return rule.get("target") if isinstance(rule, dict) else None
+    with suppress(BmstError):  # The record of a design need not have one.
+        return float(inputs.target(member(member(code.design, "rule"), "target")))
+    return None
 
 
 def _limit(experiment: Experiment) -> float | None:

@@ -129,9 +129,14 @@ def _save(found: "LossPrediction", output: Path | None, plot: Path | None) -> No
     from bmst_run.simulation.figures import save_figure
     from bmst_run.simulation.plots import loss_figure
 
-    if output:
+    def may_write(path: Path) -> bool:
+        if is_kept := bool(found.problem) and path.is_file():
+            warn(f"{path} is left as it was, since nothing is predicted.")
+        return not is_kept
+
+    if output and may_write(output):
         write_atomically(output, json.dumps(found.to_json(), indent=1) + "\n")
-    if plot:
+    if plot and found.counts and may_write(plot):
         save_figure(loss_figure(found), plot)
 
 
@@ -153,10 +158,12 @@ def _show(found: "LossPrediction") -> None:
         print_table(header, rows, left=())
     if not (line := found.line):
         say(f"\nNothing is predicted, as {found.problem}.")
+        if found.ending == "finished" and any(count.losses for count in counts):
+            say("If that is by chance, more --losses will show it.")
         return
     start = f"Q^-1 of the loss rate is {line.z:.2f} at {line.snr_db:.2f} dB"
     say(f"Their line: {start}, and rises by {line.slope:.3g} a dB.")
-    say(f"\nPredicted, not measured, for frames of {found.blocks:,} blocks:")
+    say(f"\nPredicted, not measured, for frames of L = {found.blocks:,}:")
     if found.points:
         header = ["SNR", "losses a block", "95% interval", "floor", "SER", "its 95% interval"]
         rows = (
@@ -183,9 +190,10 @@ def _least_snr(found: "LossPrediction") -> str:
     target = f"The target SER of {found.target:g} is predicted"
     if least is None:
         return f"{target} to be missed at every SNR, if the floor stays as it was measured."
-    ends = f"at least {low:.2f}" if high is None else f"{low:.2f} to {high:.2f}"
+    ends = f"{low:.2f} or more" if high is None else f"{low:.2f} to {high:.2f}"
+    doubt = "\nThat assumes that the floor goes on falling: it was not measured to meet the target."
     gap = "" if found.limit_db is None else f", {least - found.limit_db:.2f} dB above the limit"
-    return f"{target} to be met from {least:.2f} dB ({ends}){gap}."
+    return f"{target} to be met from {least:.2f} dB ({ends}){gap}.{doubt * (high is None)}"
 
 
 def register(app: typer.Typer) -> None:
