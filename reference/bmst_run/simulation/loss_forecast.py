@@ -9,7 +9,7 @@ from bmst_run.core.limits import MAX_SNR_DB
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.intervals import share_ruined
 from bmst_run.simulation.loss_floor import Floor
-from bmst_run.simulation.loss_line import Estimate, NoLine, fit, tail
+from bmst_run.simulation.loss_line import Estimate, LossLine, NoLine, fit, tail
 from bmst_run.simulation.loss_search import LossCount, edge_blocks
 
 SPAN_DB = 30
@@ -43,8 +43,10 @@ class PredictedPoint:
 class Forecast:
     """What some counts predict for an experiment. It raises `NoLine` if they predict nothing."""
 
-    def __init__(self, experiment: Experiment, counts: Sequence[LossCount]) -> None:
-        self.line, self.floor = fit(counts), Floor(counts, experiment.genie_bound)
+    def __init__(
+        self, experiment: Experiment, counts: Sequence[LossCount], line: LossLine | None = None
+    ) -> None:
+        self.line, self.floor = line or fit(counts), Floor(counts, experiment.genie_bound)
         for count in counts:
             if count.snr_db > self.line.reach_db and count.lost_frames and not count.blocks_at_risk:
                 raise NoLine(f"at {count.snr_db:g} dB every frame was lost at once")

@@ -143,38 +143,31 @@ def predict_losses(
     def finish(runs: list[Run]) -> None:
         Scheduler(runs, chosen, pool, record, report).finish()
 
-    ladder, where = (
-        Ladder(counted, started + allowed, finish),
-        workers_for(executor, scheduler, workers),
-    )
+    ladder = Ladder(counted, started + allowed, finish)
+    where = workers_for(executor, scheduler, workers)
     with closing(engine_for(command, timeout)) as given, where as pool:
         endless = Run(counted.job(ladder.limit_db), Stop(seconds=seconds))
-        chosen, name = choose_engine(
-            engine, given, checkpoints.engine_of(checkpoint), [endless], pool
-        )
+        begun_by = checkpoints.engine_of(checkpoint)
+        chosen, name = choose_engine(engine, given, begun_by, [endless], pool)
         with checkpoints.opened(checkpoint, checkpoint_parameters(counted, chosen, name)) as log:
             earlier = list(log.entries(checkpoints.Entry)) if log else []
             for entry in earlier:
                 ladder.record(entry)
             ending = _measure(ladder, losses, asked, aim)
-    label, limit = asked.results([], "", name).label, _limit(asked)
-    found = LossPrediction(
-        label, name, asked.seed, asked.blocks, aim, limit, ending, (*ladder.counts,)
-    )
-    found = replace(found, unused_frames=sum(not ladder.counts_frame(entry) for entry in earlier))
+    about = asked.results([], "", name).label, name, asked.seed, asked.blocks, aim, _limit(asked)
+    unused = sum(not ladder.counts_frame(entry) for entry in earlier)
+    found = LossPrediction(*about, ending, tuple(ladder.counts), unused_frames=unused)
     return predicted(found, asked, snrs)
 
 
 def predicted(found: LossPrediction, experiment: Experiment, snrs: list[float]) -> LossPrediction:
-    """Counts, with the predictions that follow from them."""
+    """Counts, with the predictions that follow from them, and from their line if they have one."""
     if not found.counts and found.ending == "finished":
         return replace(found, problem="at every SNR, frames were lost soon after their start")
     if not found.counts:
-        return replace(
-            found, problem="the run ended before it had found the SNRs at which to count"
-        )
+        return replace(found, problem="the run ended before it had found where to count")
     try:
-        forecast = Forecast(experiment, found.counts)
+        forecast = Forecast(experiment, found.counts, found.line)
     except NoLine as problem:
         return replace(found, problem=str(problem))
     least, low, high = forecast.least_snr(found.target) if found.target else (None, None, None)
