@@ -77,5 +77,6 @@ nav:
       - tables.md
       - thresholds.md
       - simulation.md
+      - losses.md
   - Decode your own data: [decoding.md]
   - Reference: [api.md, performance.md, limits.md, upgrading.md, architecture.md]

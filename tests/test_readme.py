@@ -32,10 +32,9 @@ def test_the_memory_that_a_labeling_saves():
 
 
 def test_the_codes_that_meet_their_target():
-    from tests.examples.test_claims import curves, tables
+    from tests.examples.test_claims import gap_tables
 
-    found = Counter(tables.verdict(tables.at_one_db(x), x.target) for x in curves.PAPER)
-    assert f"{found['met']} of its {found.total()} codes" in README
+    assert gap_tables.headline() in README
 
 
 def test_the_vectors_and_the_mistakes_are_counted_rightly():

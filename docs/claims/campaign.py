@@ -19,14 +19,14 @@ from bmst_run.simulation.workers import all_cores
 from bmst_run.spec.schedule import Schedule
 
 BUILD = HERE / "build"
-VERDICT_FRAMES, BPSK_FRAMES, LEAST_FRAMES = 30, 10, 2
+PAPER_FRAMES, BPSK_FRAMES, LEAST_FRAMES = 30, 10, 2
 RUN_ERRORS = 300
 
 
 def plan():
     """Each point as its curve, its SNR and its least number of frames."""
     for curve in curves.PAPER:
-        yield curve, curve.snr_at(1), BPSK_FRAMES if curve in curves.BPSK else VERDICT_FRAMES
+        yield curve, curve.snr_at(1), BPSK_FRAMES if curve in curves.BPSK else PAPER_FRAMES
     for chosen, gaps in (
         (curves.PAM3, (0.4, 0.7, 1.3, 1.6, 2)),
         (curves.RIVALS, (0.4, 0.8, 1.6)),
@@ -41,7 +41,7 @@ def plan():
                 yield curve, float(snr_db), LEAST_FRAMES
 
 
-def measure(curve, snr_db, frames, workers=None):
+def measure(curve, snr_db, frames, workers=None, command="python docs/claims/campaign.py"):
     """Simulates a point, unless its file has it. A RUN code goes on until it has enough errors."""
     points, errors = curve.points(), 0 if curve.memory else RUN_ERRORS
     while not (known := points.get(snr_db)) or known.frames < frames or known.errors < errors:
@@ -57,20 +57,25 @@ def measure(curve, snr_db, frames, workers=None):
         )
         point = points[snr_db] = results.points[0]
         merged = tuple(points[snr] for snr in sorted(points))
-        command = "python docs/claims/campaign.py"
         write_results(replace(results, points=merged, command=command), curve.path)
         print(f"{curve.name} at {snr_db} dB: {point.errors} errors in {point.symbols}", flush=True)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def prepare(description):
+    """Makes the folders, and gives the number of workers from the command line."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--workers", type=int, default=all_cores(), help="default: one a core")
     workers = parser.parse_args().workers
-    for folder in (BUILD, HERE / "results"):
+    for folder in (BUILD, HERE / "results", HERE / "predictions"):
         folder.mkdir(exist_ok=True)
+    return workers
+
+
+def main():
+    workers = prepare(__doc__)
     for point in plan():
         measure(*point, workers)
-    for name in pictures.PICTURES:
+    for name in pictures.PICTURES.keys() - {"law"}:
         pictures.draw(name)
 
 

@@ -1,4 +1,4 @@
-"""The systems that the campaign measures. Each has one file of results."""
+"""The systems that are measured. Each has a file of results, a file of predictions, or both."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -8,6 +8,9 @@ from bmst_run.analysis.capacity import shannon_limit
 from bmst_run.analysis.design import design
 from bmst_run.analysis.paper import PAPER_ROWS
 from bmst_run.files.code_file import CodeFile
+from bmst_run.files.formats import read_document, typed
+from bmst_run.simulation.loss_line import fit
+from bmst_run.simulation.losses import LossPrediction
 from bmst_run.simulation.result_files import read_results
 from bmst_run.spec.constellations import gallager, named
 
@@ -77,6 +80,24 @@ class Curve:
     def results(self):
         return read_results(self.path)
 
+    @property
+    def prediction_path(self):
+        return HERE / "predictions" / f"{self.name}.json"
+
+    def prediction(self):
+        """What `predict_losses` found."""
+        return typed(read_document(self.prediction_path, "losses"), LossPrediction)
+
+    def gaps(self):
+        """The predicted gap to the limit, and the ends of its interval, to 0.01 dB."""
+        found = self.prediction()
+        snrs = found.least_snr_db, found.least_snr_db_low, found.least_snr_db_high
+        return [round(snr_db - self.limit, 2) for snr_db in snrs]
+
+    def shallow_line(self):
+        """The line through only those counts whose loss rate is about 1e-3 or more."""
+        return fit([c for c in self.prediction().counts if c.losses > 9e-4 * c.blocks_at_risk])
+
     def points(self):
         """The points measured so far, by SNR."""
         return {p.snr_db: p for p in self.results().points} if self.path.exists() else {}
@@ -92,13 +113,6 @@ def _signals(name, labeling):
 @cache
 def _limit(signals, P, Q, channel):
     return round(float(shannon_limit(signals, (P, Q), channel, digits=7)), 3)
-
-
-def verdict(point, target):
-    """Met takes no lost frame and a floor below the target. Missed takes an SER above it."""
-    if point.lost_frames == 0 and point.floor_ser_high <= target:
-        return "met"
-    return "missed" if point.ser_low > target else "undecided"
 
 
 def _of_row(row):
@@ -150,3 +164,41 @@ MAPPINGS = [
     for N in (7, 63)
     for labeling in ("natural", "gray")
 ]
+
+
+SHORTER = {curve: replace(curve, B=156, target=1e-3, variant="B156") for curve in BPSK}
+"""Full-size BPSK frames are too slow to give the slope of their line, so these blocks give it."""
+
+_PREDICTED_B = {
+    "4-pam-awgn-1of7": 393,
+    "8-psk-awgn-1of5": 277,
+    "16-pam-awgn-1of2": 485,
+    "16-pam-quantile-awgn-1of2": 529,
+    "4-pam-rayleigh-1of7": 420,
+    "4-pam-rayleigh-6of7": 514,
+}
+LONGER = {
+    curve: replace(curve, B=B, variant=f"B{B}")
+    for curve in PAPER
+    if (B := _PREDICTED_B.get(curve.name))
+}
+"""The codes that need more than 1 dB, each with the B that its prediction names for 1 dB."""
+
+
+def _small(signal_set, labeling, P, Q, B, memory, delay, channel="awgn"):
+    variant = f"B{B}-m{memory}-d{delay}"
+    return Curve(signal_set, labeling, P, Q, B, memory, 1e-3, channel, delay, variant=variant)
+
+
+LAW = {
+    _small("bpsk", "natural", 1, 2, 64, 3, 9): {2.3: 2500, 2.75: 23_000, 2.95: 33_000},
+    _small("bpsk", "natural", 1, 2, 64, 2, 6): {2.0: 2500},
+    _small("3-pam", "natural", 3, 7, 75, 6, 18): {3.25: 1200},
+    _small("8-psk", "gray", 2, 5, 30, 3, 9): {2.85: 1500},
+    _small("4-pam", "gray", 1, 2, 64, 3, 9, "rayleigh"): {9.35: 2000},
+    _small("4-pam", "gray", 6, 7, 30, 4, 12, "rayleigh"): {19.1: 800},
+    _small("4-pam", "gray", 6, 7, 90, 4, 12, "rayleigh"): {17.4: 350},
+    _small("bpsk", "natural", 1, 2, 128, 3, 3): {2.2: 300, 2.5: 2000},
+    _small("bpsk", "natural", 7, 8, 32, 2, 3): {9.6: 1500, 10.2: 5000},
+}
+"""Codes so small that rare losses can be counted, with the frames to run at each SNR."""

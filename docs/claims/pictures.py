@@ -1,4 +1,4 @@
-"""The pictures of claims.md, from the files in results/."""
+"""The pictures of claims.md and losses.md, from the stored files."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import curves
 from PIL import Image
 
 from bmst_run.simulation.figures import save_figure
-from bmst_run.simulation.plots import error_rate_figure
+from bmst_run.simulation.plots import error_rate_figure, loss_figure
 
 
 def error_rates(chosen, title, **options):
@@ -17,7 +17,21 @@ def error_rates(chosen, title, **options):
     return figure
 
 
+def law():
+    """The line from the frequent losses of the smallest code, against all of its counts."""
+    curve = next(iter(curves.LAW))
+    found = curve.prediction()
+    rare = (
+        replace(found.counts[0], snr_db=snr, losses=p.lost_frames, blocks_at_risk=p.blocks_at_risk)
+        for snr, p in curve.points().items()
+    )
+    counts = (*(count for count in found.counts if count.losses), *rare)
+    line = curve.shallow_line()
+    return loss_figure(replace(found, counts=counts, line=line, points=(), least_snr_db=None))
+
+
 PICTURES = {
+    "law": law,
     "3-pam": error_rates(curves.PAM3, "The paper's six 3-PAM codes, L = 1000", target=1e-4),
     "run": error_rates(curves.RUN, "RUN codes", limits=False),
     "mappings": error_rates(curves.MAPPINGS, "Repetition codes on 4-PAM", limits=False),

@@ -1,12 +1,10 @@
 """The tables of claims.md, from the files in results/."""
 
-from collections import Counter
 from dataclasses import replace
 
 import curves
-from curves import verdict
 
-from bmst_run.simulation.intervals import clopper_pearson
+from bmst_run.simulation.intervals import share_lost
 from bmst_run.simulation.tally import LOSS_ERRORS
 
 
@@ -35,10 +33,8 @@ def at_one_db(curve):
     point = curve.points()[curve.snr_at(1)]
     if point.lost_frames is not None or point.errors >= LOSS_ERRORS:
         return point
-    _, high = clopper_pearson(0, point.frames * curve.blocks)
     ends = {"floor_ser_low": point.ser_low, "floor_ser_high": point.ser_high}
-    losses = {"lost_frames": 0, "loss_rate_low": 0, "loss_rate_high": high}
-    return replace(point, floor_ser=point.ser, **ends, **losses)
+    return replace(point, floor_ser=point.ser, lost_frames=0, **ends)
 
 
 def lost(point):
@@ -51,23 +47,19 @@ def floor(point):
     return f"{short(point.floor_ser)} ({short(point.floor_ser_low)}, {short(point.floor_ser_high)})"
 
 
-def verdicts():
-    header = ["Code", "m", "SNR, dB", "Lost frames", "Lost, at most", "Loss rate"]
-    header += ["Floor SER", "Union bound", "Target", "Verdict"]
-    rows = []
+def measured():
+    header = ["Code", "SNR, dB", "Lost frames", "Predicted", "Floor SER", "Union bound"]
+    rows, counted, expected = [], 0, 0
     for curve in curves.PAPER:
-        point = at_one_db(curve)
-        share = f"{clopper_pearson(point.lost_frames, point.frames)[1]:.0%}"
-        low, high = short(point.loss_rate_low), short(point.loss_rate_high)
-        rate = f"{low} to {high}" if point.lost_frames else f"< {high}"
-        found = verdict(point, curve.target)
-        found = found if found == "met" else f"**{found}**: SER {short(point.ser)}"
-        rates = floor(point), short(point.genie_bound), short(curve.target).replace(".0", "")
-        start = curve.title, curve.memory, decibels(point.snr_db), lost(point)
-        rows.append([*start, share, rate, *rates, found])
-    tally = Counter(verdict(at_one_db(curve), curve.target) for curve in curves.PAPER)
-    totals = ", ".join(f"{tally[word]} {word}" for word in ("met", "missed", "undecided"))
-    return f"Of {len(rows)} targets: {totals}.\n\n{markdown(header, rows)}"
+        point, (predicted,) = at_one_db(curve), curve.prediction().points
+        rates = predicted.loss_rate, predicted.loss_rate_low, predicted.loss_rate_high
+        due, low, high = (point.frames * share_lost(rate, curve.blocks) for rate in rates)
+        forecast = f"{due:.1f} ({low:.1f}, {high:.1f})" if high >= 0.05 else "0"
+        start = curve.title, decibels(point.snr_db), lost(point)
+        rows.append([*start, forecast, floor(point), short(point.genie_bound)])
+        counted, expected = counted + point.lost_frames, expected + due
+    summary = f"In all, {counted} frames were lost, and {expected:.0f} were predicted."
+    return f"{summary}\n\n{markdown(header, rows)}"
 
 
 def variants():
@@ -105,4 +97,4 @@ def bicm():
     return markdown(["K", "m", "BMST-RUN", "BMST-BICM"], rows)
 
 
-TABLES = {"verdicts": verdicts, "variants": variants, "run": run_codes, "bicm": bicm}
+TABLES = {"measured": measured, "variants": variants, "run": run_codes, "bicm": bicm}

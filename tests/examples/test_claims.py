@@ -9,6 +9,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from bmst_run import Schedule
+from bmst_run.simulation.experiment import Experiment
+from bmst_run.simulation.loss_line import fit
+from bmst_run.simulation.losses import predicted
 from tests.conftest import needs_compiler
 
 pytest.importorskip("matplotlib", reason="the campaign needs the extra `plot`")
@@ -17,18 +21,58 @@ CLAIMS = Path(__file__).parents[2] / "docs" / "claims"
 sys.path.insert(0, str(CLAIMS))
 import campaign  # noqa: E402
 import curves  # noqa: E402
+import gap_tables  # noqa: E402
+import gaps  # noqa: E402
 import pictures  # noqa: E402
 import tables  # noqa: E402
 
 sys.path.remove(str(CLAIMS))
 
 PLAN = list(campaign.plan())
+PLAN += [(curve, *point) for curve, points in curves.LAW.items() for point in points.items()]
 PLANNED = {curve for curve, _, _ in PLAN}
 
 
 @pytest.mark.parametrize("name", tables.TABLES)
 def test_the_page_shows_the_results(generated, name):
     generated("claims.md", name, tables.TABLES[name]())
+
+
+@pytest.mark.parametrize("place", gap_tables.TABLES, ids=str)
+def test_the_pages_show_the_predictions(generated, place):
+    generated(*place, gap_tables.TABLES[place]())
+
+
+@pytest.mark.slow
+def test_each_stored_prediction_follows_from_its_counts():
+    paths = {curve.prediction_path for curve in (*gaps.plan(), *curves.SHORTER)}
+    assert paths == set((CLAIMS / "predictions").iterdir())
+    for curve in curves.SHORTER:
+        stored = curve.prediction()
+        assert vars(gaps.scaled_line(curve, stored.counts)) == pytest.approx(vars(stored.line))
+    for curve, losses in gaps.plan().items():
+        stored = curve.prediction()
+        assert sum(count.losses for count in stored.counts) >= losses, curve.name
+        assert (stored.limit_db, stored.target) == (curve.limit, curve.target), curve.name
+        assert f"^{curve.B}, m = {curve.memory}," in stored.label
+        assert vars(fit(stored.counts)) == pytest.approx(vars(stored.line)), curve.name
+    for curve in (curves.PAM3[3], curves.PAPER[-1]):  # The floor decides one, and losses the other.
+        stored, experiment = curve.prediction(), Experiment(curve.system(), 1000, Schedule(), 0)
+        again = predicted(stored, experiment, [curve.snr_at(1)])
+        assert again.least_snr_db == pytest.approx(stored.least_snr_db, abs=0.002)
+        assert vars(again.points[0]) == pytest.approx(vars(stored.points[0]))
+
+
+def test_each_code_that_misses_is_fitted_again_at_its_predicted_b():
+    missing = [curve for curve in curves.PAPER if gap_tables.verdict(curve) == "beyond"]
+    predicted_b = {curve: curve.prediction().points[0].copies for curve in missing}
+    assert predicted_b == {curve: longer.B for curve, longer in curves.LONGER.items()}
+
+
+def test_the_law_fails_only_where_the_page_says_so():
+    counted = [(curve, *point) for curve in curves.LAW for point in curve.points().items()]
+    outside = [(c.name, snr) for c, snr, point in counted if not gap_tables.holds(c, point)]
+    assert outside == [("4-pam-rayleigh-6of7-B30-m4-d12", 19.1)]
 
 
 def test_each_file_of_results_is_from_the_system_that_it_is_named_for():
@@ -68,23 +112,15 @@ def test_a_point_is_extended_and_others_are_kept(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("lost", "floor_high", "ser_low", "word"),
-    [
-        (0, 0.9, 0, "met"),
-        (0, 1.1, 0.9, "undecided"),
-        (1, 0.9, 0.9, "undecided"),
-        (None, None, 0, "undecided"),
-        (1, 0.9, 1.1, "missed"),
-    ],
+    ("ends", "word"), [((0.8, 1.0), "within"), ((1.0, 1.3), "undecided"), ((1.01, 2), "beyond")]
 )
-def test_a_verdict_needs_the_whole_interval(lost, floor_high, ser_low, word):
-    point = SimpleNamespace(lost_frames=lost, floor_ser_high=floor_high, ser_low=ser_low)
-    assert curves.verdict(point, 1) == word
+def test_a_verdict_needs_the_whole_interval(ends, word):
+    assert gap_tables.verdict(SimpleNamespace(gaps=lambda: (sum(ends) / 2, *ends))) == word
 
 
 @pytest.mark.slow
 def test_the_page_has_each_picture_and_one_can_be_redrawn(tmp_path):
-    page = (CLAIMS.parent / "claims.md").read_text(encoding="utf-8")
+    page = "".join((CLAIMS.parent / x).read_text("utf-8") for x in ("claims.md", "losses.md"))
     assert {path.stem for path in CLAIMS.glob("*.png")} == set(pictures.PICTURES)
     assert all(f"(claims/{name}.png)" in page for name in pictures.PICTURES)
     pictures.draw("mappings", tmp_path)

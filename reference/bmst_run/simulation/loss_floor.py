@@ -4,8 +4,9 @@ A measured floor is written as a power of the genie bound. The power is interpol
 measurements, and kept beyond them. So a floor that is far above its bound, as with a short delay,
 also falls more slowly. Where there is no bound, a constant takes its place.
 
-A floor may stop falling, so beyond the last measurement the upper end stays where it is. It may
-also come down to its bound, so there the lower end is never above that.
+Just past the waterfall a floor can drop at once, so the lower end takes the greater of the two
+powers beside it. Beyond the last measurement a floor may stop falling, so the upper end stays where
+it is. It may also come down to its bound, so there the lower end is never above that.
 """
 
 import math
@@ -40,18 +41,24 @@ class Floor:
     def at(self, snr_db: float) -> Estimate:
         """The floor's SER. If no count has enough errors, the bound stands for it."""
         bound = self._bound(snr_db) or 0.0
-        high = self._carried(self._highs, min(snr_db, self._highs[-1][0]))
+        high = self._interpolated(self._highs, min(snr_db, self._highs[-1][0]))
         if not self._rates:
             return Estimate(min(bound, high), 0.0, high)
-        rate, low = min(self._carried(self._rates, snr_db), high), self._carried(self._lows, snr_db)
+        rate = min(self._interpolated(self._rates, snr_db), high)
+        steepest = max(power for _, power in self._neighbours(self._lows, snr_db))
+        low = math.exp(steepest * self._log_bound(snr_db))
         return Estimate(rate, min(low, rate, bound if snr_db > self._lows[-1][0] else 1), high)
 
-    def _carried(self, marks: Marks, snr_db: float) -> float:
-        place = bisect_right(marks, (snr_db, math.inf))
-        near = marks[max(place - 1, 0)], marks[min(place, len(marks) - 1)]
-        (left, before), (right, after) = ((s, math.log(x) / self._log_bound(s)) for s, x in near)
+    def _interpolated(self, marks: Marks, snr_db: float) -> float:
+        (left, before), (right, after) = self._neighbours(marks, snr_db)
         share = (snr_db - left) / (right - left) if right > left else 0
         return math.exp((before + share * (after - before)) * self._log_bound(snr_db))
+
+    def _neighbours(self, marks: Marks, snr_db: float) -> list[tuple[float, float]]:
+        """The SNR and the power of the mark on each side. Beyond the marks, both are the same."""
+        place = bisect_right(marks, (snr_db, math.inf))
+        near = marks[max(place - 1, 0)], marks[min(place, len(marks) - 1)]
+        return [(snr, math.log(rate) / self._log_bound(snr)) for snr, rate in near]
 
     def _log_bound(self, snr_db: float) -> float:
         """It is negative and finite, even where the bound is above 1 or too small for a float."""

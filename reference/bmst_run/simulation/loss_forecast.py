@@ -12,6 +12,8 @@ from bmst_run.simulation.loss_floor import Floor
 from bmst_run.simulation.loss_line import Estimate, LossLine, NoLine, fit, tail
 from bmst_run.simulation.loss_search import LossCount, edge_blocks
 
+RARE = 1e-4
+"""At higher loss rates, the few frames of an SNR can all be lost at their edge by chance."""
 SPAN_DB = 30
 """The least SNR is sought up to so many dB above the first count."""
 
@@ -48,7 +50,8 @@ class Forecast:
     ) -> None:
         self.line, self.floor = line or fit(counts), Floor(counts, experiment.genie_bound)
         for count in counts:
-            if count.snr_db > self.line.reach_db and count.lost_frames and not count.blocks_at_risk:
+            is_rare = self.line.loss_rate(count.snr_db).value < RARE
+            if is_rare and count.lost_frames and not count.blocks_at_risk:
                 raise NoLine(f"at {count.snr_db:g} dB every frame was lost at once")
         self._experiment, self._lowest_db = experiment, counts[0].snr_db
 
