@@ -3,7 +3,7 @@
 from collections import Counter
 
 import curves
-from tables import markdown, short
+from tables import markdown, short, with_ends
 
 from bmst_run.simulation.loss_line import z_of
 
@@ -28,10 +28,6 @@ def headline():
         f"limit, and {found['beyond']} need more. The other {found['undecided']} are too close to "
         f"1 dB to tell, though {likely} of them are estimated to be within it."
     )
-
-
-def rate(value, low, high):
-    return f"{short(value)} ({short(low)}, {short(high)})"
 
 
 def gaps():
@@ -64,10 +60,10 @@ def law():
         line, name = curve.shallow_line(), f"{curve.label}, B = {curve.B}"
         for snr_db, point in curve.points().items():
             z, reach = line.z_at(snr_db).value, line.z_at(line.reach_db).value
-            counted = rate(point.loss_rate, point.loss_rate_low, point.loss_rate_high)
+            counted = with_ends(point.loss_rate, point.loss_rate_low, point.loss_rate_high)
             counted = counted if holds(curve, point) else f"**{counted}**"
             bend = f"{(z - z_of(point.loss_rate)) / (z - reach):+.0%}".replace("-", "−")
-            predicted = rate(*line.loss_rate(snr_db))
+            predicted = with_ends(*line.loss_rate(snr_db))
             rows.append([name, snr_db, predicted, counted, point.lost_frames, bend])
             name = ""
     return markdown(["Code", "SNR, dB", "Predicted p", "Counted p", "Losses", "Bend"], rows)

@@ -23,9 +23,12 @@ def short(rate):
     return f"{rate:.2g}" if rate == 0 or rate >= 0.1 else f"{mantissa}e{int(exponent)}"
 
 
-def with_interval(point, measure="ser"):
-    rate, low, high = point.seen_rate(measure)
+def with_ends(rate, low, high):
     return f"{short(rate)} ({short(low)}, {short(high)})"
+
+
+def with_interval(point, measure="ser"):
+    return with_ends(*point.seen_rate(measure))
 
 
 def at_one_db(curve):
@@ -44,7 +47,7 @@ def lost(point):
 def floor(point):
     if point.floor_ser is None:
         return "none left"
-    return f"{short(point.floor_ser)} ({short(point.floor_ser_low)}, {short(point.floor_ser_high)})"
+    return with_ends(point.floor_ser, point.floor_ser_low, point.floor_ser_high)
 
 
 def measured():

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint, is_device
 from bmst_run.cli.long_progress import long_progress
 from bmst_run.cli.output import warn
+from bmst_run.cli.simulation_options import worker_count
 from bmst_run.core.errors import BmstError
 
 if TYPE_CHECKING:
@@ -50,11 +51,10 @@ def search(
     Each code that passes is written to `output` at once, with the `record` of its design.
     """
     from bmst_run.simulation.gap_search import design_for_gap
-    from bmst_run.simulation.workers import all_cores
 
     implied = implied_checkpoint(output, options.get("checkpoint"))
     checkpoint, saver = implied or options.get("checkpoint"), _Saver(output, record)
-    given = options if "scheduler" in options else {"workers": all_cores()} | options
+    given = options | {"workers": worker_count(options.get("workers"), options.get("scheduler"))}
     given = given | {"copies": copies, "delay": delay, "checkpoint": checkpoint}
     warn("Searching. Short screens choose B and d, and proofs on new frames test them.")
     has_begun = False

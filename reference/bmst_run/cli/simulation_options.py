@@ -7,6 +7,9 @@ import typer
 
 from bmst_run.cli.grouped_help import option_group
 
+FOREIGN_SUFFIXES = (".xlsx", ".xls", ".ods", ".mat", ".npy", ".npz")
+"""An output with one of these promises a format that neither command writes."""
+
 decoder = option_group("Decoder")
 running = option_group("Running and saving")
 

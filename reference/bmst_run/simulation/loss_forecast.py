@@ -72,7 +72,9 @@ class Forecast:
     def point(self, snr_db: float, target: float | None) -> PredictedPoint:
         """All that is predicted for one SNR."""
         ser, floor = self.ser(snr_db), self.floor.at(snr_db).value
-        copies = self._copies(snr_db, target) if target and floor < target < ser.value else None
+        copies = None
+        if target and floor < target < ser.value:
+            copies = self._copies(self.line.z_at(snr_db).low, floor, target)
         floor = min(floor, ser.value)
         return PredictedPoint(snr_db, *self.line.loss_rate(snr_db), *ser, floor, copies)
 
@@ -89,9 +91,8 @@ class Forecast:
         index = bisect_left(steps, True, key=lambda step: holds(step / 1000))
         return steps[index] / 1000 if index < len(steps) else None
 
-    def _copies(self, snr_db: float, target: float) -> int | None:
-        """z grows as √B. Its lower end is taken, and only where the decoder gets under way."""
-        floor, z = self.floor.at(snr_db).value, self.line.z_at(snr_db).low
+    def _copies(self, z: float, floor: float, target: float) -> int | None:
+        """z grows as √B, but only where the decoder gets under way."""
         if z < 1:
             return None
         hundredths = bisect_left(

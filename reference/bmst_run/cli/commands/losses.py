@@ -108,15 +108,7 @@ def _check_files(
 
     if output:
         check_output(output, [code, checkpoint])
-        is_table = output.suffix.lower() in (
-            ".csv",
-            ".xlsx",
-            ".xls",
-            ".ods",
-            ".mat",
-            ".npy",
-            ".npz",
-        )
+        is_table = output.suffix.lower() in (".csv", *shared.FOREIGN_SUFFIXES)
         require(not is_table, "invalid_value", f"{output} would hold JSON: end its name in .json")
     if plot:
         check_output(plot, [code, checkpoint, output])
