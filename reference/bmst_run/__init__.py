@@ -7,7 +7,7 @@ modules behind them may change. Each is imported on first use, so that the comma
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from bmst_run.analysis.binary import binary_genie_bound, binary_memory

@@ -1,28 +1,46 @@
 """The report of `bmst check`, for people."""
 
+import sys
 import textwrap
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 
 from bmst_run.cli.implementation import (
     HEADINGS,
-    print_declaration,
     print_failure,
     print_note,
     print_verdict,
 )
 from bmst_run.cli.output import print_table, say
 from bmst_run.conformance.case.sizes import in_words
-from bmst_run.conformance.run.diagnosis import EXPLAINED_FAILURES, most_telling
-from bmst_run.conformance.run.outcome import Status, note_on
+from bmst_run.conformance.run.outcome import NEEDS_NOTHING, Outcome, Status
 from bmst_run.conformance.run.report import Report, common_to_all, listed
 
-LISTED_FAILURES = 20
+LISTED_FAILURES = 3
+"""For each operation, so many failures that are not explained get a line."""
 WIDTH = 100
 
 
-def print_report(report: Report) -> None:
-    print_declaration(report.declaration)
-    _print_failures(report)
+class FailurePrinter:
+    """Prints each failure as it is found, unless it is counted under an earlier one."""
+
+    def __init__(self, command_for: Callable[[Sequence[str]], str]) -> None:
+        self._command_for, self._listed = command_for, Counter[str]()
+
+    def __call__(self, failure: Outcome) -> None:
+        if failure.same_as:
+            return
+        if failure.is_explained:
+            print_failure(failure.case.id, failure, self._command_for(failure.rerun_ids))
+        elif self._listed[failure.case.op] < LISTED_FAILURES:
+            self._listed[failure.case.op] += 1
+            say(f"Also failed: {failure.case.id}: {failure.reason}")
+        sys.stdout.flush()
+
+
+def print_summary(report: Report) -> None:
+    """All that follows the failures."""
+    _print_needs(report)
     _print_counts(report)
     for outcome in report.outcomes:
         if outcome.figures:
@@ -32,24 +50,23 @@ def print_report(report: Report) -> None:
     _print_coverage(report)
     for finding in report.findings:
         _say_wrapped(finding, "  ")
-    print_note(note_on(report.outcomes))
+    print_note(report.note)
     print_verdict(report.verdict, report.passed)
 
 
-def _print_failures(report: Report) -> None:
-    """One example stands for all the failures that the note accounts for."""
-    telling = most_telling(report.outcomes)
-    examples = [each for each in telling if each.declare and each.tiny_weights == "differ"]
-    failures = [each for each in telling if not each.declare]
-    for outcome in failures[:EXPLAINED_FAILURES] + examples[:1]:
-        print_failure(outcome.case.id, outcome, report.rerun(outcome))
-    if others := failures[EXPLAINED_FAILURES:]:
+def _print_needs(report: Report) -> None:
+    """The failures, counted by what they need."""
+    failures = [each for each in report.outcomes if each.status.is_failure]
+    counts = Counter(each.same_as or each.case.id for each in failures)
+    if failures:
         say()
-        say("More failures (--case ID explains one, and --json has them all):", "bold")
-        for outcome in others[:LISTED_FAILURES]:
-            say(f"  {outcome.case.id}: {outcome.reason}")
-        if len(others) > LISTED_FAILURES:
-            say(f"  and {len(others) - LISTED_FAILURES:,} more")
+    for each in failures:
+        if each.needs is not None and not each.same_as:
+            needs, count = "; ".join(each.needs.values()) or NEEDS_NOTHING, counts[each.case.id]
+            subject = "1 failure needs" if count == 1 else f"{count:,} failures need"
+            _say_wrapped(f"{subject} {needs} (see {each.case.id}).", "  ")
+    if others := sum(not (each.is_explained or each.same_as) for each in failures):
+        say(f"Not explained: {others:,}. --case ID explains one, and --json lists them all.")
 
 
 def _print_counts(report: Report) -> None:

@@ -76,7 +76,9 @@ def export(
         )
         suite = load_cases(vectors, large)
         suite = (
-            suite if vectors else format_suite(suite, declared, "full" if large else "quick", words)
+            suite
+            if vectors
+            else format_suite(suite, declared, "extended" if large else "quick", words)
         )
         own = select([each for each in suite if each.format == words], ops, case or ())
         chosen = [each.expanded() for each in with_answerers(own) if not each.withheld]

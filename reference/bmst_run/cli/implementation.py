@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bmst_run.cli.grouped_help import option_group
-from bmst_run.cli.output import say
+from bmst_run.cli.output import say, warn
+from bmst_run.core.errors import BmstError
 from bmst_run.protocol.child import DEFAULT_TIMEOUT, Child
 from bmst_run.protocol.declaration import Declaration
 
 if TYPE_CHECKING:
+    from bmst_run.conformance.case.case import Case
     from bmst_run.conformance.run.outcome import Outcome
 
 CommandArgument = Annotated[
@@ -33,6 +35,10 @@ VectorsOption = Annotated[
     Path | None, selecting("PATH", "A vector file or folder, instead of the shipped one.")
 ]
 TimeoutOption = Annotated[float, judging("S", "Seconds to wait for each answer.")]
+FailuresOption = Annotated[
+    Path, reporting("FOLDER", "Where the simplest failing inputs are saved.", "-o", "--output")
+]
+FAILURES = Path("bmst-failures")
 JsonOption = Annotated[bool, reporting(None, "Print the report as JSON.", "--json")]
 
 DEFAULTS = {"--timeout": DEFAULT_TIMEOUT, "--seed": 0, "--judge": "twin", "--tier": "full"}
@@ -61,6 +67,20 @@ def check_command(options: Mapping[str, object], command: Sequence[str]) -> str:
         for each in value if isinstance(value, list | tuple) else [value]:
             words += [flag, str(each)] * (each is not None and each != DEFAULTS.get(flag))
     return shlex.join([*words, "--", *command])
+
+
+def replay_command(
+    folder: Path, name: str, cases: "Sequence[Case]", timeout: float, command: Sequence[str]
+) -> str:
+    """Save the cases of a failure, and give the call that sends them again, if they were saved."""
+    from bmst_run.conformance.case.files import save_failure
+
+    try:
+        path = save_failure(folder, name, cases)
+    except (OSError, BmstError) as error:
+        warn(f"The failing input could not be saved in {folder}: {error}")
+        return ""
+    return check_command({"--vectors": path, "--timeout": timeout}, command)
 
 
 def print_declaration(declared: Declaration) -> None:

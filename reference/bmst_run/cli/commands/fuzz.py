@@ -1,6 +1,5 @@
 """`bmst fuzz`: generated tests, against any command."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -28,9 +27,7 @@ def fuzz(
     ] = 100,
     seconds: Annotated[float, typer.Option(metavar="S", help="The time for the whole run.")] = 60,
     timeout: shared.TimeoutOption = DEFAULT_TIMEOUT,
-    folder: Annotated[
-        Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where failures are saved.")
-    ] = Path("bmst-failures"),
+    folder: shared.FailuresOption = shared.FAILURES,
     code: own_code.CodeOption = None,
     delay: own_code.DelayOption = None,
     max_iterations: own_code.IterationsOption = None,
@@ -40,11 +37,13 @@ def fuzz(
     fixed: own_code.FixedOption = None,
 ) -> None:
     """Test an implementation on generated inputs, and save each failure as a vector file."""
+    from bmst_run.conformance.families.drawn import any_code, no_streams
     from bmst_run.conformance.fuzz import search
     from bmst_run.conformance.fuzz.fixed import in_format
     from bmst_run.conformance.fuzz.large import own_properties
     from bmst_run.conformance.fuzz.properties import PROPERTIES
-    from bmst_run.conformance.fuzz.summary import Summary, save
+    from bmst_run.conformance.fuzz.summary import Summary
+    from bmst_run.conformance.run.advice import note_on
     from bmst_run.conformance.run.habits import fitted
     from bmst_run.conformance.run.selection import operation_names
 
@@ -66,11 +65,13 @@ def fuzz(
         advance(0, total=len(properties))
         for finding in search.fuzz(child, properties, seed, examples, seconds):
             findings.append(finding)
-            if finding.counterexample:
-                options = {"--vectors": save(finding.counterexample, folder), "--timeout": timeout}
-                reruns[finding.property.name] = shared.check_command(options, command)
+            if found := finding.counterexample:
+                name = finding.property.name
+                reruns[name] = shared.replay_command(folder, name, found.cases, timeout, command)
             advance()
-    summary = Summary(declared, command, seed, search.weighed(findings), reruns)
+        failures = (each.counterexample.outcome for each in findings if each.counterexample)
+        note = note_on(child, failures, no_streams if setup else any_code)
+    summary = Summary(declared, command, seed, findings, reruns, note)
     print_json(summary.to_json()) if as_json else _print_summary(summary)
     raise typer.Exit(0 if summary.passed else 1)
 

@@ -13,7 +13,7 @@ from bmst_run.protocol.operations import operation
 from bmst_run.protocol.record import Operation
 from bmst_run.spec.fixed_point import FixedPoint
 
-Tier = Literal["quick", "standard", "full"]
+Tier = Literal["quick", "standard", "full", "extended"]
 TIERS: tuple[Tier, ...] = get_args(Tier)
 """Each holds the cases of those before it."""
 
@@ -97,6 +97,8 @@ class Case:
     """The first tier that holds it."""
     is_large: bool = False
     """Whether it is of real size, so that an implementation may answer `too_large`."""
+    is_heavy: bool = False
+    """Whether it is large in n, m and d together, so that it is run for fewer q."""
     sizes: Mapping[str, int] = field(default_factory=dict, compare=False)
     """The largest n, m, N, d, L and iterations. By default, those that its requests name."""
     format: FixedPoint | None = field(default=None, compare=False)
@@ -111,8 +113,10 @@ class Case:
     """If it has one, a check asks it. `make` then gives all that can be judged from a file."""
     answered_by: Answerer = "reference"
     """Whom `make` or `measure` asks, where the right answer is not known beforehand."""
+    is_known: bool = field(default=False, compare=False)
+    """Whether it sends frames that any sound decoder decodes to the message that was sent."""
     withheld: str = ""
-    """Why it cannot be made on this computer, if that is so."""
+    """Why it is only listed and not sent, if that is so."""
     measure: Measure | None = None
     """Runs a statistical case. It has no requests, and starts the command itself."""
     decoders: tuple[str, ...] = ()
@@ -121,6 +125,8 @@ class Case:
     """About how many frames of those sizes it asks its answerer for."""
     reads_out: Any = None
     """What it is there to learn of the interleavers, for the search for a wrong entry."""
+    drawn: Any = field(default=None, compare=False)
+    """The recipe and seed of a drawn stream, for the search for a simpler one."""
 
     def __post_init__(self) -> None:
         if not self.sizes:

@@ -1,6 +1,8 @@
 """Judging an answer against a case. Whatever the answer holds, the result is a verdict."""
 
 import decimal
+import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -8,7 +10,7 @@ from itertools import chain
 from typing import Any
 
 from bmst_run.conformance.case.case import Case, Tolerance
-from bmst_run.files.json_text import REAL_TEXT
+from bmst_run.files.json_text import REAL_TEXT, Json
 from bmst_run.protocol.answer import Answer, excerpt
 
 MAX_REAL_CHARACTERS = 100_000
@@ -89,6 +91,45 @@ def first_difference(expected: Any, actual: Any, tolerance: Tolerance) -> Differ
     if wanted and given and _is_close(wanted, given, tolerance):
         return None
     return Difference(_shown(expected), _shown(actual), (), tolerance if given else None)
+
+
+def size_of(expected: Json, actual: Json, tolerance: Tolerance) -> tuple[str, float]:
+    """How much two outputs differ: in words, and for their reals as a multiple of the tolerance.
+
+    >>> size_of({"x": [1, 2], "y": ["0.5"]}, {"x": [1, 3], "y": [0.6]}, Tolerance(Decimal("0.01")))
+    ('1 of the 2 integers in `x` differs; reals differ by up to 0.1, or 20 times the tolerance', ...
+    """
+    parts, largest, excess = [], 0.0, 0.0
+    for name in expected.keys() & actual.keys():
+        pairs = list(_leaves(expected[name], actual[name]))
+        integers = [a != e for e, a in pairs if type(e) is int]
+        if wrong := sum(integers):
+            verb = "differs" if wrong == 1 else "differ"
+            parts.append(f"{wrong:,} of the {len(integers):,} integers in `{name}` {verb}")
+        reals = ((_float(e), _float(a)) for e, a in pairs if type(e) in (str, float))
+        for e, a in ((e, a) for e, a in reals if math.isfinite(a - e) and a != e):
+            allowed = float(tolerance.relative) * abs(e) + float(tolerance.absolute)
+            largest = max(largest, abs(a - e))
+            excess = max(excess, abs(a - e) / allowed if allowed else math.inf)
+    times = f", or {excess:.2g} times the tolerance" * math.isfinite(excess)
+    return "; ".join(
+        [*sorted(parts), *[f"reals differ by up to {largest:.2g}{times}"] * bool(largest)]
+    ), excess
+
+
+def _leaves(expected: Any, actual: Any) -> Iterator[tuple[Any, Any]]:
+    """The entries at the same places, as far as both are nested alike."""
+    if isinstance(expected, list) and isinstance(actual, list):
+        for pair in zip(expected, actual, strict=False):
+            yield from _leaves(*pair)
+    else:
+        yield expected, actual
+
+
+def _float(value: object) -> float:
+    if type(value) is float:
+        return value
+    return float(_ROUNDED.divide(*ratio)) if (ratio := _ratio(value)) else math.nan
 
 
 def _in_list(expected: list[Any], actual: Any, tolerance: Tolerance) -> Difference | None:

@@ -1,7 +1,9 @@
 """The vector files that hold cases. The manual describes the format."""
 
+import hashlib
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
 from pathlib import Path
@@ -67,6 +69,16 @@ def vector_text(cases: Iterable[Case]) -> str:
 def write_cases(path: Path | str, cases: Iterable[Case]) -> None:
     """Write a vector file that `load_cases` reads back."""
     write_atomically(path, vector_text(cases))
+
+
+def save_failure(folder: Path, name: str, cases: Iterable[Case]) -> Path:
+    """Write the cases of a failure. The file's name ends in a hash, so it replaces no other."""
+    cases = list(cases)
+    digest = hashlib.sha256(vector_text(cases).encode()).hexdigest()[:8]
+    path = folder / f"{name.replace('/', '-')}-{digest}.json"
+    folder.mkdir(parents=True, exist_ok=True)
+    write_cases(path, (replace(case, id=f"{case.id}/{digest}") for case in cases))
+    return path
 
 
 def _vector_files(folder: Path, large: bool) -> list[Path]:

@@ -12,6 +12,7 @@ from bmst_run.conformance.case.sizes import ALPHABETS, largest
 from bmst_run.conformance.families import fixed_inputs
 from bmst_run.conformance.families.fixed import noisy_case
 from bmst_run.conformance.families.large_plans import (
+    HEAVY,
     STORED,
     Plans,
     all_plans,
@@ -29,6 +30,7 @@ from bmst_run.conformance.frames.frame import deferred
 from bmst_run.conformance.frames.integer_channels import WIDE_TOTALS, Orthogonal, totals_frame
 from bmst_run.conformance.frames.plan import Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
+from bmst_run.conformance.recipes.recipe import Recipe
 from bmst_run.files.format_json import format_to_json
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
@@ -47,10 +49,10 @@ FORMER_NAMES = {"long-blocks": "one-long-block", "long-frame": "long-thin-frame"
 
 _large = partial(deferred, tier="standard", is_large=True)
 _frame = lru_cache(maxsize=1)(erased_frame)
-"""The operations get a frame one after the other."""
+"""The last frame is kept for the next operation that is sent it."""
 
-Family = Callable[[Mapping[str, int]], Iterator[tuple[Case, Sequence[Plan]]]]
-"""From limits on the sizes to the cases that reach them, each with the plans that it sends."""
+Family = Callable[[Mapping[str, int]], Iterator[tuple[Case, Sequence[Plan | Recipe]]]]
+"""From limits on the sizes to the cases that reach them, each with the frames that it sends."""
 
 
 def stored_large_cases() -> Iterator[Case]:
@@ -67,32 +69,37 @@ def stored_large_cases() -> Iterator[Case]:
 def large_cases(alphabets: Sequence[int], declared: Mapping[str, int]) -> Iterator[Case]:
     """Those in floating point, the stored ones included."""
     for scheme, q in _schemes(alphabets):
-        yield from _at_both_sizes(partial(_floating, q, scheme), declared)
+        yield from at_both_sizes(partial(_floating, q, scheme), declared)
 
 
 def large_fixed_cases(format: FixedPoint, q: int, declared: Mapping[str, int]) -> Iterator[Case]:
     """Those in one format."""
-    return _at_both_sizes(partial(_fixed, q, format), declared)
+    return at_both_sizes(partial(_fixed, q, format), declared)
 
 
-def _at_both_sizes(family: Family, declared: Mapping[str, int]) -> Iterator[Case]:
+def at_both_sizes(family: Family, declared: Mapping[str, int]) -> Iterator[Case]:
     """The cases at our sizes, and those that the declared sizes change.
 
     The id of such a case ends in a digest of its sizes, so that an id has one content. Without the
     digest, it names the case at the declared sizes, whichever that is.
     """
     ours = {case.id: (case, plans) for case, plans in family({})}
-    changed = {x.id: (x, own) for x, own in family(declared) if own != ours.get(x.id, (x, ()))[1]}
+    fitted = family(declared) if declared else ()
+    changed = {x.id: (x, own) for x, own in fitted if own != ours.get(x.id, (x, ()))[1]}
     for id, (case, _) in ours.items():
-        also = () if id in changed else (f"{id}-as-declared",)
+        also = () if id in changed else _as_declared(case)
         yield replace(case, former_ids=(*also, *case.former_ids))
     for id, (case, plans) in changed.items():
         digest = hashlib.sha256(str([(x.shape, x.sizes) for x in plans]).encode()).hexdigest()
         stands_in = id not in ours or any(
             ours[id][0].sizes.get(name, 0) > most for name, most in declared.items()
         )
-        former = (f"{id}-as-declared", *[id] * stands_in)
+        former = (*_as_declared(case), *[id, *case.former_ids] * stands_in)
         yield replace(case, id=f"{id}-as-declared-{digest[:6]}", former_ids=former)
+
+
+def _as_declared(case: Case) -> tuple[str, ...]:
+    return tuple(f"{name}-as-declared" for name in (case.id, *case.former_ids))
 
 
 def _schemes(alphabets: Sequence[int]) -> list[tuple[str, int]]:
@@ -111,7 +118,7 @@ def _fixed(
 ) -> Iterator[tuple[Case, Sequence[Plan]]]:
     yield from _wide_words(q, format, sizes_to_reach(q, declared))
     yield from planned_lock_step(q, "run", format, declared)
-    for name, plans in all_plans(q, "run", declared, is_fixed=True).items():
+    for name, plans in all_plans(q, "run", declared).items():
         erased = list(_erased({name: plans}, q, "run", format))
         noisy = [(_with_noise(x.op, name, own[0], q, format), own[:1]) for x, own in erased]
         for case, own in erased + [each for each in noisy if each[0].work <= NOISY_SECONDS]:
@@ -131,6 +138,7 @@ def _erased(
                 sizes, hunts = largest(plan.sizes for plan in own), in_a_phrase(own[0].hunts)
                 is_known = is_certain(format, q, sizes["m"], sizes["L"])
                 fields: Json = {"q": q, "hunts": hunts, "format": format}
+                fields["is_heavy"] = name in HEAVY and scheme == "run"
                 id = f"{op}/{LARGE}/{folder}/{name}"
                 yield _large(id, make, sizes, is_known=is_known, **fields), own
 
@@ -151,8 +159,9 @@ def _exchanges(
     format: FixedPoint | None,
     by: Answerer,
 ) -> list[Exchange]:
-    frames = ((_frame(name, plan, q, scheme, format), plan.channel.requests) for plan in own)
-    return [each for frame, requests in frames for each in frame.exchanges(op, by)[:requests]]
+    return [
+        each for plan in own for each in _frame(name, plan, q, scheme, format).exchanges(op, by)
+    ]
 
 
 def _with_noise(op: str, name: str, plan: Plan, q: int, format: FixedPoint) -> Case:

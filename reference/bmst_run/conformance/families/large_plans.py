@@ -15,6 +15,8 @@ MOST = {"n": 33_000, "m": 65, "N": 65, "d": 130, "L": 4200, "iterations": 50}
 """A declared size is tried up to these."""
 TOGETHER = {"n": 10_080, "m": 12}
 """Past each of the paper's codes."""
+HEAVY = ("all-at-once", "layers-reused")
+"""The names of the plans that have those sizes."""
 MOST_EDGE_VISITS = 2 * 10**9
 """In a frame that is large in every way, times q. Past it, n is cut."""
 
@@ -36,12 +38,12 @@ def stretching_plans(q: int, scheme: str, top: Mapping[str, int]) -> Plans:
     return fitted(_stretching(q, scheme, **top), scheme, top)
 
 
-def all_plans(q: int, scheme: str, declared: Mapping[str, int], is_fixed: bool = False) -> Plans:
+def all_plans(q: int, scheme: str, declared: Mapping[str, int]) -> Plans:
     """Those, and the ones that would take megabytes to store, within the declared sizes."""
     top = sizes_to_reach(q, declared)
     whole = _all_at_once(q, scheme, top, declared)
     d = top["d"] if "d" in declared else max(whole.delay, top["d"])
-    unstored = fitted(_unstored(q, whole, top, is_fixed), scheme, top | {"d": d})
+    unstored = fitted(_unstored(q, whole, top), scheme, top | {"d": d})
     return stretching_plans(q, scheme, top) | unstored
 
 
@@ -123,8 +125,7 @@ def _all_at_once(q: int, scheme: str, top: Mapping[str, int], declared: Mapping[
     return Plan(hunts, m, blocks, d, shape=(P, Q, n // Q), channel=channel)
 
 
-def _unstored(q: int, whole: Plan, top: Mapping[str, int], is_fixed: bool) -> Named:
-    yield from _in_a_row()
+def _unstored(q: int, whole: Plan, top: Mapping[str, int]) -> Named:
     yield "all-at-once", whole
     hunts, d = "A layer's memory that is not cleared for its next use", min(whole.m, whole.delay)
     reused = replace(whole, hunts=hunts, delay=d, L=d + 2 * whole.m + 2, encodes=False)
@@ -135,36 +136,12 @@ def _unstored(q: int, whole: Plan, top: Mapping[str, int], is_fixed: bool) -> Na
         hunts = "A ring of d+1 layers, addressed by a block counter that wraps"
         plan = erasing(hunts, patterns.most, (1, 3, 3), 2, top["L"], delay=2, encodes=False)
         yield "long-frame-odd-window", plan
-    for name, plan in _long_running(is_fixed):
-        # Its ring of symbols may be cut, but not what joins it.
-        if all(top[size] >= least for size, least in (plan.sizes | {"n": 0, "L": 2}).items()):
-            yield name, replace(plan, encodes=False)
-
-
-def _in_a_row() -> Named:
-    hunts = "Messages, tables, counters or a variance kept from an earlier frame of the same size"
-    plan, most = erasing(hunts, patterns.most, (1, 2, 12), 2, 8, delay=3), patterns.most
-    for channel in (
-        Erasing(most, halvings=-16, requests=1),
-        Erasing(most),
-        Erasing(most, number=1, requests=6),
-        Erasing(most, number=2),
-        Erasing(most, number=3, wiring=1),
-    ):
-        yield "same-size-again", replace(plan, channel=channel)
     hunts = "Likelihoods that underflow, or costs that wrap, at a very high SNR"
     for halvings in (6, 12):
-        channel = Erasing(most, halvings=halvings)
+        channel = Erasing(patterns.most, halvings=halvings)
         yield "very-high-snr", Plan(hunts, 1, 4, shape=(1, 3, 4), channel=channel)
-
-
-def _long_running(is_fixed: bool) -> Named:
-    """The entropy moves only where a signal misleads, and H wherever a symbol is learnt."""
-    hunts = "A stopping rule whose sum or product goes wrong at large n"
-    if is_fixed:
-        plan = erasing(hunts, patterns.late_zigzag, (1, 2, 5040), L=2, threshold=0)
-    else:
-        plan = erasing(hunts, patterns.short_zigzags, (1, 2, 2015), L=2, delay=2, threshold=2**-13)
-    yield "stops-in-time", replace(plan, iterations=18)
     hunts = "A limit on the iterations of a whole frame"
-    yield "iterates-to-the-end", erasing(hunts, patterns.zigzag, (1, 2, 16), L=1001, iterations=18)
+    plan = erasing(hunts, patterns.zigzag, (1, 2, 16), L=1001, iterations=18, encodes=False)
+    needed = plan.sizes | {"n": 0, "L": 2}  # A smaller n or L only shortens the frame.
+    if all(top[size] >= least for size, least in needed.items()):
+        yield "iterates-to-the-end", plan

@@ -8,9 +8,9 @@ from bmst_run.conformance.case.case import Answerer, Case, Exchange
 from bmst_run.conformance.case.files import LARGE
 from bmst_run.conformance.case.formats import USUAL, name_of
 from bmst_run.conformance.families.large_plans import fitted, sizes_to_reach
-from bmst_run.conformance.frames.following import TOLERANCE, Following
+from bmst_run.conformance.frames.following import judged_in_lock_step
 from bmst_run.conformance.frames.frame import Frame
-from bmst_run.conformance.frames.noise import Noise, Spotlight
+from bmst_run.conformance.frames.noise import Noise
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.loss.working_point import WorkingPoint
@@ -26,12 +26,9 @@ from bmst_run.spec.schedule import Schedule
 
 FALLS_DB = ((8.0, 3.0), (2.0, -1.0), (3.0, 1.5))
 """For each long frame, its SNR in the first layer and in the last, above the Shannon limit."""
-SHORT_DB, SHORTEST_DB, SPOTLIGHT_DB = (-1.0, -2.0, -3.0), (-5.0, -6.0, -7.0, -8.0), (-4.0, -2.0)
-"""The same for the short frames. They lose much of their rate to the tail, and so need less."""
 MEDIUM = {2: 15, 3: 15, 4: 11, 8: 5}
 """B for each q that has a stored case."""
 THRESHOLD = 2**-17
-FLOATING = ("binary64", "binary32")
 
 Frames = Callable[[Setup], Sequence[Frame]]
 
@@ -39,22 +36,17 @@ Frames = Callable[[Setup], Sequence[Frame]]
 def lock_step_cases(setup: Setup, decoders: Collection[str]) -> Iterator[Case]:
     """The cases of one setup. In fixed point they are judged to the bit."""
     blocks = setup.at_most(_twice_round(setup.system.m, setup.delay))
-    few = setup.at_most(setup.system.m + 2)
     kinds: list[tuple[str, str, int, Frames]] = [
-        ("lock-step", "Any wrong number, in a full window", blocks, _falling),
-        ("lock-step-stopping", "A wrong stopping rule or iteration limit", few, _short),
+        ("lock-step", "Any wrong number, in a full window", blocks, _falling)
     ]
     if setup.takes_short_frames and setup.blocks and setup.blocks > blocks:
         kinds.append(("lock-step-long", "A counter that is too small", setup.blocks, _long))
     for name, hunts, blocks, frames in kinds:
         for op in decoders:
-            following = Following(op, partial(_drawn, frames, setup))
-            make = partial(_to_the_bit, following) if setup.format else following.stored
-            fields: Json = {"is_known": False}
-            if not setup.format:
-                tolerance = dict.fromkeys(FLOATING, TOLERANCE)
-                fields |= {"precisions": FLOATING, "tolerance": tolerance, "follower": following}
-            yield from setup.case(op, name, hunts, blocks, make, "standard", **fields)
+            drawn = partial(_drawn, frames, setup)
+            fields: Json = {"make": partial(_to_the_bit, op, drawn), "is_known": False}
+            fields |= {} if setup.format else judged_in_lock_step(op, drawn)
+            yield from setup.case(op, name, hunts, blocks, tier="standard", **fields)
 
 
 def planned_lock_step(
@@ -96,7 +88,7 @@ def _on_our_code(plan: Plan, q: int, scheme: str, format: FixedPoint | None) -> 
 
 
 def _falling(setup: Setup) -> list[Frame]:
-    """A stream drops the first before its last block, and so leaves a full window behind."""
+    """Two frames. A stream drops the first before its last block, leaving a full window."""
     blocks = setup.length(setup.at_most(_twice_round(setup.system.m, setup.delay)))
     high, low = (_fall(setup, blocks, number) for number in (0, 1))
     return [replace(high, unsent=int(blocks > setup.delay + 1)), low]
@@ -107,32 +99,10 @@ def _long(setup: Setup) -> list[Frame]:
 
 
 def _fall(setup: Setup, blocks: int, number: int) -> Frame:
-    """The receiver is told the variance of the middle layer, so that it needs no gains."""
+    """A frame whose SNR falls from layer to layer. The receiver is told the middle one."""
     (high, low), last = FALLS_DB[number], max(blocks + setup.system.m - 1, 1)
     channel = partial(Noise, excess_db=[(high - low) * (s / last - 0.5) for s in range(last + 1)])
     return setup.noisy(blocks, _limit(setup) + (high + low) / 2, 10 + number, channel)
-
-
-def _short(setup: Setup) -> list[Frame]:
-    """Frames whose first window takes many iterations, or hangs on its first node or its last.
-
-    A long frame reaches the iteration limit only where rounding decides its fate. These do so
-    from a clean start. An implementation that takes only one L gets one frame of each kind.
-    """
-    few, last = setup.at_most(setup.system.m + 2), setup.file.code.basic.n - 1
-    slow = [(few, gap, Noise) for gap in SHORT_DB]
-    slow += [(setup.at_most(2), gap, Noise) for gap in SHORTEST_DB]
-    lit = [
-        (setup.at_most(2), gap, partial(Spotlight, node=node))
-        for gap in SPOTLIGHT_DB
-        for node in (last, 0, last)
-    ]
-    wishes: list[tuple[int, float, Callable[..., Noise]]]
-    wishes = [*slow, *lit] if setup.takes_short_frames else [slow[0], lit[0]]
-    return [
-        setup.noisy(blocks, _limit(setup) + gap, 20 + number, channel)
-        for number, (blocks, gap, channel) in enumerate(wishes)
-    ]
 
 
 @cache
@@ -142,9 +112,9 @@ def _limit(setup: Setup) -> float:
 
 @lru_cache(maxsize=1)
 def _drawn(frames: Frames, setup: Setup) -> Sequence[Frame]:
-    """The operations get them one after the other."""
+    """The frames, kept for the next operation that is sent them."""
     return frames(setup)
 
 
-def _to_the_bit(following: Following, by: Answerer) -> list[Exchange]:
-    return [each for frame in following.frames() for each in frame.exchanges(following.op, by)]
+def _to_the_bit(op: str, frames: Callable[[], Sequence[Frame]], by: Answerer) -> list[Exchange]:
+    return [each for frame in frames() for each in frame.exchanges(op, by)]

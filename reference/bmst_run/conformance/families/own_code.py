@@ -6,9 +6,10 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request, Tier
-from bmst_run.conformance.case.sizes import USUAL_ITERATIONS, reference_seconds
+from bmst_run.conformance.families.drawn import own_drawn_cases
 from bmst_run.conformance.families.fixed import node_cases
 from bmst_run.conformance.families.lock_step import lock_step_cases
+from bmst_run.conformance.families.own_stages import stage_cases
 from bmst_run.conformance.frames import patterns
 from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.frame import Frame, deferred, encoded
@@ -16,14 +17,15 @@ from bmst_run.conformance.frames.integer_channels import WIDE_TOTALS, totals_fra
 from bmst_run.conformance.frames.noise import Noise
 from bmst_run.conformance.frames.read_out import Digits, ReadOut
 from bmst_run.conformance.frames.setup import LARGE_BLOCK, Setup
+from bmst_run.conformance.frames.system import Blocks, System
 from bmst_run.conformance.loss.working_point import WorkingPoint
+from bmst_run.conformance.recipes.source import OwnCode
 
 NOISY_SIGNALS = 300_000
 """In a noisy frame of the default length."""
-WORKING_SECONDS, OTHER_SECONDS = 30, 4
-"""The work of the frame in fixed point at the working SNR, and of each of the others."""
 MOST_TRACED = 3_000_000
 """Costs in a trace, were no window to stop early."""
+STALE_STATE = "State that is kept from the frame before"
 
 Draw = Callable[[], Frame]
 
@@ -44,14 +46,30 @@ class OwnCases:
     def working_point(self) -> WorkingPoint:
         return WorkingPoint(self.setup, self.snr_db)
 
+    @cached_property
+    def code(self) -> OwnCode:
+        return OwnCode(self.setup, lambda: self.working_point.base_db)
+
     def cases(self, decoders: Collection[str], tier: Tier = "full") -> list[Case]:
-        """The encoder's cases, and then those of these decoders."""
-        cases = [*self._encoding(), *self._first_frames(decoders)]
+        """The cases of the encoder and the single stages, and then those of these decoders."""
+        cases = [*self._encoding(), *stage_cases(self.code), *self._first_frames(decoders)]
+        cases += (case for op in decoders for case in own_drawn_cases(op, self.code))
         if tier != "quick":  # Even to list the others takes a moment.
             cases += self._reading_out(decoders)
             cases += self._in_fixed_point(decoders) if self.setup.format else self._noisy(decoders)
             cases += lock_step_cases(self.setup, decoders)
         return [case for case in cases if case.is_in(tier)]
+
+    def variant_cases(self) -> list[Case]:
+        """Those of the two-phase decoder, and of the trace in floating point."""
+        setup, blocks = self.setup, self.setup.at_most(self.setup.delay + 2)
+        if setup.format or setup.system.scheme != "run":
+            return []
+        ops, hunts = ["two_phase_decode"], "A decoder for another code"
+        cases = [
+            *self._cases(ops, "noiseless", hunts, blocks, partial(self.noiseless, blocks), "quick")
+        ]
+        return cases + [x for op in (*ops, "decode_trace") for x in own_drawn_cases(op, self.code)]
 
     def noiseless(self, blocks: int, number: int = 0) -> Frame:
         message = self.setup.message(blocks, number)
@@ -79,15 +97,6 @@ class OwnCases:
         """A noisy frame so many dB above the working SNR."""
         return self.setup.noisy(blocks, self.working_point.working_snr + gap_db, number)
 
-    def affordable(self, seconds: float, most: int) -> int:
-        """The most blocks within so much work, but two at least: with one, no node convolves."""
-        setup, schedule, blocks = self.setup, self.setup.schedule, 2
-        counted = schedule.max_iterations if schedule.stop_threshold is None else USUAL_ITERATIONS
-        work = partial(reference_seconds, q=setup.system.q, iterations=counted)
-        while blocks < most and work(setup.sizes(blocks + 1)) <= seconds:
-            blocks += 1
-        return setup.at_most(blocks)
-
     def window(self) -> Frame:
         """A target that needs the last layer of its window, or the farthest that it can hear."""
         setup, (blocks, target, iterations) = self.setup, self._chain
@@ -113,12 +122,17 @@ class OwnCases:
     def _encoding(self) -> Iterator[Case]:
         setup, system = self.setup, self.setup.system
         digits = enumerate(map(Digits, self.read_out.digits))
-        messages = [(f"digit-{p}", [each.block], (self.read_out, each)) for p, each in digits]
-        anything = "random", setup.message(setup.at_most(2 * system.m + 2)), None
-        for name, message, reads_out in [*messages, anything]:
-            zeros = [[0] * system.k] * (setup.length(len(message)) - len(message))
-            make = partial(lambda blocks, by: [encoded(system, blocks)], zeros + message)
-            sizes, hunts = setup.sizes(len(message)), "A wrong entry in an interleaver"
+        messages = [(f"digit-{p}", [[each.block]], (self.read_out, each)) for p, each in digits]
+        blocks, sent = setup.at_most(2 * system.m + 2), setup.message
+        anything = [
+            ("random", [sent(blocks)], None),
+            ("again", [sent(blocks, 1), sent(blocks, 2)], None),
+        ]
+        for name, frames, reads_out in [*messages, *anything]:
+            zeros = [[0] * system.k] * (setup.length(len(frames[0])) - len(frames[0]))
+            make = partial(_encoded, system, [zeros + message for message in frames])
+            sizes, hunts = setup.sizes(len(frames[0])), "A wrong entry in an interleaver"
+            hunts = STALE_STATE if name == "again" else hunts
             case = deferred(f"encode/code/{name}", make, sizes, q=system.q, hunts=hunts)
             yield replace(case, reads_out=reads_out, is_large=sizes["n"] >= LARGE_BLOCK)
 
@@ -129,17 +143,11 @@ class OwnCases:
         hunts = "A decoder for another code or signal set"
         yield from quick("noiseless", hunts, blocks, partial(self.noiseless, blocks))
         for op in decoders:
-            hunts, make = (
-                "State that is kept from the frame before",
-                partial(self.again, op, blocks),
-            )
-            yield from setup.case(op, "again", hunts, blocks, make, "quick")
+            make = partial(self.again, op, blocks)
+            yield from setup.case(op, "again", STALE_STATE, blocks, make, "quick")
         if setup.delay >= setup.system.m > 0:
             hunts = "A cap on the window, or a message that is lost within it"
             yield from quick("window", hunts, self._chain[0], self.window)
-        if setup.format:  # A short frame loses much of its rate to the tail, so this is far below.
-            hunts, few = "A fault in a window that does not converge", self._few
-            yield from quick("low-snr", hunts, few, partial(self.at_gap, few, -4), is_known=False)
 
     def _reading_out(self, decoders: Collection[str]) -> Iterator[Case]:
         setup, read_out, count = self.setup, self.read_out, self.read_out.earlier_blocks
@@ -170,27 +178,17 @@ class OwnCases:
 
     def _in_fixed_point(self, decoders: Collection[str]) -> Iterator[Case]:
         """The cases that only a bit-accurate implementation can pass."""
-        setup, few, format = self.setup, self._few, self.setup.format
+        setup, format = self.setup, self.setup.format
         assert format
-        exact = partial(self._cases, decoders, is_known=False)
-        hunts = "A fault where costs saturate"
-        yield from exact("high-snr", hunts, few, partial(self.at_gap, few, 6))
-        blocks = setup.blocks or self.affordable(WORKING_SECONDS, 2 * setup.delay + 4)
-        hunts = "Any wrong bit at the working SNR"
-        yield from exact("working-snr", hunts, blocks, partial(self.at_gap, blocks, 0))
         yield from self._traced()
         if setup.takes_short_frames:
             draw = partial(totals_frame, setup.system, setup.members, format)
-            yield from exact("wide-totals", WIDE_TOTALS, 1, draw)
+            yield from self._cases(decoders, "wide-totals", WIDE_TOTALS, 1, draw, is_known=False)
         hunts = "A wrong cost from the quantiser of this signal set"
         for case in setup.case("fixed_demap", "working-snr", hunts, 1, self._demapped, "standard"):
             yield replace(case, sizes={"n": case.sizes["n"]}, tier="standard")
         for case in node_cases(format, setup.system.q, "code/"):
             yield replace(case, tier="standard")
-
-    @property
-    def _few(self) -> int:
-        return self.affordable(OTHER_SECONDS, self.setup.system.m + 2)
 
     def _demapped(self, by: Answerer) -> list[Exchange]:
         noise = self.at_gap(1, 0).channel
@@ -232,11 +230,15 @@ class OwnCases:
             yield from self.setup.case(op, name, hunts, blocks, make, tier, **fields)
 
 
+def _encoded(system: System, messages: list[Blocks], by: Answerer) -> list[Exchange]:
+    return [encoded(system, message) for message in messages]
+
+
 def _exchanges(draw: Draw, op: str, by: Answerer) -> list[Exchange]:
     return _drawn(draw).exchanges(op, by)
 
 
 @lru_cache(maxsize=1)
 def _drawn(draw: Draw) -> Frame:
-    """The operations get it one after the other."""
+    """The frame, kept for the next operation that is sent it."""
     return draw()

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from bmst_run.conformance.case.case import Case
+from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.case.files import LARGE, MANIFEST, is_filed_as_large, vector_text
 from bmst_run.conformance.case.schemas import SCHEMAS
 from bmst_run.conformance.case.tolerances import ANALYSIS, FLOORS, IRRATIONAL
+from bmst_run.conformance.families.drawn import DECODING, stored_drawn_cases
 from bmst_run.conformance.families.fixed import stored_fixed_cases
 from bmst_run.conformance.families.large import stored_large_cases
 from bmst_run.conformance.families.lock_step import stored_lock_step
@@ -24,7 +25,12 @@ from bmst_run.conformance.families.small import (
     reception,
 )
 from bmst_run.conformance.families.small.draft import Draft
-from bmst_run.conformance.model.fair_case import ANALYSIS_DIGITS, reference_answer, tried_case
+from bmst_run.conformance.model.fair_case import (
+    ANALYSIS_DIGITS,
+    reference_answer,
+    tried_case,
+    with_all_digits,
+)
 from bmst_run.conformance.model.mistakes import MISTAKES
 from bmst_run.core.arithmetic import Precise
 from bmst_run.core.errors import BmstError
@@ -34,7 +40,7 @@ from bmst_run.protocol.declaration import PRECISIONS
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.simulation.workers import all_cores, worker_pool
 
-SUITE_VERSION = "2.1.0"
+SUITE_VERSION = "2.2.0"
 """The minor number rises when cases are added, and the major one if an answer changes."""
 
 _DOUBLED = Precise(2 * Precise().digits)
@@ -74,11 +80,19 @@ def _golden_chunk(chunk: Sequence[Draft]) -> list[Case]:
 
 
 def planned_cases() -> Iterator[Case]:
-    """The stored cases in fixed point, and the large ones. The reference answers them all."""
+    """The stored cases that are in fixed point, large or drawn. The reference answers them."""
     for case in stored_fixed_cases():
         yield _with_mistake(replace(case, answered_by="reference").expanded())
     for case in chain(stored_large_cases(), stored_lock_step()):
         yield replace(case, answered_by="reference").expanded()
+    for case in chain.from_iterable(map(stored_drawn_cases, DECODING)):
+        yield for_a_file(replace(case, answered_by="reference"))
+
+
+def for_a_file(case: Case) -> Case:
+    """The case with its requests and answers in it, and each real of an input written in full."""
+    full = case.expanded()
+    return full.holding([(Request(op, with_all_digits(x)), y) for (op, x), y in full.exchanges])
 
 
 def _with_mistake(case: Case) -> Case:

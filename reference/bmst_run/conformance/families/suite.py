@@ -5,27 +5,33 @@ Each family is asked for one q and one format at a time, so to declare more only
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 from bmst_run.conformance.case.case import Answerer, Case, Tier
 from bmst_run.conformance.case.formats import USUAL, offers_fixed_point
 from bmst_run.conformance.case.sizes import ALPHABETS
+from bmst_run.conformance.families.drawn import DECODING, drawn_cases, stored_drawn_cases
 from bmst_run.conformance.families.fixed import fixed_cases, in_turn, invalid_fixed_cases
 from bmst_run.conformance.families.large import large_cases, large_fixed_cases
 from bmst_run.conformance.frames.answers import lack_of_twin
 from bmst_run.core.limits import MAX_Q
 from bmst_run.protocol.declaration import Declaration
+from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed_point import FixedPoint
 
 PATIENCE_SECONDS = 30
 """Where there is no twin, the reference answers a case of up to so much work in its place."""
+HEAVY_Q = 4
+"""For this q the heavy cases have both the most nodes and, to within 1%, the most weights."""
 
 
 def shipped_suite(stored: Sequence[Case], declared: Declaration, tier: Tier) -> list[Case]:
     """The stored cases, and then those that are made for this declaration."""
     cases = {case.id: case for case in stored}
-    for case in _made(declared, tier):
+    for case in (_in_its_tier(each, declared) for each in _made(declared, tier)):
         if case.id in cases:
-            cases[case.id] = replace(cases[case.id], former_ids=case.former_ids)
+            unfiled = {name: getattr(case, name) for name in ("former_ids", "drawn", "is_known")}
+            cases[case.id] = replace(cases[case.id], **unfiled)
         elif case.op in declared.ops and case.is_in(tier):
             cases[case.id] = case
     return list(cases.values())
@@ -54,13 +60,24 @@ def with_answerers(cases: Iterable[Case], wanted: Answerer = "twin") -> list[Cas
     return list(map(settled, cases))
 
 
+def _in_its_tier(case: Case, declared: Declaration) -> Case:
+    """The tier `full` has the heavy cases for each q that is listed, or else for one q."""
+    is_spared = case.is_heavy and declared.q is None and case.q != HEAVY_Q
+    return replace(case, tier="extended") if is_spared else case
+
+
 def _made(declared: Declaration, tier: Tier) -> Iterator[Case]:
     """Without `formats`, they are in the usual format: the stored cases have the others."""
     alphabets = [q for q in declared.q or ALPHABETS if 2 <= q <= MAX_Q]
+    formats = [USUAL] if declared.formats is None else declared.formats
+    for op in (op for op in DECODING if op in declared.ops):
+        yield from stored_drawn_cases(op)
+        for q, format in product(alphabets, formats if OPERATIONS[op].is_fixed else [None]):
+            yield from drawn_cases(op, q, format, declared.largest)
     if tier != "quick":
         yield from large_cases(alphabets, declared.largest)
     for q in alphabets if offers_fixed_point(declared) else ():
-        for format in [USUAL] if declared.formats is None else declared.formats:
+        for format in formats:
             yield from (*fixed_cases(format, q), *invalid_fixed_cases(format, q))
             if tier != "quick":
                 yield from large_fixed_cases(format, q, declared.largest)

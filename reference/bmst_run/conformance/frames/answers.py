@@ -1,13 +1,15 @@
 """The right answers, by the reference or by its twin."""
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 from bmst_run.conformance.case.case import Answerer, Exchange, Request
 from bmst_run.conformance.frames.streams import Stream
+from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.core.errors import BmstError
 from bmst_run.engines import native_requests as read
+from bmst_run.engines.frame_random import FrameRandom
 from bmst_run.engines.link import Samples
 from bmst_run.engines.native_cache import library
 from bmst_run.engines.native_decoder import NativeStream
@@ -15,9 +17,12 @@ from bmst_run.engines.native_library import flat
 from bmst_run.engines.native_operations import native_operations
 from bmst_run.engines.reference import ReferenceStream
 from bmst_run.engines.stream import Demapper, Receiver, Target, Watcher
+from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import reference_operations
 from bmst_run.spec.bicm import BitMapper, bits_in_label
 from bmst_run.spec.schedule import Schedule
+
+TWIN_DECODERS = ("decode", "bicm_decode", "receive_block", *FIXED_DECODERS, "fixed_decode_trace")
 
 
 def answered(requests: Iterable[Request], by: Answerer = "reference") -> list[Exchange]:
@@ -36,10 +41,13 @@ def lack_of_twin() -> str:
     return ""
 
 
-def watched(frame: Stream, by: Answerer, watcher: Watcher, stretch: float = 1) -> Iterator[Target]:
+def watched(
+    frame: Stream, by: Answerer, watcher: Watcher, disturbance: float = 0
+) -> Iterator[Target]:
     """The targets of a frame, with a watcher for its stopping rule.
 
-    In floating point, the logarithm of each likelihood is first multiplied by `stretch`.
+    A `disturbance` is for floating point. The logarithm of each likelihood grows by that share of
+    itself, and moves by a random amount up to that, so that equal likelihoods part too.
     """
     start = frame.start
     code, format = read.code(start), read.format(start) if "format" in start else None
@@ -50,14 +58,27 @@ def watched(frame: Stream, by: Answerer, watcher: Watcher, stretch: float = 1) -
     schedule = Schedule(start.get("delay"), start.get("max_iterations", Schedule.max_iterations))
     receiver = Receiver(code, start["blocks"], schedule, mapper, format, True, True, watcher)
     with NativeStream(library(), receiver) if by == "twin" else ReferenceStream(receiver) as stream:
-        for block in frame.blocks:
-            if "received" in block:
-                demapper = Demapper(start["points"], float(start["noise_variance"]) / stretch)
+        for s, block in enumerate(frame.blocks):
+            if disturbance:
+                yield from stream.feed(_disturbed(_likelihoods(start, block, by), disturbance, s))
+            elif "received" in block:
+                demapper = Demapper(start["points"], float(start["noise_variance"]))
                 gains = block.get("gains") and array("d", block["gains"])
                 samples = Samples(array("i", block["dither"]), flat("d", block["received"]), gains)
                 yield from stream.feed(samples, demapper)
-            elif format:
-                yield from stream.feed(flat("q", block["costs"]))
             else:
-                weights = flat("d", block["likelihoods"])
-                yield from stream.feed(weights if stretch == 1 else [x**stretch for x in weights])
+                yield from stream.feed(
+                    flat("q", block["costs"]) if format else _likelihoods(start, block, by)
+                )
+
+
+def _likelihoods(start: Json, block: Json, by: Answerer) -> Sequence[float]:
+    if "received" in block:
+        ((_, output),) = answered([Request("demap", start | block)], by)
+        block = output or {}
+    return flat("d", block["likelihoods"])
+
+
+def _disturbed(weights: Sequence[float], size: float, seed: int) -> list[float]:
+    lots = FrameRandom(seed).take(len(weights))
+    return [x ** (1 + size) * (1 + size * lot / 256) for x, lot in zip(weights, lots, strict=True)]

@@ -1,6 +1,5 @@
 """A channel that delivers a signal for certain or not at all, and what a decoder makes of that."""
 
-import itertools
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from bmst_run.conformance.case.formats import nat
 from bmst_run.conformance.frames import patterns
 from bmst_run.conformance.frames.frame import Channel, Frame
 from bmst_run.conformance.frames.plan import Plan
+from bmst_run.conformance.frames.sets import least_squared_distance
 from bmst_run.conformance.frames.system import Blocks, System, drawn
 from bmst_run.files.json_text import Json
 from bmst_run.spec.bicm import BitMapper
@@ -38,8 +38,7 @@ class Erasures(Channel):
     @cached_property
     def variance(self) -> float:  # type: ignore[override]
         """A power of two. No noise is added."""
-        pairs = itertools.combinations(set(self.system.coordinates), 2)
-        least = min(sum((x - y) * (x - y) for x, y in zip(*pair, strict=True)) for pair in pairs)
+        least = least_squared_distance(self.system.coordinates)
         return math.ldexp(0.5, math.frexp(least / (2 * CERTAIN_NATS))[1] - self.halvings)
 
     def likelihoods(self, s: int) -> list[list[int]]:
@@ -107,12 +106,6 @@ class Erasing:
     """The channel of a plan: which signals are heard. Its iterations suffice even for flooding."""
 
     pattern: patterns.Pattern
-    number: int = 0
-    """Selects the message."""
-    wiring: int = 0
-    """Selects the interleavers."""
-    requests: int | None = None
-    """A stream breaks off after so many."""
     halvings: int = 0
     """Of the noise variance. Only a stream of samples is told that."""
     is_peeled: bool = True
@@ -124,8 +117,8 @@ def erased_frame(
 ) -> Frame:
     """The frame of a plan whose channel is `Erasing`."""
     erasing: Erasing = plan.channel
-    system = planned_system(plan, q, scheme, seed + erasing.wiring)
-    name = f"{name} {q} {scheme} {seed + erasing.number}"
+    system = planned_system(plan, q, scheme, seed)
+    name = f"{name} {q} {scheme} {seed}"
     message = [drawn(f"{name} {t}", range(q), system.k) for t in range(plan.L)]
     heard: patterns.Heard = [set() for _ in range(plan.L + plan.m)]
     misleading: patterns.Heard = [set() for _ in heard]
@@ -142,7 +135,7 @@ def planned_system(plan: Plan, q: int, scheme: str, seed: int = 0) -> System:
     """A code of its sizes on PAM, or on 16-QAM. Its interleavers are random, or make a ring."""
     (P, Q, B), random = plan.shape, SplitMix64(seed << 8 | q % 256)
     basic, n = repetition(Q, B) if scheme == "binary" else RunCode(q, P, Q, B), Q * B
-    if plan.channel.pattern in patterns.RINGS:
+    if plan.channel.pattern is patterns.zigzag:
         first, interleavers = list(range(n)), [[*range(1, n), 0]] * plan.m
     else:
         first, *interleavers = (random.permutation(n) for _ in range(plan.m + 1))

@@ -1,8 +1,9 @@
 """Lock-step in floating point: what a right decoder must answer on a noisy frame.
 
-Rounding can change two things. A stopping test that is close may go either way, so there our
-decoder does as the implementation did. And near the waterfall, iterations can magnify a rounding
-error, so the frame is judged only as far as a slightly disturbed copy of it gives the same.
+Right decoders can differ in three ways. A stopping test that is close may go either way, so there
+our decoder does as the implementation did. Near the waterfall, iterations can magnify a rounding
+error, so a frame is judged only as far as a slightly disturbed copy of it gives the same. And
+where sure messages contradict each other, the result depends on the floor, so that is not judged.
 """
 
 import math
@@ -13,20 +14,38 @@ from functools import partial
 from typing import Any
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request, Tolerance
-from bmst_run.conformance.frames.answers import watched
+from bmst_run.conformance.frames.answers import TWIN_DECODERS, answered, watched
 from bmst_run.conformance.frames.frame import Frame
-from bmst_run.conformance.frames.streams import Stream, frames_in, streamed
+from bmst_run.conformance.frames.streams import Spot, Stream, frames_in, streamed
+from bmst_run.conformance.frames.system import System
+from bmst_run.conformance.model.fair_case import Unfair, fair_case
+from bmst_run.engines import native_requests as read
 from bmst_run.engines.stream import Heard, Target, rows_of
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
 
+FLOATING = ("binary64", "binary32")
 RELATIVE, ABSOLUTE = 0.01, 1e-15
 TOLERANCE = Tolerance(Decimal(str(RELATIVE)), Decimal(str(ABSOLUTE)))
 """For each weight of a posterior."""
 DISTURBANCE = 2**-18
-"""Of each log-likelihood, relative to it. That is 64 roundings in binary32."""
-HEADROOM = 4
+"""Of each log-likelihood, both relative to it and absolute. That is 64 roundings in binary32."""
+SAFETY_FACTOR = 4
 """The disturbed copy must stay so many times inside the tolerance, and inside each margin."""
+CONFLICT_NATS = 20
+"""A symbol is in conflict if its messages for one other value than the decision add up to this.
+
+Below that, no allowed floor moves a weight of its posterior by as much as `ABSOLUTE`.
+"""
+
+Frames = Callable[[], Sequence[Frame]]
+
+
+def judged_in_lock_step(op: str, frames: Frames) -> Json:
+    """The fields of a case that sends these frames in floating point."""
+    follower = Following(op, frames) if op in TWIN_DECODERS else Confirming(op, frames)
+    fields = {"precisions": FLOATING, "tolerance": dict.fromkeys(FLOATING, TOLERANCE)}
+    return fields | {"make": follower.stored, "follower": follower}
 
 
 def margin(n: int, entropy: float, precision: str = "binary32") -> float:
@@ -42,13 +61,10 @@ class Following:
     """The frames of one case, for one operation."""
 
     op: str
-    frames: Callable[[], Sequence[Frame]]
+    frames: Frames
 
     def requests(self) -> list[Request]:
-        """A stream asks for the posteriors."""
-        opener = OPERATIONS[self.op].opened_by
-        sent = (request for frame in self.frames() for request in frame.requests(self.op))
-        return [Request(op, x | {"posteriors": True} if op == opener else x) for op, x in sent]
+        return [x for frame in self.frames() for x in frame.requests(self.op, with_posteriors=True)]
 
     def expected(self, case: Case, precision: str) -> Iterator[list[Exchange]]:
         """All of each frame, and then only what rounding cannot change. That takes a second run."""
@@ -80,6 +96,43 @@ class Following:
         return exchanges
 
 
+@dataclass(frozen=True)
+class Confirming:
+    """The same for an operation that the twin lacks, and so for tiny frames.
+
+    The reference answers. A difference counts if the frame is as fair as a golden vector.
+    """
+
+    op: str
+    frames: Frames
+
+    def requests(self) -> list[Request]:
+        return [request for frame in self.frames() for request in frame.requests(self.op)]
+
+    def expected(self, case: Case, precision: str) -> Iterator[list[Exchange]]:
+        yield answered(case.requests)
+        yield [(request, _if_fair(request, precision)) for request in case.requests]
+
+    def stored(self, by: Answerer) -> list[Exchange]:
+        return [(request, _if_fair(request, "binary32")) for request in self.requests()]
+
+
+def _if_fair(request: Request, precision: str) -> Json:
+    try:
+        return fair_case("", *request, precision).output or {}
+    except Unfair:
+        return {}
+
+
+def stopping_distance(case: Case, spot: Spot, iteration: int) -> float:
+    """How far our stopping test after that iteration is from its threshold, if there is one."""
+    run = _Run(frames_in(case)[spot.frame], case.answered_by, (), "binary32")
+    h = run.targets[spot.target].measures
+    if not 2 <= iteration <= len(h):
+        return math.inf
+    return abs(abs(h[iteration - 1] - h[iteration - 2]) - run.threshold)
+
+
 def _counts(frame: Stream, case: Case, number: int) -> list[Any]:
     """The iterations that the implementation reported for a frame, whatever they are."""
     outputs = frame.outputs if case.operation.opened_by else [case.outputs[number]]
@@ -91,49 +144,73 @@ class _Run:
     """Our decoder on one frame. On a close call it stops where `counts` says, if they go so far."""
 
     def __init__(self, frame: Stream, by: Answerer, counts: Sequence[Any], precision: str) -> None:
-        code, threshold = frame.start["code"], frame.start["stop_threshold"]
         self.frame, self._by, self._counts = frame, by, counts
-        self._q = code["q"]
-        self._margin = partial(margin, code["Q"] * code["B"], precision=precision)
-        self._threshold = -math.inf if threshold is None else threshold
+        self._system, self._schedule = (
+            System(read.code(frame.start), ()),
+            read.schedule(frame.start),
+        )
+        self.margin = partial(margin, self._system.code.basic.n, precision=precision)
+        threshold = self._schedule.stop_threshold
+        self.threshold = -math.inf if threshold is None else float(threshold)
         self.close_calls: list[int] = []
         self.targets = list(watched(frame, by, self._stops))
 
     def _stops(self, t: int, h: Sequence[float], _: Heard) -> bool:
-        if len(h) < 2 or len(h) == self.frame.start["max_iterations"]:
+        if len(h) < 2 or len(h) == self._schedule.max_iterations:
             return False
-        excess = abs(h[-1] - h[-2]) - self._threshold
-        if abs(excess) <= self._margin(h[-1]):
+        excess = abs(h[-1] - h[-2]) - self.threshold
+        if abs(excess) <= self.margin(h[-1]):
             self.close_calls.append(t)
             if t < len(self._counts) and type(self._counts[t]) is int:
                 return bool(len(h) >= self._counts[t])
         return excess <= 0
 
     def stable_targets(self) -> int:
-        """How many targets, from the first, come out the same when the frame is disturbed."""
+        """How many targets, from the first, depend neither on rounding nor on the floor."""
+        delay, stable = self._schedule.delay_for(self._system.m), len(self.targets)
 
-        def stops(t: int, h: Sequence[float], _: Heard) -> bool:
-            return len(h) >= self.targets[t].iterations
+        def stops(t: int, h: Sequence[float], heard: Heard) -> bool:
+            nonlocal stable
+            is_last = len(h) >= self.targets[t].iterations
+            if (is_last or len(h) == 1) and self._has_conflict(heard, delay):
+                stable = min(stable, max(t - delay, 0))  # Those windows held it too.
+            return is_last
 
-        for t, other in enumerate(watched(self.frame, self._by, stops, 1 + DISTURBANCE)):
+        for t, other in enumerate(watched(self.frame, self._by, stops, DISTURBANCE)):
             if not self._agree(self.targets[t], other):
-                return t
-        return len(self.targets)
+                stable = min(stable, t)
+            if t - delay + 1 >= stable:
+                break
+        return stable
+
+    def _has_conflict(self, heard: Heard, delay: int) -> bool:
+        """Whether a symbol of the target is in conflict, by the messages from its `+` nodes."""
+        system, edges = self._system, range(min(self._system.m, delay) + 1)
+        logs = [rows_of(list(map(math.log, heard(i))), system.q) for i in edges]
+        for places in system.places:
+            by_value = list(zip(*(logs[i][j] for i, j in places if i in edges), strict=True))
+            best = max(by_value, key=sum)
+            for other in by_value:
+                if sum(a - b for a, b in zip(other, best, strict=True) if a > b) > CONFLICT_NATS:
+                    return True
+        return False
 
     def _agree(self, target: Target, other: Target) -> bool:
         h, g = target.measures, other.measures
         for i in range(1, len(h)):
             change, disturbed = abs(h[i] - h[i - 1]), abs(g[i] - g[i - 1])
-            room = max(abs(change - self._threshold), self._margin(h[i]))
-            if HEADROOM * abs(disturbed - change) > room:
+            room = max(abs(change - self.threshold), self.margin(h[i]))
+            if SAFETY_FACTOR * abs(disturbed - change) > room:
                 return False
         pairs = zip(target.posteriors or (), other.posteriors or (), strict=True)
-        return all(HEADROOM * abs(b - a) <= RELATIVE * a + ABSOLUTE for a, b in pairs)
+        return all(SAFETY_FACTOR * abs(b - a) <= RELATIVE * a + ABSOLUTE for a, b in pairs)
 
     def output(self, judged: int, real: Callable[[float], Any]) -> Json:
         """That of the whole frame. Later targets, and decisions that are nearly tied, are None."""
-        soft = [rows_of(target.posteriors or (), self._q) for target in self.targets[:judged]]
-        rest, k = len(self.targets) - judged, len(self.targets[0].message)
+        soft = [
+            rows_of(target.posteriors or (), self._system.q) for target in self.targets[:judged]
+        ]
+        rest, k = len(self.targets) - judged, self._system.k
         message = [list(map(_clear_decision, rows)) for rows in soft]
         if real is not float:
             soft = [[list(map(real, row)) for row in rows] for rows in soft]

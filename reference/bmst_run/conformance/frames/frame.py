@@ -72,9 +72,14 @@ class Frame:
         given = self.system.members | {"likelihoods": list(map(self.channel.likelihoods, layers))}
         return [(Request(op, given | self.schedule), output)]
 
-    def requests(self, op: str) -> list[Request]:
+    def requests(self, op: str, with_posteriors: bool = False) -> list[Request]:
         """The same without the answers, which are then not computed."""
-        return [request for request, _ in replace(self, is_known=True).exchanges(op)]
+        first, *others = (request for request, _ in replace(self, is_known=True).exchanges(op))
+        is_asked = with_posteriors and first.op == "receive_start"
+        return [
+            Request(first.op, first.input | {"posteriors": True}) if is_asked else first,
+            *others,
+        ]
 
     @property
     def start(self) -> Json:
@@ -125,4 +130,5 @@ def deferred(
     case = Case(id, op, {}, before=before, equation=record.equation, sizes=sizes, **fields)
     tier = "full" if tier == "standard" and case.work > HEAVY_SECONDS else tier
     by: Answerer = "reference" if is_known or case.work <= BRIEF_SECONDS else "twin"
-    return replace(case, make=make, tier=tier, answered_by=by)
+    is_known = is_known and record.role == "decoder"
+    return replace(case, make=make, tier=tier, answered_by=by, is_known=is_known)

@@ -87,32 +87,3 @@ class Noise(Channel):
         gains = block.get("gains") or [1] * len(block["dither"])
         rows = (row(h, *y) for h, y in zip(gains, block["received"], strict=True))
         return [each[w:] + each[:w] for each, w in zip(rows, block["dither"], strict=True)]
-
-
-@dataclass(frozen=True, eq=False)
-class Spotlight(Noise):
-    """Noise in which the first target's stopping rule hangs on one node.
-
-    The entropy moves only where a signal is heard, so the rest of layer 0 is erased. H moves only
-    where a symbol is in doubt, so in fixed point the other symbols of layer 0 are certain.
-    """
-
-    node: int = 0
-
-    def reception(self, s: int) -> Json:
-        block, lit = super().reception(s), self.system.signal_of[self.node]
-        if s:
-            return block
-        gains, dark = (
-            block.get("gains") or [1] * len(block["dither"]),
-            [0] * len(block["received"][0]),
-        )
-        block["received"] = [y if j == lit else dark for j, y in enumerate(block["received"])]
-        return block | {"gains": [h if j == lit else 0 for j, h in enumerate(gains)]}
-
-    def costs(self, s: int, format: FixedPoint) -> list[list[int]]:
-        rows, symbol_at = super().costs(s, format), self.system.symbol_at[0]
-        for j, sent in enumerate(self.sent[0] if s == 0 else ()):
-            if symbol_at[j] != symbol_at[self.node]:
-                rows[j] = [format.max_cost * (v != sent) for v in range(self.system.q)]
-        return rows

@@ -107,32 +107,6 @@ def zigzag(system: System, message: Blocks, heard: Heard, misleading: Heard) -> 
     everything(system, message, [*heard[:t], *heard[t + 1 : t + 2]], misleading)
 
 
-def late_zigzag(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
-    """All of that ring is told at once, but for its last symbols, which take some iterations."""
-    zigzag(system, message, heard, misleading)
-    heard[0].update(range(len(system.nodes_of) - 32))
-
-
-def short_zigzags(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
-    """Every 13th symbol of that ring is told, and a few of the target, at each distance, misled.
-
-    In each of the first iterations, of any schedule, some decisions and the entropy change.
-    Only the last nodes make that change, so a sum that leaves them out stops too early.
-    """
-    everything(system, message, heard[1:2], misleading)
-    for place in range(2 * system.k):
-        symbol, t = divmod(place, 2)
-        i, j = system.places[symbol][-t]
-        if place % 13 == 0:
-            heard[t + i].add(system.signal_of[j])
-        elif t == 0 and place % 13 == 1 + place // 26 % 6 and symbol > 0.55 * system.k:
-            misleading[0].add(system.signal_of[j])
-
-
-RINGS = (zigzag, late_zigzag, short_zigzags)
-"""The patterns that need an interleaver which shifts by one place."""
-
-
 def make_decodable(system: System, heard: list[set[int]], delay: int, iterations: int) -> None:
     """Add to the signals `heard` until every target is decided for certain within its window.
 

@@ -47,9 +47,11 @@ def squared_distance(a: Sequence[float], b: Sequence[float]) -> float:
     return math.fsum((x - y) * (x - y) for x, y in zip(a, b, strict=True))
 
 
+def least_squared_distance(points: Sequence[Sequence[float]]) -> float:
+    """That between two distinct points."""
+    return min(filter(None, itertools.starmap(squared_distance, itertools.combinations(points, 2))))
+
+
 def moderate_variance(points: Points) -> float:
     """The power of two at which noise is about half the least distance: many symbols err."""
-    least = min(
-        filter(None, itertools.starmap(squared_distance, itertools.combinations(points, 2)))
-    )
-    return math.ldexp(1, math.frexp(least)[1] - 3)
+    return math.ldexp(1, math.frexp(least_squared_distance(points))[1] - 3)

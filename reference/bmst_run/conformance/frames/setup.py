@@ -33,7 +33,7 @@ LARGE_BLOCK = 1000
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """A code file with a schedule. The last four fields are habits of the implementation."""
+    """A code file with a schedule. The last four fields say what the implementation accepts."""
 
     file: CodeFile
     schedule: Schedule
@@ -96,15 +96,22 @@ class Setup:
         self, op: str, name: str, hunts: str, blocks: int, make: Make, tier: Tier, **fields: Any
     ) -> list[Case]:
         """The case, or none if it does not fit into one request. Its frames are usually erased."""
-        system, sizes, record = self.system, self.sizes(blocks), OPERATIONS[op]
-        weights = (sizes["L"] + system.m) * len(system.nodes_of) * len(system.points)
-        if record.role == "decoder" and not record.opened_by and weights > MOST_WEIGHTS:
+        system, sizes = self.system, self.sizes(blocks)
+        if not self.fits(op, blocks):
             return []
         fields.setdefault("is_known", is_certain(self.format, system.q, system.m, sizes["L"]))
         fields |= {"q": system.q, "hunts": hunts, "is_large": sizes["n"] >= LARGE_BLOCK}
         fields |= {"many_to_one": op == "receive_block" and system.many_to_one}
-        folder = f"code/{name_of(self.format)}" if self.format else "code"
-        return [deferred(f"{op}/{folder}/{name}", make, sizes, tier, format=self.format, **fields)]
+        return [deferred(self.id_of(op, name), make, sizes, tier, format=self.format, **fields)]
+
+    def id_of(self, op: str, name: str) -> str:
+        return f"{op}/code/{name_of(self.format)}/{name}" if self.format else f"{op}/code/{name}"
+
+    def fits(self, op: str, blocks: int) -> bool:
+        """Whether an operation can be sent a frame of so many blocks. A stream always can."""
+        system, record = self.system, OPERATIONS[op]
+        weights = (self.length(blocks) + system.m) * len(system.nodes_of) * len(system.points)
+        return bool(record.role != "decoder" or record.opened_by or weights <= MOST_WEIGHTS)
 
     def message(self, blocks: int, number: int = 0) -> Blocks:
         system, seed = self.system, f"{self.seed} {number}"

@@ -1,16 +1,15 @@
 """Trying one example. It fails only as a fair vector case, so rounding cannot make it fail."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bmst_run.conformance.case.case import Case
+from bmst_run.conformance.families.stored import for_a_file
 from bmst_run.conformance.fuzz.example import Example, Property
 from bmst_run.conformance.model.fair_case import Unfair, alphabet_in, fair_case
 from bmst_run.conformance.run import judge
-from bmst_run.conformance.run.outcome import Outcome
+from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.core.errors import BmstError
-from bmst_run.files.json_text import dumps
 from bmst_run.protocol.answer import Answer, Breakdown
 from bmst_run.protocol.operations import OPERATIONS
 
@@ -19,7 +18,6 @@ from bmst_run.protocol.operations import OPERATIONS
 class Counterexample:
     """The cases that show a failure, and the outcome of the first of them that fails."""
 
-    name: str
     cases: Sequence[Case]
     outcome: Outcome
 
@@ -32,6 +30,12 @@ def attempt(
     implementation: judge.Implementation, property: Property, example: Example
 ) -> Counterexample | None:
     """None if the example passes. Raises `Inconclusive`."""
+    if example.case:
+        outcome = judge.judge(implementation, example.case)
+        if outcome.status is Status.UNSUPPORTED:
+            raise Inconclusive
+        is_failure = outcome.status.is_failure
+        return Counterexample([for_a_file(example.case)], outcome) if is_failure else None
     precision = implementation.declaration.precision
     whole = Case(f"fuzz/{property.name}/", property.op, {}, before=(*example.requests,))
     if judge.exclusion(whole, implementation.declaration):  # It is past the declared sizes.
@@ -42,21 +46,22 @@ def attempt(
         answers, breakdown = _answers(implementation, property, example, answers)
     if judge.declined(answers, precision, property.is_large):
         raise Inconclusive
-    name = f"{property.name}/{hashlib.sha256(dumps(example.requests).encode()).hexdigest()[:8]}"
     outputs = [answer.output for answer in answers if answer.output is not None]
     try:
         complete = len(outputs) == len(example.requests)
         suspects = example.suspects(outputs) if complete else [len(outputs)]
-        cases = [_case(f"fuzz/{name}/{i}", property, example, i, precision) for i in suspects]
+        cases = [
+            _case(f"fuzz/{property.name}/{i}", property, example, i, precision) for i in suspects
+        ]
     except (Unfair, BmstError):
         raise Inconclusive from None
     if breakdown:
-        return Counterexample(name, cases, judge.broken(cases[0], breakdown))
+        return Counterexample(cases, judge.broken(cases[0], breakdown))
     for index, case in zip(suspects, cases, strict=True):
         if (
             outcome := judge.assess(case, answers[index - len(case.before) : index + 1], precision)
         ).status.is_failure:
-            return Counterexample(name, cases, outcome)
+            return Counterexample(cases, outcome)
     return None
 
 

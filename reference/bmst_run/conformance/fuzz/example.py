@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
 
-from bmst_run.conformance.case.case import Exchange, Request, Tolerance
+from bmst_run.conformance.case.case import Case, Exchange, Request, Tolerance
 from bmst_run.conformance.case.compare import first_difference
 from bmst_run.conformance.case.tolerances import INTEGER_ONLY
 from bmst_run.conformance.fuzz.sampler import Sampler, alphabets
@@ -29,6 +29,8 @@ class Example:
     """The outputs, where they follow from how the requests were made and hold no real."""
     then: "Callable[[Sequence[Json]], Example] | None" = None
     """From the outputs to a longer example, for a law that asks about them."""
+    case: Case | None = None
+    """A drawn stream, which has a judge of its own and takes the place of all that."""
 
     @classmethod
     def of(cls, exchanges: Sequence[Exchange]) -> Self:
@@ -99,4 +101,6 @@ class Property:
             return "the format is not declared"
         if is_soft and declared.precision == "approximate":
             return "it is not for precision approximate"
+        if self.law == "lock_step" and declared.precision == "exact":
+            return "it is not for precision exact"
         return None

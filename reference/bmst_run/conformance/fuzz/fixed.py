@@ -4,23 +4,28 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from bmst_run.conformance.case.case import Request
 from bmst_run.conformance.case.formats import FORMATS, nat
 from bmst_run.conformance.frames.answers import answered
-from bmst_run.conformance.frames.streams import of_costs
 from bmst_run.conformance.fuzz.example import Example, Property
-from bmst_run.conformance.fuzz.sampler import MOST_WEIGHTS, Sampler, length_of, memory_of
+from bmst_run.conformance.fuzz.sampler import Sampler
+from bmst_run.conformance.fuzz.streams import drawn_example, source_for
 from bmst_run.core import limits
 from bmst_run.files.format_json import format_to_json
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed_point import FixedPoint
 
+DECODERS = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
+
 
 def equality(op: str, some: Sampler) -> Example:
     """The answer is that of the reference, to the last bit."""
     format = any_format(some)
+    if op in DECODERS:
+        return drawn_example(source_for(op, some, format), some)
     given = {"format": format_to_json(format)} | INPUTS[op](some, format)
-    return Example.of(answered(request for request, _ in of_costs(op, given, {})))
+    return Example.of(answered([Request(op, given)]))
 
 
 def any_format(some: Sampler) -> FixedPoint:
@@ -35,9 +40,11 @@ def in_format(properties: Sequence[Property], format: FixedPoint) -> list[Proper
     """Those in fixed point, as if only this format were declared."""
 
     def narrowed(law: Callable[[str, Sampler], Example]) -> Callable[[str, Sampler], Example]:
-        return lambda op, some: law(
-            op, Sampler(some.draw, replace(some.declared, formats=(format,)))
-        )
+        def example(op: str, some: Sampler) -> Example:
+            some.declared = replace(some.declared, formats=(format,))
+            return law(op, some)
+
+        return example
 
     fixed = (each for each in properties if OPERATIONS[each.op].is_fixed)
     return [replace(each, example=narrowed(each.example)) for each in fixed]
@@ -72,14 +79,4 @@ def _equal_node(some: Sampler, format: FixedPoint) -> Json:
     return {"incoming": _costs(some, format, some.integer(1, 20), some.q())}
 
 
-def _frame(some: Sampler, format: FixedPoint) -> Json:
-    q, some = some.q(), replace(some, declared=replace(some.declared, precision="approximate"))
-    code = some.code(q, max(MOST_WEIGHTS // 2 // q, 3))
-    costs = _costs(some, format, some.blocks() + memory_of(code), length_of(code), q)
-    schedule = {"delay": some.integer(0, 5), "max_iterations": some.iterations(6)}
-    schedule["stop_threshold"] = some.choice(0, None, 1, 4 * nat(format))  # type: ignore[assignment]
-    return {"code": code, "costs": costs} | schedule
-
-
 INPUTS = {"fixed_demap": _demap, "fixed_plus_node": _plus_node, "fixed_equal_node": _equal_node}
-INPUTS |= dict.fromkeys(("fixed_decode", "fixed_decode_trace", "fixed_receive_block"), _frame)

@@ -1,6 +1,7 @@
 """A generator of valid inputs for each operation, under the operation's own name."""
 
 from collections.abc import Callable
+from functools import partial
 
 from bmst_run.conformance.fuzz.sampler import (
     MOST_SYMBOLS,
@@ -10,12 +11,13 @@ from bmst_run.conformance.fuzz.sampler import (
     dimension_of,
     dyadic,
     length_of,
-    memory_of,
 )
+from bmst_run.conformance.fuzz.streams import tiny_frame
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
 
-MOST_TRACED_WEIGHTS = 24
+MOST_BLOCKS = 9
+WHOLE_FRAMES = ("decode", "decode_trace", "two_phase_decode", "binary_decode", "bicm_decode")
 
 
 def run_encode(some: Sampler) -> Json:
@@ -70,25 +72,6 @@ def equal_node(some: Sampler) -> Json:
     return {"incoming": some.weights(some.integer(1, 8), some.q())}
 
 
-def decode(some: Sampler, most_weights: int = MOST_WEIGHTS) -> Json:
-    q = some.q()
-    code = some.code(q, 3 if some.tiny else max(most_weights // q, 3))
-    return _with_frame(some, code, length_of(code), q)
-
-
-def decode_trace(some: Sampler) -> Json:
-    return decode(some, MOST_TRACED_WEIGHTS)
-
-
-def two_phase_decode(some: Sampler) -> Json:
-    return decode(some)
-
-
-def binary_decode(some: Sampler) -> Json:
-    code = some.binary_code(MOST_WEIGHTS // 4)
-    return _with_frame(some, code, length_of(code), 2)
-
-
 def bicm_map(some: Sampler) -> Json:
     b = some.integer(1, 4)
     n = b * some.integer(1, MOST_SYMBOLS // b)
@@ -100,27 +83,6 @@ def bicm_demap(some: Sampler) -> Json:
     b, k = some.integer(1, 4), some.integer(1, 10)
     soft = {"likelihoods": some.weights(k, 2**b), "priors": some.weights(b * k, 2)}
     return {"bit_interleaver": some.permutation(b * k)} | soft
-
-
-def bicm_decode(some: Sampler) -> Json:
-    b = some.integer(1, 3)
-    code = some.code(2, MOST_WEIGHTS // 4, multiple=b)
-    n = length_of(code)
-    return {"bit_interleaver": some.permutation(n)} | _with_frame(some, code, n // b, 2**b)
-
-
-def reception(some: Sampler) -> tuple[Json, list[Json]]:
-    """The input of `receive_start`, and that of each `receive_block` of its frame."""
-    q = some.q()
-    offers_bicm = q == 2 and "bicm_decode" in some.declared.ops
-    b = some.choice(0, 2, 3) if offers_bicm else 0  # The bits of a label, or no BICM.
-    code = some.code(q, max(MOST_WEIGHTS // 2 // q, 3), multiple=b or 1)
-    n, blocks = length_of(code), some.blocks()
-    signal_set = some.signal_set(2**b if b else q)
-    start = {"code": code, **signal_set, "noise_variance": some.integer(4, 16), "blocks": blocks}
-    start |= some.schedule() | ({"bit_interleaver": some.permutation(n)} if b else {})
-    frame = range(blocks + memory_of(code))
-    return start, [some.reception(signal_set, n // (b or 1)) for _ in frame]
 
 
 def edef(some: Sampler) -> Json:
@@ -160,7 +122,7 @@ def binary_memory(some: Sampler) -> Json:
 
 
 def _with_message(some: Sampler, code: Json) -> Json:
-    shape = some.blocks(), dimension_of(code)
+    shape = some.integer(1, MOST_BLOCKS), dimension_of(code)
     return {"code": code, "message": some.symbols(alphabet_of(code), *shape)}
 
 
@@ -168,9 +130,9 @@ def _with_priors(some: Sampler, code: Json) -> Json:
     return {"code": code, "priors": some.weights(length_of(code), alphabet_of(code))}
 
 
-def _with_frame(some: Sampler, code: Json, *block_shape: int) -> Json:
-    likelihoods = some.weights(some.blocks() + memory_of(code), *block_shape)
-    return {"code": code, "likelihoods": likelihoods} | some.schedule()
+def _frame(op: str, some: Sampler) -> Json:
+    ((_, given),) = tiny_frame(op, some)
+    return given
 
 
 def _on_channel(some: Sampler, dimensions: int = 1) -> Json:
@@ -189,4 +151,4 @@ def _rate(some: Sampler) -> Json:
 
 INPUTS: dict[str, Callable[[Sampler], Json]] = {
     op: generator for op, generator in globals().items() if op in OPERATIONS
-}
+} | {op: partial(_frame, op) for op in WHOLE_FRAMES}

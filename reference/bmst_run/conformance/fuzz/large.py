@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from bmst_run.conformance.case.formats import USUAL, name_of
+from bmst_run.conformance.families.drawn import own_source
 from bmst_run.conformance.families.large_plans import STORED, stretching_plans
 from bmst_run.conformance.families.own_code import OwnCases
 from bmst_run.conformance.frames.erasures import erased_frame
@@ -12,6 +13,7 @@ from bmst_run.conformance.frames.frame import encoded
 from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.fuzz.example import Example, Property
 from bmst_run.conformance.fuzz.sampler import SEEDS, Sampler
+from bmst_run.conformance.fuzz.streams import drawn_example
 from bmst_run.protocol.operations import OPERATIONS
 
 _STRETCHING = {
@@ -45,11 +47,11 @@ def own_properties(setup: Setup, offered: Sequence[str]) -> list[Property]:
     """The laws for `--code`."""
     laws = [(codeword, "encode")]
     decoding = [erasures] if setup.system.many_to_one else [erasures, noise]
-    decoding = [erasures, bit_exact] if setup.format else decoding
+    decoding = [erasures, bit_exact] if setup.format else [*decoding, lock_step]
     laws += [(law, op) for op in setup.offered(offered) or setup.decoders[:1] for law in decoding]
     own = OwnCases(setup)
     found = [
-        replace(Property.of(law, op, on_decisions=True), example=partial(law, own))
+        replace(Property.of(law, op, on_decisions=law is not lock_step), example=partial(law, own))
         for law, op in laws
     ]
     suffix = f"-{name_of(setup.format)}" if setup.format else ""
@@ -74,9 +76,12 @@ def erasures(own: OwnCases, op: str, some: Sampler) -> Example:
 
 def bit_exact(own: OwnCases, op: str, some: Sampler) -> Example:
     """A noisy frame gets the reference's posteriors and iteration counts."""
-    blocks = some.integer(1, own.affordable(1, 2 * own.setup.delay + 2))
-    gap_db, number = some.integer(-6, 8), some.integer(0, SEEDS)
-    return Example.of(own.at_gap(own.setup.at_most(blocks), gap_db, number).exchanges(op))
+    return lock_step(own, op, some)
+
+
+def lock_step(own: OwnCases, op: str, some: Sampler) -> Example:
+    """A drawn stream gets our decoder's posteriors, iteration counts and decisions."""
+    return drawn_example(own_source(op, own.code), some)
 
 
 def noise(own: OwnCases, op: str, some: Sampler) -> Example:

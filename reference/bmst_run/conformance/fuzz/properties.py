@@ -11,8 +11,8 @@ from bmst_run.conformance.fuzz import analysis_laws, fixed, inputs
 from bmst_run.conformance.fuzz.example import Example, Property
 from bmst_run.conformance.fuzz.large import large
 from bmst_run.conformance.fuzz.laws import causality, dither, linearity, scale
-from bmst_run.conformance.fuzz.round_trip import round_trip
 from bmst_run.conformance.fuzz.sampler import Sampler
+from bmst_run.conformance.fuzz.streams import lock_step, round_trip, tiny_frame
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import reference_operations
 
@@ -24,8 +24,7 @@ ON_POINTS = ("union_bound", "genie_bound", "capacity", "shannon_limit", "memory"
 def agreement(op: str, some: Sampler) -> Example:
     """The answer is that of the reference, within the tolerance."""
     if op == "receive_block":
-        start, blocks = inputs.reception(some)
-        requests = [Request("receive_start", start), *(Request(op, block) for block in blocks)]
+        requests = tiny_frame(op, some)
     else:
         requests = [Request(op, inputs.INPUTS[op](some))]
     precision = some.declared.precision
@@ -34,7 +33,10 @@ def agreement(op: str, some: Sampler) -> Example:
     def suspects(outputs: Sequence[Json]) -> list[int]:
         reference = reference_operations("exact" if precision == "exact" else "float")
         for index, (request, output) in enumerate(zip(requests, outputs, strict=True)):
-            if first_difference(reference[request.op](request.input), output, tolerance):
+            expected = reference[request.op](request.input)
+            if op == "receive_block" and "posteriors" not in output:
+                expected.pop("posteriors", None)
+            if first_difference(expected, output, tolerance):
                 return [index]
         return []
 
@@ -60,12 +62,13 @@ PROPERTIES = (
     *_for_each(analysis_laws.limit, ["shannon_limit"], needs=("capacity",)),
     *_for_each(analysis_laws.least, ["memory"], needs=("shannon_limit", "genie_bound")),
     *_for_each(agreement, ("receive_block", *inputs.INPUTS)),
+    *_for_each(lock_step, ("decode", "bicm_decode", "receive_block")),
     *_for_each(
         large,
         ("encode", "binary_encode", *DECODERS, "receive_block"),
         on_decisions=True,
         is_large=True,
     ),
-    *_for_each(fixed.equality, fixed.INPUTS),
+    *_for_each(fixed.equality, (*fixed.INPUTS, *fixed.DECODERS)),
     *_for_each(large, FIXED_DECODERS, is_large=True),
 )

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 
 from bmst_run.conformance.fuzz.example import Property
 from bmst_run.conformance.fuzz.properties import PROPERTIES
-from bmst_run.conformance.fuzz.search import searched, weighed
+from bmst_run.conformance.fuzz.search import searched
 from bmst_run.conformance.run.outcome import Status
-from bmst_run.conformance.run.pytest_adapter import InProcess, declaration_of
+from bmst_run.conformance.run.pytest_adapter import InProcess, declaration_of, either
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
 from bmst_run.files.json_text import dumps
@@ -20,7 +20,7 @@ SHOWN_CHARACTERS = 2000
 
 
 def property_tests(
-    handlers: Mapping[str, server.Operation],
+    operations: Mapping[str, server.Operation] | None = None,
     *,
     precision: server.Precision = "binary64",
     q: Iterable[int] | None = None,
@@ -31,28 +31,30 @@ def property_tests(
     formats: Iterable[object] | None = None,
     examples: int = 25,
     seed: int = 0,
+    handlers: Mapping[str, server.Operation] | None = None,
 ) -> Callable[[Property], None]:
     """A pytest function with one test for each law of `bmst fuzz` on each of these operations.
 
     Bind it to a name that starts with `test_`. Each test tries `examples` inputs, which `seed`
-    selects. The other arguments are those of `serve`.
+    selects. The other arguments are those of `serve`. `handlers` is another name for `operations`.
     """
     import pytest
 
     examples = inputs.integer(examples, "the number of examples", 1)
-    declared = declaration_of(handlers, precision, q, validates, many_to_one, largest, formats)
-    implementation = InProcess(handlers, declared, real)
+    operations = either(operations, handlers)
+    declared = declaration_of(operations, precision, q, validates, many_to_one, largest, formats)
+    implementation = InProcess(operations, declared, real)
     if not (properties := [each for each in PROPERTIES if not each.exclusion(declared)]):
         raise BmstError("invalid_value", "no law covers these operations, precision and q")
 
     @pytest.mark.parametrize("law", properties, ids=[each.name for each in properties])
     def test_properties(law: Property) -> None:
         deadlines = math.inf, time.monotonic() + SHRINKING_SECONDS
-        (finding,) = weighed([searched(implementation, law, seed, examples, *deadlines)])
+        finding = searched(implementation, law, seed, examples, *deadlines)
         if finding.status is Status.UNSUPPORTED:
             pytest.skip(finding.reason)
         if found := finding.counterexample:
-            requests = dumps([each._asdict() for each in found.outcome.case.requests])
+            requests = dumps([each._asdict() for each in found.cases[0].requests])
             shown = requests[:SHOWN_CHARACTERS] + "..." * (len(requests) > SHOWN_CHARACTERS)
             lines = f"It must hold that {law.statement}.", found.outcome.explanation()
             pytest.fail("\n".join([*lines, f"  {'requests':<10}{shown}"]), pytrace=False)

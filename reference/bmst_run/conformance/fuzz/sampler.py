@@ -1,12 +1,8 @@
 """The parts that generated inputs are made of. Every real is exactly a binary32 number."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from decimal import Decimal
-from functools import cached_property
 from typing import Any, TypeVar
-
-from hypothesis import strategies as st
 
 from bmst_run.core.limits import MAX_Q
 from bmst_run.files.json_text import Json
@@ -20,9 +16,7 @@ SEEDS = 2**16
 MOST_SYMBOLS = 70
 """The longest list of symbols: past the vector width and the word size of common machines."""
 MOST_WEIGHTS = 80
-"""The most weights, n times q, in a block that is decoded."""
-MOST_BLOCKS, MOST_ITERATIONS = 20, 24
-"""With m up to 3 and d up to 5, so many blocks turn any ring of layers over twice."""
+"""The most weights, n times q, in a block of messages."""
 
 
 def alphabets(declared: Declaration) -> tuple[int, ...]:
@@ -45,28 +39,35 @@ def nested(entry: Callable[[], Any], *shape: int) -> Any:
     return [nested(entry, *shape[1:]) for _ in range(shape[0])] if shape else entry()
 
 
-@dataclass(frozen=True)
 class Sampler:
-    """Draws through Hypothesis, so that a failing input shrinks towards the first choices here."""
+    """Makes the choices for one example, from a seed, and notes each as a whole number from 0.
 
-    draw: st.DrawFn
-    declared: Declaration
+    Given the `replayed` choices of an earlier example, it makes those again. To lower them gives
+    a simpler example, as the choice 0 stands for the least number or the first option.
+    """
 
-    @property
-    def tiny(self) -> bool:
-        """Exact numbers grow exponentially on a graph with cycles, so their frames stay tiny."""
-        return self.declared.precision == "exact"
+    def __init__(
+        self, declared: Declaration, seed: int = 0, replayed: Sequence[int] | None = None
+    ) -> None:
+        self.declared, self.choices = declared, list[int]()
+        self._random, self._replayed = SplitMix64(seed), replayed
 
-    @cached_property
-    def stretched(self) -> str:
-        """The one size in which the frames of an example are large, so that it stays quick."""
-        return "n" if self.tiny else self.choice("n", "L", "iterations")
+    def below(self, bound: int) -> int:
+        """One choice. A quarter of those that are drawn lie at an end of their range."""
+        if self._replayed is None:
+            ends = {0: 0, 1: bound - 1}
+            value = ends.get(self._random.below(8), self._random.below(bound))
+        else:
+            place = len(self.choices)
+            value = min(self._replayed[place], bound - 1) if place < len(self._replayed) else 0
+        self.choices.append(value)
+        return value
 
     def integer(self, least: int, most: int) -> int:
-        return self.draw(st.integers(least, max(least, most)))
+        return least + self.below(max(most - least, 0) + 1)
 
     def choice(self, *options: T) -> T:
-        return self.draw(st.sampled_from(options))
+        return options[self.below(len(options))]
 
     def q(self) -> int:
         return self.choice(*alphabets(self.declared))
@@ -75,13 +76,9 @@ class Sampler:
         return self.numbers(0, q - 1, 0, *shape)
 
     def permutation(self, n: int) -> list[int]:
-        """A shuffle, or none, and some swaps. No draw depends on n, so n shrinks freely."""
+        """A shuffle, or none. It takes one choice whatever n is, so that n shrinks freely."""
         seed = self.integer(0, SEEDS)
-        order = SplitMix64(seed).permutation(n) if seed else list(range(n))
-        place = st.integers(0, MOST_SYMBOLS).map(lambda index: index % n)
-        for a, b in self.draw(st.lists(st.tuples(place, place), max_size=6)):
-            order[a], order[b] = order[b], order[a]
-        return order
+        return SplitMix64(seed).permutation(n) if seed else list(range(n))
 
     def random(self) -> SplitMix64:
         """A source of data. Drawn one by one, it would tie often, and keep sizes from shrinking."""
@@ -94,15 +91,14 @@ class Sampler:
     def weights(self, *shape: int) -> Any:
         return self.numbers(1, self.choice(9, 99, 999), 0, *shape)
 
-    def run_code(self, q: int, most: int, multiple: int = 1) -> Json:
-        """A RUN code whose length is a multiple of `multiple`, and about `most` at most."""
+    def run_code(self, q: int, most: int) -> Json:
+        """A RUN code whose length is about `most` at most."""
         Q = self.integer(1, min(9, most))
-        B = multiple * self.integer(1, most // (Q * multiple))
-        return {"q": q, "P": self.integer(1, Q), "Q": Q, "B": B}
+        return {"q": q, "P": self.integer(1, Q), "Q": Q, "B": self.integer(1, most // Q)}
 
-    def code(self, q: int, most: int, multiple: int = 1) -> Json:
-        code = self.run_code(q, self._block_length(most), multiple)
-        return code | {"interleavers": self._interleavers(length_of(code), self._memory())}
+    def code(self, q: int, most: int) -> Json:
+        code = self.run_code(q, most)
+        return code | {"interleavers": self._interleavers(length_of(code), self.integer(0, 3))}
 
     def block_code(self, most: int) -> Json:
         """A generator of full rank: the identity and any columns, in any order."""
@@ -114,16 +110,23 @@ class Sampler:
         return {"generator": generator, "B": self.integer(1, most // len(order))}
 
     def binary_code(self, most: int) -> Json:
-        code = self.block_code(self._block_length(most))
-        return code | {"interleavers": self._interleavers(length_of(code), self._memory() + 1)}
+        code = self.block_code(most)
+        return code | {"interleavers": self._interleavers(length_of(code), self.integer(1, 4))}
 
     def points(self, q: int, dimensions: int = 3) -> list[list[Decimal | int]]:
         """Distinct points, on a grid of step 1/2."""
         dimension = self.integer(1, dimensions)
         reach = max(q, 4) if dimension == 1 else max(q // 4, 3)
-        point = st.tuples(*[st.integers(-reach, reach)] * dimension)
-        points = self.draw(st.lists(point, min_size=q, max_size=q, unique=True))
-        return [[dyadic(x, 1) for x in point] for point in points]
+        width, cells = 2 * reach + 1, list[int]()
+        for _ in range(q):
+            cell = self.below(width**dimension)
+            while cell in cells:
+                cell = (cell + 1) % width**dimension
+            cells.append(cell)
+        levels = [dyadic((step + reach) % width - reach, 1) for step in range(width)]
+        return [
+            [levels[cell // width**axis % width] for axis in range(dimension)] for cell in cells
+        ]
 
     def signal_set(self, q: int, dimensions: int = 3) -> Json:
         """Two of its points may be equal, if the implementation allows that."""
@@ -140,31 +143,6 @@ class Sampler:
         reception = {"dither": self.symbols(len(points), length), "received": received}
         faded = self.choice(False, True)
         return reception | ({"gains": self.numbers(1, 32, 4, length)} if faded else {})
-
-    def blocks(self) -> int:
-        """L."""
-        if self.stretched == "L":
-            return self.draw(st.sampled_from(range(5, MOST_BLOCKS + 1)))
-        return self.integer(1, 2 if self.tiny else 4)
-
-    def iterations(self, usual: int = 3) -> int:
-        """The most that a window may take."""
-        if self.stretched == "iterations":
-            return self.draw(st.sampled_from(range(usual + 1, MOST_ITERATIONS + 1)))
-        return self.integer(1, 1 if self.tiny else usual)
-
-    def schedule(self) -> Json:
-        return {
-            "delay": self.integer(0, 1 if self.tiny else 5),
-            "max_iterations": self.iterations(),
-            "stop_threshold": self.choice(None, dyadic(1, 5), dyadic(1, 10), dyadic(1, 17), 4),
-        }
-
-    def _block_length(self, most: int) -> int:
-        return most if self.stretched == "n" else max(most // 3, 3)
-
-    def _memory(self) -> int:
-        return self.integer(0, 1 if self.tiny else 3)
 
     def _interleavers(self, n: int, count: int) -> list[list[int]]:
         return [self.permutation(n) for _ in range(count)]

@@ -1,24 +1,19 @@
-"""The search for a counterexample to each property, with Hypothesis, within a budget of time."""
+"""The search for a counterexample to each property, within a budget of time."""
 
-import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import hypothesis
-from hypothesis import strategies as st
-from hypothesis.configuration import set_hypothesis_home_dir
-
 from bmst_run.conformance.case.case import Request
 from bmst_run.conformance.fuzz.attempt import Counterexample, Inconclusive, attempt
-from bmst_run.conformance.fuzz.example import Example, Property
+from bmst_run.conformance.fuzz.example import Property
 from bmst_run.conformance.fuzz.sampler import Sampler
 from bmst_run.conformance.run.diagnosis import diagnose
-from bmst_run.conformance.run.hints import in_context
 from bmst_run.conformance.run.judge import Implementation
 from bmst_run.conformance.run.outcome import Status
 from bmst_run.conformance.run.runner import run_cases
+from bmst_run.engines.frame_random import seed_of
 from bmst_run.files.json_text import dumps
 
 
@@ -35,68 +30,23 @@ class Finding:
     """False if its cases pass in a fresh process, so that the failure depends on earlier ones."""
 
 
-class _Failed(Exception):
-    """Tells Hypothesis that an example fails."""
-
-
-class _OutOfTime(BaseException):
-    """Passes through Hypothesis, which has no budget of time."""
-
-
-@dataclass
-class _Search:
-    """Hypothesis calls `try_example`, and shrinks what makes it raise."""
-
-    child: Implementation
-    property: Property
-    deadline: float
-    shrinking_deadline: float
-    tried: int = 0
-    conclusive: int = 0
-    smallest: Counterexample | None = None
-    previous: Sequence[Request] = ()
-    before_smallest: Sequence[Request] = ()
-
-    def try_example(self, example: Example) -> None:
-        deadline = self.shrinking_deadline if self.smallest else self.deadline
-        if self.tried and time.monotonic() > deadline:
-            raise _OutOfTime
-        self.tried += 1
-        previous, self.previous = self.previous, example.requests
-        with suppress(Inconclusive):
-            found = attempt(self.child, self.property, example)
-            self.conclusive += self.smallest is None
-            if found and (not self.smallest or _size(found) < _size(self.smallest)):
-                self.smallest, self.before_smallest = found, previous
-            if found:
-                raise _Failed
-
-
 def fuzz(
     child: Implementation, properties: Sequence[Property], seed: int, examples: int, seconds: float
 ) -> Iterator[Finding]:
     """A finding for each property. Each gets its share of the time that is left."""
-    exclusions = [property.exclusion(child.declaration) for property in properties]
-    end, waiting = (
-        time.monotonic() + seconds,
-        sum(x.share for x, exclusion in zip(properties, exclusions, strict=True) if not exclusion),
-    )
-    with tempfile.TemporaryDirectory() as scratch:
-        set_hypothesis_home_dir(scratch)  # Or it leaves its caches in the user's folder.
-        try:
-            for property, exclusion in zip(properties, exclusions, strict=True):
-                now = time.monotonic()
-                if exclusion:
-                    yield Finding(property, Status.UNSUPPORTED, reason=exclusion)
-                elif now > end:
-                    yield Finding(property, Status.NOT_RUN, reason="the time was used up")
-                else:
-                    share = (end - now) * property.share / waiting
-                    waiting -= property.share
-                    deadlines = now + share, max((now + end) / 2, now + share)
-                    yield searched(child, property, seed, examples, *deadlines)
-        finally:
-            set_hypothesis_home_dir(None)
+    end = time.monotonic() + seconds
+    waiting = sum(each.share for each in properties if not each.exclusion(child.declaration))
+    for property in properties:
+        now = time.monotonic()
+        if exclusion := property.exclusion(child.declaration):
+            yield Finding(property, Status.UNSUPPORTED, reason=exclusion)
+        elif now > end:
+            yield Finding(property, Status.NOT_RUN, reason="the time was used up")
+        else:
+            share = (end - now) * property.share / waiting
+            waiting -= property.share
+            deadlines = now + share, max((now + end) / 2, now + share)
+            yield searched(child, property, seed, examples, *deadlines)
 
 
 def searched(
@@ -108,68 +58,76 @@ def searched(
     shrinking_deadline: float,
 ) -> Finding:
     """The finding for one property. The deadlines are times of the monotonic clock."""
-    search = _Search(child, property, deadline, shrinking_deadline)
-    _run(search, seed, examples)
-    return _finding(search)
+    search, conclusive = _Search(child, property), 0
+    for number in range(examples):
+        with suppress(Inconclusive):
+            search.tries(Sampler(child.declaration, seed_of(seed, property.name, number)))
+            conclusive += 1
+        if search.smallest or time.monotonic() > deadline:
+            break
+    if not search.smallest:
+        if conclusive:
+            return Finding(property, Status.PASS, conclusive)
+        return Finding(property, Status.UNSUPPORTED, reason="no example was conclusive")
+    if not search.smallest.outcome.case.drawn:  # A drawn stream is simplified by its recipe.
+        search.shrink(shrinking_deadline)
+    found, replays = _explained(child, search.smallest, search.before_smallest)
+    return Finding(property, found.outcome.status, conclusive, found.outcome.reason, found, replays)
 
 
-def weighed(findings: Sequence[Finding]) -> list[Finding]:
-    """The findings, with each failure explained in the light of the others."""
-    run = [each.counterexample.outcome for each in findings if each.counterexample]
-    reported = iter(in_context(run, run))
-    return [
-        replace(each, counterexample=replace(each.counterexample, outcome=next(reported)))
-        if each.counterexample
-        else each
-        for each in findings
-    ]
+@dataclass
+class _Search:
+    """Keeps the smallest counterexample, with its choices and the requests before it."""
+
+    child: Implementation
+    property: Property
+    smallest: Counterexample | None = None
+    choices: Sequence[int] = ()
+    before_smallest: Sequence[Request] = ()
+    previous: Sequence[Request] = ()
+
+    def tries(self, some: Sampler) -> bool:
+        """Whether this example fails, and is no larger than the smallest so far."""
+        example = self.property.example(self.property.op, some)
+        previous, self.previous = self.previous, example.requests
+        found = attempt(self.child, self.property, example)
+        if not found or (self.smallest and _size(found) > _size(self.smallest)):
+            return False
+        self.smallest, self.choices, self.before_smallest = found, some.choices, previous
+        return True
+
+    def shrink(self, deadline: float) -> None:
+        """Lower each choice in turn, to 0 or else by bisection, until none can be lowered."""
+        before: Sequence[int] = ()
+        while self.choices != before:
+            before = self.choices
+            for place in range(len(before)):
+                passing = -1
+                while place < len(self.choices) and self.choices[place] > passing + 1:
+                    if time.monotonic() > deadline:
+                        return
+                    value = 0 if passing < 0 else (passing + self.choices[place]) // 2
+                    passing = passing if self._fails_with(place, value) else value
+
+    def _fails_with(self, place: int, value: int) -> bool:
+        choices = [*self.choices[:place], value, *self.choices[place + 1 :]]
+        with suppress(Inconclusive):
+            return self.tries(Sampler(self.child.declaration, replayed=choices))
+        return False
 
 
-def _run(search: _Search, seed: int, examples: int) -> None:
-    property, declared = search.property, search.child.declaration
-
-    @st.composite
-    def strategy(draw: st.DrawFn) -> Example:
-        return property.example(property.op, Sampler(draw, declared))
-
-    @hypothesis.seed(f"{seed} {property.name}")
-    @hypothesis.settings(
-        max_examples=examples,
-        derandomize=False,
-        database=None,
-        deadline=None,
-        phases=(hypothesis.Phase.generate, hypothesis.Phase.shrink),
-        report_multiple_bugs=False,
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
-    )
-    @hypothesis.given(strategy())
-    def test(example: Example) -> None:
-        search.try_example(example)
-
-    with suppress(_Failed, _OutOfTime, hypothesis.errors.Flaky):
-        test()
-
-
-def _finding(search: _Search) -> Finding:
-    if search.smallest:
-        found, replays = _replayable(search.child, search.smallest, search.before_smallest)
-        found = replace(found, outcome=diagnose(search.child, found.outcome))
-        status, reason = found.outcome.status, found.outcome.reason
-        return Finding(search.property, status, search.conclusive, reason, found, replays)
-    if search.conclusive:
-        return Finding(search.property, Status.PASS, search.conclusive)
-    return Finding(search.property, Status.UNSUPPORTED, reason="no example was conclusive")
-
-
-def _replayable(
+def _explained(
     child: Implementation, found: Counterexample, earlier: Sequence[Request]
 ) -> tuple[Counterexample, bool]:
-    """See that the cases fail in a fresh process, if need be after the requests before them."""
+    """With its diagnosis, and whether it fails in a fresh process, if need be after `earlier`."""
+    found = replace(found, outcome=diagnose(child, found.outcome))
+    if simplest := found.outcome.simplest:
+        return replace(found, cases=[simplest.outcome.case]), True
     if found.outcome.status is Status.TIMEOUT:
         return found, True  # Not worth a second wait.
     first, *others = found.cases
-    with_history = replace(found, cases=[replace(first, before=(*earlier, *first.before)), *others])
+    history = [(request, None) for request in earlier] + first.exchanges
+    with_history = replace(found, cases=[first.holding(history), *others])
     for candidate in (found, with_history):
         child.close()
         if any(outcome.status.is_failure for outcome in run_cases(child, candidate.cases)):

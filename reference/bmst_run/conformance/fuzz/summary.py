@@ -1,25 +1,14 @@
-"""The result of fuzzing: saved failures, a verdict, and the JSON report."""
+"""The result of fuzzing: a verdict, and the JSON report."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from pathlib import Path
 
-from bmst_run.conformance.case.files import write_cases
-from bmst_run.conformance.fuzz.attempt import Counterexample
 from bmst_run.conformance.fuzz.search import Finding
 from bmst_run.conformance.run.json_report import outcome_to_json
-from bmst_run.conformance.run.outcome import Status, note_on
+from bmst_run.conformance.run.outcome import Status
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.declaration import Declaration
-
-
-def save(found: Counterexample, folder: Path) -> Path:
-    """Write a vector file. Its name ends in a hash, so that it replaces no other failure."""
-    path = folder / f"{found.name.replace('/', '-')}.json"
-    folder.mkdir(parents=True, exist_ok=True)
-    write_cases(path, found.cases)
-    return path
 
 
 @dataclass(frozen=True)
@@ -31,6 +20,7 @@ class Summary:
     seed: int
     findings: Sequence[Finding]
     reruns: Mapping[str, str]
+    note: Json | None = None
 
     @property
     def passed(self) -> bool:
@@ -53,10 +43,6 @@ class Summary:
         parts += [] if self.passed or others["failed"] else ["nothing was checked"]
         return f"{'PASS' if self.passed else 'FAIL'}: {', '.join(parts)} (seed {self.seed})"
 
-    @property
-    def note(self) -> Json | None:
-        return note_on(each.counterexample.outcome for each in self.findings if each.counterexample)
-
     def to_json(self) -> Json:
         return {
             "format": "bmst-run/fuzz-report",
@@ -76,6 +62,6 @@ class Summary:
         if finding.reason:
             entry["reason"] = finding.reason
         if found := finding.counterexample:
-            entry["case"] = outcome_to_json(found.outcome, self.reruns[name])
+            entry["case"] = outcome_to_json(found.outcome, self.reruns[name], self.note)
             entry["replays"] = finding.replays
         return entry

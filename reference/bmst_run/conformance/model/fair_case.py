@@ -53,7 +53,7 @@ def tried_case(
     id: str, given: Sequence[tuple[str, Json]], precisions: Sequence[str], ties: bool = False
 ) -> tuple[Case, dict[str, str]]:
     """The case for those of `precisions` to which it is fair, and why it is not to the others."""
-    requests = [Request(op, _mapped(float, _exactly, members)) for op, members in given]
+    requests = [Request(op, with_all_digits(members)) for op, members in given]
     op, members = requests[-1]
     fractions = _exact_answer(requests) if "exact" in precisions else None
     answer = fractions or reference_answer(requests, _PRECISE)
@@ -100,6 +100,11 @@ def _exact_answer(requests: Sequence[Request]) -> Answer | None:
     answer = reference_answer(requests, _ShortFractions())
     length = sum(len(leaf) for leaf in _leaves(answer.output) if isinstance(leaf, str))
     return None if answer.error == "too_large" or length > MAX_FRACTION_TEXT else answer
+
+
+def with_all_digits(given: Json) -> Json:
+    """An input as a vector file holds it: each float is the decimal that equals it."""
+    return dict(_mapped(float, _exactly, given))
 
 
 def _exactly(value: float) -> Decimal:

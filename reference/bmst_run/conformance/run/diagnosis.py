@@ -1,131 +1,208 @@
-"""From a wrong answer to its place and its likely cause."""
+"""Explaining failures as they are found: where, how large, what they need, and a likely cause."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 from bmst_run.conformance.case.case import Case
-from bmst_run.conformance.model.mistakes import suggest
-from bmst_run.conformance.run import tiny_weights, trace
-from bmst_run.conformance.run.hints import in_context
+from bmst_run.conformance.families.drawn import Sources, any_code
+from bmst_run.conformance.frames.answers import TWIN_DECODERS
+from bmst_run.conformance.frames.following import stopping_distance
+from bmst_run.conformance.recipes.draws import plainest
+from bmst_run.conformance.recipes.recipe import SIZES
+from bmst_run.conformance.recipes.source import Drawn
+from bmst_run.conformance.run import trace
+from bmst_run.conformance.run.causes import confirmed, stored_witnesses, suspects
 from bmst_run.conformance.run.judge import Implementation, judge
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
-from bmst_run.files.json_text import dumps
+from bmst_run.conformance.run.simplify import fresh_streams, simplest
+from bmst_run.core.errors import BmstError
+from bmst_run.protocol.operations import OPERATIONS
 
 EXPLAINED_FAILURES = 10
+MOST_FOR_AN_OPERATION = 3
+MOST_CAUSES = 2
 HISTORIES = (0, 1, 4)
 """The numbers of earlier cases with which a failure is tried again."""
-SECOND_OPINIONS = 8
+NEAR_TOLERANCE = 3
+"""A difference of at most so many times the tolerance is called small."""
 
 
-def most_telling(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """The failures in the order in which to look at them.
+@dataclass
+class Explainer:
+    """Takes the outcomes of a run in turn, and explains the failures that seem to be new."""
 
-    Small valid inputs come first, as a single stage is easier to mend than all that builds on it.
-    The operations take turns, so that one of them cannot hide the others. Failures that may
-    come from tiny weights alone go last.
-    """
-    failures = [outcome for outcome in outcomes if outcome.status.is_failure]
-    failures.sort(key=lambda each: (bool(each.case.error), _size(each.case)))
-    seen: Counter[str] = Counter()
-    turn = {}
-    for failure in failures:
-        turn[failure.case.id] = seen[failure.case.op]
-        seen[failure.case.op] += 1
-    return sorted(failures, key=lambda each: (bool(each.tiny_weights), turn[each.case.id]))
+    implementation: Implementation
+    sources: Sources = any_code
+    save: Callable[[Case], str] | None = None
+    """Writes a case to a file, and gives the command that sends it again."""
+    explains_all: bool = False
+    """For a run of a few chosen cases."""
+    run: list[Outcome] = field(default_factory=list)
+    _tried: Counter[tuple[str, bool]] = field(default_factory=Counter)
 
+    def considered(self, outcome: Outcome) -> Outcome:
+        """The outcome as it is reported."""
+        if outcome.status.is_failure:
+            outcome = self._explained(outcome)
+        self.run.append(replace(outcome, answer=None))
+        return self.run[-1]
 
-def with_diagnoses(implementation: Implementation, outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """The same outcomes, with a diagnosis for each of the most telling failures."""
-    if not (failures := most_telling(outcomes)):
-        return list(outcomes)
-    run, gross = {outcome.case.id: outcome for outcome in outcomes}, 0
-    for failure in failures:
-        if tiny_weights.has_weights(failure.case) and gross < EXPLAINED_FAILURES:
-            run[failure.case.id] = examine(implementation, failure)
-            gross += not run[failure.case.id].tiny_weights
-    explained = most_telling(list(run.values()))[:EXPLAINED_FAILURES]
-    for failure in explained:
-        run[failure.case.id] = diagnose(
-            implementation, _repeated(implementation, failure, outcomes)
-        )
-    if any(run[each.case.id].history != () for each in explained):  # Others may have one too.
-        for failure in most_telling(list(run.values())):
-            if failure.case.id not in (each.case.id for each in explained):
-                run[failure.case.id] = replace(failure, history=None)
-    for op in dict.fromkeys(each.case.op for each in explained):
-        run |= {x.case.id: x for x in _second_opinions(implementation, op, list(run.values()))}
-    return in_context([*run.values()], [*run.values()])
+    def _explained(self, failure: Outcome) -> Outcome:
+        case = failure.case
+        earlier = [each for each in self.run if each.is_explained and not each.same_as]
+        own = [each for each in earlier if _group(each.case) == _group(case)]
+        if not self.explains_all:
+            if like := next((each for each in own if _has_the_needs(case, each)), None):
+                return replace(failure, same_as=like.case.id, needs=like.needs)
+            is_settled = not case.drawn and any(each.simplest or each.causes for each in own)
+            is_spent = self._tried[_group(case)] >= MOST_FOR_AN_OPERATION
+            if is_settled or is_spent or self._tried.total() >= EXPLAINED_FAILURES:
+                return (
+                    replace(failure, history=None) if any(x.history != () for x in own) else failure
+                )
+        self._tried[_group(case)] += 1
+        failure = diagnose(self.implementation, self._repeated(failure), self.sources)
+        failure = replace(failure, hint=hint(failure, self.run) or failure.hint)
+        if like := next((each for each in earlier if _need_the_same(failure, each)), None):
+            return replace(failure, same_as=like.case.id)
+        if failure.simplest and self.save:
+            saved = replace(failure.simplest, rerun=self.save(failure.simplest.outcome.case))
+            return replace(failure, simplest=saved)
+        return failure
 
-
-def _repeated(implementation: Implementation, failure: Outcome, run: Sequence[Outcome]) -> Outcome:
-    """The failure again, in a fresh process: alone, or else after some of the cases before it."""
-    if failure.status is Status.TIMEOUT:
-        return failure  # Not worth a second wait.
-    sent = [x.case for x in run if x.status not in (Status.UNSUPPORTED, Status.NOT_RUN)]
-    place, patience = [x.id for x in sent].index(failure.case.id), Pace([]).patience
-    for count in dict.fromkeys(min(count, place) for count in HISTORIES):
-        implementation.close()
-        *history, case = sent[place - count : place + 1]
-        outcomes = [judge(implementation, each, patience(each)) for each in (*history, case)]
-        if (again := outcomes[-1]).status.is_failure:
-            evidence = {name: getattr(again, name) for name in ("answer", "difference", "spot")}
-            is_alike = again.status is failure.status
-            ids = tuple(each.id for each in history)
-            return replace(failure, history=ids, **evidence if is_alike else {})
-    return replace(failure, history=None)
-
-
-def _second_opinions(
-    implementation: Implementation, op: str, run: Sequence[Outcome]
-) -> Iterator[Outcome]:
-    """The causes that were suggested for an operation, tried on a spread of its other failures."""
-    own = [each for each in run if each.case.op == op and each.difference and not each.case.error]
-    causes = {cause for each in own for cause in each.causes or ()}
-    others = [each for each in own if each.causes is None and not each.case.is_large] * bool(causes)
-    precision = implementation.declaration.precision
-    for failure in others[:: len(others) // SECOND_OPINIONS + 1]:
-        if answer := judge(implementation, failure.case).answer:
-            case = _up_to_the_failure(failure)
-            yield replace(failure, causes=(*suggest(case, answer, precision, among=causes),))
+    def _repeated(self, failure: Outcome) -> Outcome:
+        """The failure again, in a fresh process: alone, or else after some cases before it."""
+        if failure.status is Status.TIMEOUT:
+            return failure  # Not worth a second wait.
+        sent = [x.case for x in self.run if x.status not in (Status.UNSUPPORTED, Status.NOT_RUN)]
+        for count in dict.fromkeys(min(count, len(sent)) for count in HISTORIES):
+            self.implementation.close()
+            cases = [*sent[len(sent) - count :], failure.case]
+            *_, again = (judge(self.implementation, x, Pace([]).patience(x)) for x in cases)
+            if again.status.is_failure:
+                shown = again if again.status is failure.status else failure
+                return replace(shown, history=tuple(each.id for each in cases[:-1]))
+        return replace(failure, history=None)
 
 
-def examine(implementation: Implementation, outcome: Outcome) -> Outcome:
-    """Add only whether tiny weights can account for a failure. This is quick."""
-    if not (outcome.difference and tiny_weights.has_weights(outcome.case)):
-        return outcome
-    answer = outcome.answer or judge(implementation, outcome.case).answer
-    precision = implementation.declaration.precision
-    return tiny_weights.examined(outcome, answer, precision) if answer else outcome
+def _group(case: Case) -> tuple[str, bool]:
+    return case.op, bool(case.error)
 
 
-def diagnose(implementation: Implementation, outcome: Outcome) -> Outcome:
-    """Add all that one failure shows by itself, for `in_context` to weigh. It may take a second."""
-    if not (found := outcome.difference) or outcome.case.error:
-        return replace(outcome, causes=())
-    if outcome.case.follower:  # The faulty implementations are too slow for it, and so is a trace.
-        return replace(outcome, causes=(), answer=None)
-    case = outcome.case.expanded()
-    answer = outcome.answer or judge(implementation, case).answer
-    if answer is None or answer.output is None:
-        return replace(outcome, causes=())
-    precision = implementation.declaration.precision
-    outcome = tiny_weights.examined(outcome, answer, precision)
+def _has_the_needs(case: Case, explained: Outcome) -> bool:
+    """Whether a drawn stream has all that an earlier failure needs. Any stream has a history."""
+    if not (case.drawn and explained.simplest):
+        return False
+    source, needed, _ = explained.simplest.outcome.case.drawn
+    recipe, plain = case.drawn.recipe, plainest(source.choices)
+
+    def has(name: str) -> bool:
+        if name in SIZES:
+            return bool(recipe.sizes[SIZES[name]] >= needed.sizes[SIZES[name]])
+        least = {"q": needed.q - 1, "bicm": 0}.get(name)
+        value = getattr(recipe, name)
+        return bool(value != getattr(plain, name) if least is None else value > least)
+
+    return all(has(name) for name in explained.simplest.needs if name != "history")
+
+
+def _need_the_same(one: Outcome, other: Outcome) -> bool:
+    is_alike = (one.status, one.case.format) == (other.status, other.case.format)
+    return is_alike and one.needs is not None and one.needs == other.needs
+
+
+def diagnose(
+    implementation: Implementation, failure: Outcome, sources: Sources = any_code
+) -> Outcome:
+    """All that can be found out about one failure. The implementation is run again for it."""
+    failure = replace(failure, causes=())
+    if failure.case.error or failure.status is Status.TIMEOUT:
+        return failure
+    start = failure.case.drawn or _of_the_same_sizes(failure.case, sources, implementation)
+    if found := start and simplest(implementation, start, failure.status):
+        witnesses = [judge(implementation, x) for x in fresh_streams(found.outcome.case.drawn)]
+        shown = _with_evidence(implementation, found.outcome, witnesses)
+        found = replace(found, outcome=shown)
+        evidence = {name: getattr(shown, name) for name in ("causes", "hint", "divergence")}
+        return replace(failure, simplest=found, needs=found.needs, **evidence)
+    if failure.case.follower:  # The faulty implementations are too slow for it, and so is a trace.
+        return failure
+    return _with_evidence(implementation, failure, None)
+
+
+def _of_the_same_sizes(
+    case: Case, sources: Sources, implementation: Implementation
+) -> Drawn | None:
+    """For a large frame, the plainest stream of its sizes. If that fails, they can be bisected."""
+    is_frame = (
+        case.is_large and case.op in TWIN_DECODERS and "d" in case.sizes and not case.is_heavy
+    )
+    if not (source := is_frame and sources(case.op, case.q or 2, case.format)) or source.own:
+        return None
+    sizes: dict[str, int] = {name: case.sizes[symbol] for name, symbol in SIZES.items()}
+    recipe = replace(plainest(source.choices), rate=(1, max(case.sizes["N"], 2)), **sizes)  # type: ignore[arg-type]
+    if implementation.declaration.precision == "approximate" and not case.format:
+        source, recipe = replace(source, decisions_only=True), replace(recipe, snr="very high")
+    return Drawn(source, recipe.within(implementation.declaration.largest), "sizes")
+
+
+def _with_evidence(
+    implementation: Implementation, failure: Outcome, witnesses: Sequence[Outcome] | None
+) -> Outcome:
+    """Add the trace and the causes. The witnesses are by default some stored cases."""
+    found, answer, precision = (
+        failure.difference,
+        failure.answer,
+        implementation.declaration.precision,
+    )
+    if not (found and answer and answer.output is not None):
+        return failure
+    case = failure.case.expanded()
     if found.path[:1] == ("trace",) and case.output:
         divergence = trace.describe(found, case.output["trace"], answer.output.get("trace"))
     else:
         divergence = trace.localise(implementation, case)
-    causes = suggest(_up_to_the_failure(replace(outcome, case=case)), answer, precision)
-    return replace(outcome, divergence=divergence, causes=tuple(causes), answer=None)
+    likely = suspects(replace(failure, case=case), precision)
+    further = stored_witnesses(implementation, case, likely) if witnesses is None else witnesses
+    causes = confirmed(implementation, likely, further)
+    crowd = f"{len(causes)} known mistakes give these answers" * (len(causes) > MOST_CAUSES)
+    size = _size(failure, witnesses or ())
+    return replace(
+        failure, divergence=divergence, causes=causes[:MOST_CAUSES], hint=crowd, size=size
+    )
 
 
-def _up_to_the_failure(failure: Outcome) -> Case:
-    """The case, without the requests after the one whose answer was wrong."""
-    case, path = failure.case.expanded(), failure.difference.path if failure.difference else ()
-    return case.holding(case.exchanges[: int(path[1]) + 1]) if path[:1] == ("before",) else case
+def _size(failure: Outcome, witnesses: Sequence[Outcome]) -> str:
+    """How large the difference is. It is called small only if that of the witnesses is too."""
+    assert failure.difference
+    case, spot, size = failure.case, failure.spot, failure.size
+    is_followed = case.drawn and case.op in TWIN_DECODERS and not case.format
+    if spot and is_followed and "iterations" in failure.difference.path:
+        with suppress(ValueError, BmstError):
+            iteration = min(int(failure.difference.expected), int(failure.difference.actual))
+            distance = stopping_distance(case, spot, iteration)
+            size += f"; our stopping test was {distance:.2g} from its threshold" * (distance < 1e9)
+    excesses = [each.excess for each in (failure, *witnesses) if each.status.is_failure]
+    is_small = all(1 < excess <= NEAR_TOLERANCE for excess in excesses)
+    return size + ". So near the tolerance, it is probably rounding" * is_small
 
 
-def _size(case: Case) -> tuple[float, int]:
-    """One that is made when it is needed goes by its work."""
-    return (case.work, 0) if case.make else (0, len(dumps(case.requests)))
+def hint(failure: Outcome, run: Sequence[Outcome]) -> str:
+    """What the run so far says of a failure. Cases with invalid input say nothing."""
+    valid = [outcome for outcome in (*run, failure) if not outcome.case.error]
+    failing = {each.case.op for each in valid if each.status.is_failure}
+    passing = {outcome.case.op for outcome in valid if outcome.status is Status.PASS} - failing
+    op, found = failure.case.op, failure.difference
+    if failure.case.error:
+        return ""
+    if stages := [stage for stage in failure.case.operation.builds_on if stage in failing]:
+        return f"`{stages[0]}` fails too: mend it first, as this builds on it"
+    traced = [name for name, record in OPERATIONS.items() if record.traced_by == op]
+    if plain := next((name for name in traced if name in passing), None):
+        return f"`{plain}` passes, so look at how the trace is recorded: are its messages copies?"
+    if found and found.actual == "null":
+        return "some JSON writers print NaN and infinity as null"
+    return ""

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import asdict
 
 from bmst_run import __version__
-from bmst_run.conformance.run.outcome import Outcome, Status, note_on
+from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.report import Report
 from bmst_run.files.json_text import Json
 
@@ -18,7 +18,7 @@ def report_to_json(report: Report) -> Json:
         "passed": report.passed,
         "verdict": report.verdict,
         "tier": report.tier,
-        "note": note_on(report.outcomes),
+        "note": report.note,
         "command": list(report.command),
         "implementation": asdict(report.declaration),
         "counts": _counts(sum(by_operation.values(), Counter())),
@@ -28,11 +28,13 @@ def report_to_json(report: Report) -> Json:
         "largest": [{"op": op, "q": q} | sizes for (op, q), sizes in report.largest.items()],
         "not_covered": [{"reason": why, "cases": n} for why, n in report.not_covered().items()],
         "stale": [asdict(entry) for entry in report.stale],
-        "cases": [outcome_to_json(each, report.rerun(each)) for each in report.outcomes],
+        "cases": [
+            outcome_to_json(each, report.rerun(each), report.note) for each in report.outcomes
+        ],
     }
 
 
-def outcome_to_json(outcome: Outcome, rerun: str) -> Json:
+def outcome_to_json(outcome: Outcome, rerun: str, note: Json | None) -> Json:
     """A case that did not pass has a `reason`, and one that failed has all the evidence too."""
     case = outcome.case
     entry: Json = {"id": case.id, "op": case.op, "status": outcome.status}
@@ -41,10 +43,7 @@ def outcome_to_json(outcome: Outcome, rerun: str) -> Json:
         entry["answered_by"] = case.answered_by
     if outcome.reason:
         entry["reason"] = outcome.reason
-    if found := outcome.difference:
-        entry |= {"path": list(found.path), "expected": found.expected, "actual": found.actual}
-    if outcome.spot:
-        entry["spot"] = dict(zip(("frame", "block", "symbol"), outcome.spot, strict=True))
+    entry |= _difference(outcome)
     if outcome.breakdown:
         entry["stderr"] = outcome.breakdown.stderr
     if outcome.figures:
@@ -52,8 +51,29 @@ def outcome_to_json(outcome: Outcome, rerun: str) -> Json:
     if outcome.status.is_failure or outcome.status is Status.KNOWN:
         entry |= {"equation": case.equation, "hunts": case.hunts, "rerun": rerun}
         entry |= {"trace": outcome.divergence or None, "causes": list(outcome.causes or ())}
-        entry |= {"hint": outcome.hint or None, "declare": outcome.declare or None}
+        declare = note["declare"] if note and outcome.status.is_failure else None
+        entry |= {"hint": outcome.hint or None, "declare": declare}
         entry |= {"depends_on_earlier_cases": outcome.history != ()}
+    if outcome.needs is not None:
+        entry |= {"needs": list(outcome.needs), "needs_in_words": list(outcome.needs.values())}
+    if outcome.same_as:
+        entry["same_as"] = outcome.same_as
+    if simplest := outcome.simplest:
+        search: Json = {"runs": simplest.runs, "cut_short": simplest.is_cut_short}
+        search |= {"recipe": asdict(simplest.outcome.case.drawn.recipe)}
+        entry["simplest"] = (
+            search | {"rerun": simplest.rerun or None} | _difference(simplest.outcome)
+        )
+    return entry
+
+
+def _difference(outcome: Outcome) -> Json:
+    entry: Json = {}
+    if found := outcome.difference:
+        entry |= {"path": list(found.path), "expected": found.expected, "actual": found.actual}
+        entry |= {"size": outcome.size}
+    if outcome.spot:
+        entry["spot"] = dict(zip(("frame", "block", "symbol"), outcome.spot, strict=True))
     return entry
 
 

@@ -10,8 +10,8 @@ from functools import partial
 from itertools import zip_longest
 from typing import Protocol
 
-from bmst_run.conformance.case.case import Case, Request
-from bmst_run.conformance.case.compare import compare
+from bmst_run.conformance.case.case import Case, Request, Tolerance
+from bmst_run.conformance.case.compare import compare, size_of
 from bmst_run.conformance.frames.streams import spot_of
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.core.errors import BmstError
@@ -144,6 +144,9 @@ def assess(case: Case, answers: Iterable[Answer], precision: str) -> Outcome:
         if reason := declined(seen, precision, case.is_large):
             return Outcome(case, Status.UNSUPPORTED, reason)
         failure = Outcome(case, Status.FAIL, str(difference), answer=answer, difference=difference)
+        tolerance = case.tolerance.get(precision, Tolerance())
+        size, excess = size_of(output or {}, answer.output or {}, tolerance)
+        failure = replace(failure, size=size, excess=excess)
         with suppress(BmstError):  # A vector file may hold any input.
             failure = replace(failure, spot=spot_of(case, difference.path))
         return failure

@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from bmst_run.conformance.run.outcome import Status, note_on
+from bmst_run.conformance.run.outcome import Status
 from bmst_run.conformance.run.report import Report
 
 _TAGS = {
@@ -34,10 +34,11 @@ def junit_xml(report: Report) -> str:
     for outcome in report.outcomes:
         case, status = outcome.case, outcome.status
         details = outcome.explanation(report.rerun(outcome)) if status.is_failure else ""
+        details += f"\n  {'same as':<10}{outcome.same_as}" * bool(outcome.same_as)
         add(case.op, case.id, status, outcome.reason, details).set("time", f"{outcome.seconds:.6f}")
     for entry in report.stale:
         add("known_failures", entry.pattern, Status.FAIL, str(entry))
-    note = (note_on(report.outcomes) or {}).get("text", "")
+    note = (report.note or {}).get("text", "")
     add("run", "verdict", Status.PASS if report.passed else Status.FAIL, report.verdict, note)
     for group in (root, *suites.values()):
         for attribute, tag in _COUNTED.items():

@@ -1,20 +1,20 @@
 """What became of one case."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from enum import StrEnum
-from typing import Literal
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.compare import Difference
+from bmst_run.conformance.case.sizes import in_words
 from bmst_run.conformance.frames.streams import Spot
-from bmst_run.files.json_text import Json
+from bmst_run.files.json_text import Json, dumps
 from bmst_run.protocol.answer import Answer, Breakdown
 
 SHOWN_STDERR_LINES = 8
-TINY = Decimal("1e-6")
-"""An error of this size in a weight is no sign of a mistake in the decoder."""
+SHOWN_CHARACTERS = 900
+"""The simplest stream is printed if its requests are no longer than this."""
+NEEDS_NOTHING = "nothing special: the fault is in the plainest path"
 
 
 class Status(StrEnum):
@@ -36,6 +36,21 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
+class Simplest:
+    """The simplest failing stream that was found, and what keeps it from being simpler."""
+
+    outcome: "Outcome"
+    needs: Mapping[str, str]
+    """For each setting that could not be made plain, its value in words."""
+    runs: int
+    """The streams that were sent to find it."""
+    is_cut_short: bool = False
+    """Whether the search ended early, so that the failure may need more."""
+    rerun: str = ""
+    """The command that sends it again, if it was saved."""
+
+
+@dataclass(frozen=True)
 class Outcome:
     """A case's status, and the evidence for it. `reason` is one line."""
 
@@ -48,19 +63,22 @@ class Outcome:
     difference: Difference | None = None
     spot: Spot | None = None
     """Where that difference is, if it is in what a decoder says of a target."""
+    size: str = ""
+    """How much the wrong answer differs."""
+    excess: float = 0
+    """The largest difference of its reals, over their tolerance."""
     breakdown: Breakdown | None = None
     divergence: str = ""
     """Where the decoder's trace first leaves the reference's."""
     causes: tuple[str, ...] | None = None
-    """Known mistakes that give this very answer, if they were sought."""
-    tiny_weights: Literal["differ", "decide"] | None = None
-    """Whether only tiny weights differ, or they decide the large ones of this case."""
-    declare: str = ""
-    """The precision to declare, if tiny weights account for the failure."""
+    """Known mistakes that give this very answer. It is None if the failure was not explained."""
+    simplest: Simplest | None = None
+    needs: Mapping[str, str] | None = None
+    """Those of `simplest`, or of the failure that it is the same as."""
+    same_as: str = ""
+    """The id of an earlier failure under which it is counted."""
     hint: str = ""
     """What the other cases of the run say about this failure."""
-    is_aim_met: bool = False
-    """Whether the run supports what the case hunts: most failures like it hunt the same."""
     history: tuple[str, ...] | None = ()
     """The cases after which a fresh process fails it too. None stands for the whole run."""
     figures: Json | None = None
@@ -71,24 +89,61 @@ class Outcome:
         is_known = self.status.is_failure and self.case.id in known
         return replace(self, status=Status.KNOWN) if is_known else self
 
+    @property
+    def is_explained(self) -> bool:
+        return self.causes is not None
+
+    @property
+    def rerun_ids(self) -> tuple[str, ...]:
+        """The cases that fail it again. No id stands for the whole run."""
+        return () if self.history is None else (*self.history, self.case.id)
+
+    def up_to_the_failure(self) -> Case:
+        """The case, without the requests after the one whose answer was wrong."""
+        case, path = self.case.expanded(), self.difference.path if self.difference else ()
+        return case.holding(case.exchanges[: int(path[1]) + 1]) if path[:1] == ("before",) else case
+
     def explanation(self, rerun: str = "") -> str:
-        """All that is known about a failure, as labelled lines."""
-        aim = self.case.hunts * (self.is_aim_met and not (self.causes or self.tiny_weights))
-        is_untraced = rerun and self.spot and self.case.make and "diverges" not in self.divergence
-        option = f"--trace {','.join(map(str, self.spot or ()))}"
+        """All that is known about a failure, as labelled lines. A simpler stream stands for it."""
+        simplest = self.simplest
+        shown = simplest.outcome if simplest else self
+        is_untraced = (
+            shown.spot and (simplest or self.case.make) and "diverges" not in self.divergence
+        )
+        option = f"--trace {','.join(map(str, shown.spot or ()))}"
+        is_same_stream = bool(simplest.rerun if simplest else rerun)
         facts = [
-            *self._evidence(),
+            *self._simplification(),
+            *shown._evidence(),
             ("equation", self.case.equation),
-            ("hunts", aim),
             ("trace", self.divergence),
             *(("cause", f"matches {cause}") for cause in self.causes or ()),
-            ("cause", self.declare and f"tiny weights, for which to declare `{self.declare}`"),
             ("hint", self.hint),
-            ("history", self._history()),
-            ("rerun", rerun),
-            ("ours", f"add {option} to that, to see what our decoder heard" * bool(is_untraced)),
+            ("history", "" if simplest else self._history()),
+            ("rerun", (simplest and simplest.rerun) or rerun),
+            (
+                "ours",
+                f"add {option} to that, to see what our decoder heard"
+                * bool(is_same_stream and is_untraced),
+            ),
         ]
         return "\n".join(f"  {label:<10}{text}" for label, text in facts if text)
+
+    def _simplification(self) -> list[tuple[str, str]]:
+        if not (simplest := self.simplest):
+            return []
+        needs = "; ".join(simplest.needs.values())
+        if simplest.is_cut_short:
+            needs = f"{needs or 'not known'} (the search was cut short, so perhaps more)"
+        case = simplest.outcome.up_to_the_failure()
+        sizes = {name: size for name, size in case.sizes.items() if name != "N"}
+        lines = [f"{op} {dumps(given)}" for op, given in case.requests]
+        is_tiny = sum(map(len, lines)) <= SHOWN_CHARACTERS
+        return [
+            ("needs", needs or NEEDS_NOTHING),
+            ("simplest", f"q = {case.q}, {in_words(sizes)}, found in {simplest.runs} runs"),
+            *(("", line) for line in lines * is_tiny),
+        ]
 
     def _history(self) -> str:
         if self.history == ():
@@ -121,42 +176,4 @@ class Outcome:
         if (allowed := found.tolerance) and (allowed.relative or allowed.absolute):
             sizes = f"{allowed.relative:.3g} relative + {allowed.absolute:.3g} absolute"
             evidence.append(("tolerance", sizes))
-        return evidence
-
-
-def note_on(outcomes: Iterable[Outcome]) -> Json | None:
-    """What is said once about all the failures, if another declaration may account for them."""
-    failures = [outcome for outcome in outcomes if outcome.status.is_failure or outcome.declare]
-    if not (accounted := [outcome for outcome in failures if outcome.declare]):
-        return _note_on_schedules(failures)
-    declare = accounted[0].declare
-    why = "from rounding or a floor that your declared precision does not allow"
-    then = "whose tolerances these answers meet"
-    if declare == "approximate":
-        why = "from clipped log ratios, a high floor or a convolution by FFT"
-        then = "and `bmst check` will judge the decoder by its loss in dB"
-    text = (
-        f"Only tiny weights differ: each weight is right to within 0.1% plus {TINY:e}, or follows "
-        f"from such tiny ones. That comes {why}, and the decoder may well be sound. If it is by "
-        f'design, declare "precision": "{declare}", {then}.'
-    )
-    return {"declare": declare, "cases": len(accounted), "text": text}
-
-
-def _note_on_schedules(failures: Sequence[Outcome]) -> Json | None:
-    """A decoder with a schedule of its own fails only cases that an approximate one is spared."""
-
-    def fits(failure: Outcome) -> bool:
-        case, found = failure.case, failure.difference
-        is_decoder = "iterations" in (each.name for each in case.operation.outputs)
-        return bool(found and found.path and is_decoder and "approximate" not in case.precisions)
-
-    if not (failures and all(map(fits, failures))):
-        return None
-    text = (
-        "These cases all compare a decoder with ours, with its schedule and its stopping rule. "
-        "If yours is meant to have the same, they show a fault. If it differs by design, as with a "
-        'flooding schedule, declare "precision": "approximate", and `bmst check` will judge it by '
-        "its loss in dB."
-    )
-    return {"declare": "approximate", "cases": len(failures), "text": text}
+        return [*evidence, ("size", self.size)]

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from bmst_run.conformance.case.case import TIERS, Case, Tier
 from bmst_run.conformance.case.files import load_cases
+from bmst_run.conformance.families.drawn import any_code, no_streams
 from bmst_run.conformance.families.suite import shipped_suite, with_answerers
-from bmst_run.conformance.run.diagnosis import diagnose
-from bmst_run.conformance.run.hints import in_context
+from bmst_run.conformance.run.advice import note_on
+from bmst_run.conformance.run.diagnosis import Explainer
 from bmst_run.conformance.run.judge import exclusion, judge
-from bmst_run.conformance.run.outcome import Outcome, Status, note_on
+from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.core.errors import BmstError
 from bmst_run.files.json_text import dumps
 from bmst_run.protocol import server
@@ -51,8 +52,18 @@ def declaration_of(
     return replace(declared, largest=largest or {}, formats=read_formats(formats))
 
 
+def either(
+    operations: Mapping[str, server.Operation] | None,
+    handlers: Mapping[str, server.Operation] | None,
+) -> Mapping[str, server.Operation]:
+    """The functions under test, which an argument of either name may give."""
+    if (operations is None) == (handlers is None):
+        raise BmstError("invalid_value", "give the functions once: as operations, or as handlers")
+    return operations or handlers or {}
+
+
 def vector_tests(
-    operations: Mapping[str, server.Operation],
+    operations: Mapping[str, server.Operation] | None = None,
     *,
     precision: server.Precision = "binary64",
     q: Iterable[int] | None = None,
@@ -64,17 +75,19 @@ def vector_tests(
     quick: bool = False,
     formats: Iterable[object] | None = None,
     tier: Tier = "standard",
+    handlers: Mapping[str, server.Operation] | None = None,
 ) -> Callable[[Case], None]:
     """A pytest function with one test for each case that the arguments, those of `serve`, cover.
 
     Bind it to a name that starts with `test_`. `vectors` is a vector file or a folder of them,
     to use instead of the shipped ones. `tier` is that of `bmst check`, and `quick` is short for
-    the tier `quick`.
+    the tier `quick`. `handlers` is another name for `operations`.
     """
     import pytest
 
     if (tier := "quick" if quick else tier) not in TIERS:
         raise BmstError("invalid_value", f"the tier must be one of {', '.join(TIERS)}")
+    operations = either(operations, handlers)
     declared = declaration_of(operations, precision, q, validates, many_to_one, largest, formats)
     implementation = InProcess(operations, declared, real)
     cases = load_cases(vectors, large=tier != "quick")
@@ -82,18 +95,19 @@ def vector_tests(
     cases = with_answerers(case for case in cases if not exclusion(case, declared))
     if not cases:
         raise BmstError("invalid_value", "no case covers these operations, precision and q")
-    run: list[Outcome] = []
-    notes: set[str] = set()
+    sources = no_streams if vectors else any_code
+    explainer = Explainer(implementation, sources, explains_all=True)
 
     def explained(failure: Outcome) -> str:
-        """In the light of the tests so far. A note is given with the first failure that it fits."""
-        run.append(replace(diagnose(implementation, failure), answer=None))
-        (reported,) = in_context(run[-1:], run)
-        text = f"{failure.reason}\n{reported.explanation()}"
-        if (note := note_on([reported])) and note["text"] not in notes:
-            notes.add(note["text"])
-            text += f"\n{note['text']} But first mend any test that fails for another cause."
-        return text
+        """In the light of the tests so far. Only the first failure can get a note."""
+        is_first = not any(each.status.is_failure for each in explainer.run)
+        explainer.explains_all = not failure.case.drawn
+        reported = explainer.considered(failure)
+        lines = [failure.reason, reported.explanation()]
+        lines += [f"  It has all that {reported.same_as} needs."] * bool(reported.same_as)
+        if note := is_first and note_on(implementation, [reported], sources):
+            lines.append(f"If the other failures are like this one: {note['text']}")
+        return "\n".join(lines)
 
     @pytest.mark.parametrize("case", cases, ids=[case.id for case in cases])
     def test_vectors(case: Case) -> None:
@@ -101,7 +115,7 @@ def vector_tests(
         if outcome.status is Status.UNSUPPORTED:
             pytest.skip(outcome.reason)
         if outcome.status is Status.PASS:
-            run.append(outcome)
+            explainer.considered(outcome)
         else:
             pytest.fail(explained(outcome), pytrace=False)
 

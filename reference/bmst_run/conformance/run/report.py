@@ -31,11 +31,12 @@ class Report:
     findings: Sequence[str] = ()
     """What the failures show together, such as a wrong entry of an interleaver."""
     tier: Tier = "full"
+    note: Json | None = None
+    """The advice to declare another precision, if there is any."""
 
     def rerun(self, failure: Outcome) -> str:
         """A command that fails it again."""
-        history = failure.history
-        return self.command_for(() if history is None else (*history, failure.case.id))
+        return self.command_for(failure.rerun_ids)
 
     def having(self, *statuses: Status) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if outcome.status in statuses]
@@ -78,13 +79,14 @@ class Report:
         others = self.suite_size - len(self.checked) - len(self.having(Status.NOT_RUN))
         line += f"; {others:,} not covered" if others else ""
         line += f"; tier {self.tier}"
-        if withheld := sum(x.reason == x.case.withheld != "" for x in self.outcomes):
+        twins = (each for each in self.outcomes if each.case.answered_by == "twin")
+        if withheld := sum(each.reason == each.case.withheld != "" for each in twins):
             line += f", less {withheld:,} of its cases for lack of a C compiler"
         sizes = common_to_all(self.largest)
         reached = (outcome.case.sizes for outcome in self.having(Status.PASS))
         at_once = any(all(own.get(x, 0) >= sizes[x] for x in sizes) for own in reached)
         caveat = "" if at_once else ", not all at once"
-        return f"{line}; passed up to {in_words(sizes)}{caveat}" if sizes else line
+        return f"{line}; every q passed up to {in_words(sizes)}{caveat}" if sizes else line
 
     @cached_property
     def largest(self) -> dict[tuple[str, int], Sizes]:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 from bmst_run.conformance.case.case import TIERS, Case
+from bmst_run.conformance.families.drawn import DECODING
 from bmst_run.conformance.run.judge import Implementation, exclusion, judge
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
@@ -40,8 +41,16 @@ class Breakdowns:
 
 
 def in_running_order(cases: Iterable[Case]) -> list[Case]:
-    """By tier. In the last, the least work comes first, so that the pace is known for the most."""
-    return sorted(cases, key=lambda x: (TIERS.index(x.tier), x.work if x.tier == "full" else 0))
+    """By tier. Single stages come first and then drawn streams, as their failures say the most.
+
+    From the tier `full` on, the least work comes first, so that the pace is known for the most.
+    """
+
+    def place(case: Case) -> tuple[int, float]:
+        stage = 1 if case.drawn else 2 if case.op in DECODING else 0
+        return TIERS.index(case.tier), stage if case.is_in("standard") else case.work
+
+    return sorted(cases, key=place)
 
 
 def run_cases(

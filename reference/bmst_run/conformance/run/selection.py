@@ -1,6 +1,7 @@
 """Choosing cases by operation and by id."""
 
 import difflib
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 
@@ -47,11 +48,14 @@ def names_of(cases: Iterable[Case]) -> dict[str, list[str]]:
 def matching(pattern: str, names: Mapping[str, Sequence[str]]) -> list[str]:
     """The ids that a pattern names. `*` stands for any text, slashes included.
 
+    An id with a digest of sizes that no case has, as that of a retired case, is read without it.
+
     >>> matching("a/*", {"a/b/c": ["a/b/c"], "b/a": ["b/a"]}), matching("old", {"old": ["new"]})
     (['a/b/c'], ['new'])
     """
     if not any(wildcard in pattern for wildcard in "*?["):
-        return list(names.get(pattern, ()))
+        without_digest = re.sub(r"(?<=-as-declared)-[0-9a-f]{6}$", "", pattern)
+        return list(names.get(pattern) or names.get(without_digest, ()))
     found = (id for name, ids in names.items() if fnmatchcase(name, pattern) for id in ids)
     return list(dict.fromkeys(found))
 

@@ -31,14 +31,15 @@ def suggest(
     deadline, causes = time.process_time() + seconds, []
     wanted = (each for each in MISTAKES.values() if each.cause in among or not among)
     for mistake in sorted(wanted, key=lambda mistake: mistake.name != case.mistake):
-        wrong = attempt_within(mistake, case, deadline - time.process_time())
-        if wrong and not first_difference(wrong.output, answer.output, tolerance):
-            is_wrong_too = first_difference(case.output, wrong.output, tolerance)
-            causes += [mistake.cause] if is_wrong_too else []
+        wrong = _attempt_within(mistake, case, deadline - time.process_time())
+        if wrong and wrong.output and compare(case, wrong, precision):
+            omitted = case.optional - set(answer.output)
+            output = {name: x for name, x in wrong.output.items() if name not in omitted}
+            causes += [] if first_difference(output, answer.output, tolerance) else [mistake.cause]
     return causes
 
 
-def attempt_within(mistake: type[Mistake], case: Case, seconds: float) -> Answer | None:
+def _attempt_within(mistake: type[Mistake], case: Case, seconds: float) -> Answer | None:
     """Its answer, or None if it has none in time. Its arithmetic passes through two methods."""
     instance, deadline = mistake(), time.process_time() + seconds
 

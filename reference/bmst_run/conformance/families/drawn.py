@@ -1,0 +1,215 @@
+"""The drawn streams of a check: the stored ones, those for each q, and those for one code."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+
+from bmst_run.conformance.case.case import Case, Tier
+from bmst_run.conformance.case.files import LARGE
+from bmst_run.conformance.case.formats import USUAL, name_of
+from bmst_run.conformance.case.sizes import ALPHABETS
+from bmst_run.conformance.families.large import at_both_sizes
+from bmst_run.conformance.frames.answers import TWIN_DECODERS
+from bmst_run.conformance.frames.system import FIXED_DECODERS
+from bmst_run.conformance.recipes.draws import pairwise_recipes, random_recipe
+from bmst_run.conformance.recipes.recipe import NOISELESS, Choices, Recipe, choices_for
+from bmst_run.conformance.recipes.source import OwnCode, Source
+from bmst_run.engines.frame_random import seed_of
+from bmst_run.protocol.operations import OPERATIONS
+from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.randomness import SplitMix64
+
+SELDOM_OFFERED = ("decode_trace", "two_phase_decode", "binary_decode", "fixed_decode_trace")
+"""These get only tiny streams: a trace is long, and the reference answers most of them."""
+DECODING = ("decode", "bicm_decode", "receive_block", *FIXED_DECODERS, *SELDOM_OFFERED)
+
+TINY_WORK, QUICK_WORK, STANDARD_WORK = 0.04, 0.2, 2
+"""The most work of a stream, in seconds of the reference."""
+STORED: Choices = {
+    "rate": ((1, 2), (1, 1), (1, 3), (3, 7)),
+    "iterations": (1, 2, 12),
+    "blocks": (1, 2, 3, 7),
+    "delay": (0, 1, 2, 4),
+    "memory": (0, 1, 2, 3),
+    "block_length": (1, 7),
+}
+"""The stored streams have fewer sizes, so that their file stays small."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Some streams that are drawn alike."""
+
+    name: str
+    number: int
+    tier: Tier = "quick"
+    narrowed: Choices = field(default_factory=dict)
+    """The settings that have other choices than usual."""
+    replaces: Sequence[str] = ()
+    """The names of the retired cases for which its first stream stands."""
+
+
+_SLOW_TO_SETTLE: Choices = {
+    "snr": ("low", "very low"),
+    "gains": ("none", "none", "first only", "last only"),
+    "outliers": ("none",),
+    "history": ("none",),
+}
+_IMPULSES: Choices = {**NOISELESS, "outliers": ("impulses",), "history": ("none",)}
+_ITERATING: Choices = {"schedule": ("given",), "memory": (1, 2), "delay": (2, 4)}
+_ONE_LARGE_SIZE: Choices = {**_SLOW_TO_SETTLE, "schedule": ("given",), "gains": ("none", "fading")}
+_ONE_LARGE_SIZE = {**_ONE_LARGE_SIZE, "iterations": (2,), "memory": (1,), "delay": (1,)}
+
+
+def _kinds(is_fixed: bool) -> list[Kind]:
+    stops = {"stopping": (0, 3) if is_fixed else (2**-17, 2**-10)}
+    long_blocks = {"block_length": (10_080 if is_fixed else 4200,), "blocks": (2,)}
+    return [
+        Kind("any", 12),
+        Kind("again", 1, "quick", {**NOISELESS, "history": ("dropped",)}, ["same-size-again"]),
+        Kind("noiseless", 1, "quick", NOISELESS),
+        Kind(
+            "impulses",
+            0 if is_fixed else 2,
+            "quick",
+            {**_IMPULSES, **_ITERATING, "blocks": (6,), "block_length": (35,), "iterations": (2,)},
+        ),
+        Kind("longer", 8, "standard"),
+        Kind(
+            "stopping",
+            4,
+            "standard",
+            {**_SLOW_TO_SETTLE, **_ITERATING, **stops, "iterations": (20,), "blocks": (3, 6)}
+            | {"block_length": (35, 70)},
+            ["lock-step-stopping"],
+        ),
+        Kind(
+            "long-blocks",
+            1,
+            "standard",
+            {**_ONE_LARGE_SIZE, **stops, **long_blocks, "iterations": (8,), "rate": ((1, 3),)},
+            ["stops-in-time"],
+        ),
+        Kind("long-frame", 1, "standard", {**_ONE_LARGE_SIZE, "blocks": (300,)}),
+        Kind(
+            "wide-window",
+            1,
+            "standard",
+            {**_ONE_LARGE_SIZE, "memory": (9,), "delay": (20,), "blocks": (34,)}
+            | {"snr": ("high",), "iterations": (1,)},
+        ),
+    ]
+
+
+Sources = Callable[[str, int, FixedPoint | None], Source | None]
+"""From an operation, q and a format to the streams that an implementation may be sent, if any."""
+
+
+def any_code(op: str, q: int, format: FixedPoint | None = None, is_bicm: bool = False) -> Source:
+    """The streams for an operation, on codes of our own."""
+    return Source(op, choices_for(op, [q], is_bicm), format)
+
+
+def no_streams(op: str, q: int, format: FixedPoint | None) -> None:
+    """For a user's vector files, which do not tell what else the implementation takes."""
+
+
+def drawn_cases(
+    op: str, q: int, format: FixedPoint | None, declared: Mapping[str, int]
+) -> Iterator[Case]:
+    """Those that a check makes for one operation and q, within the declared sizes."""
+    scheme = OPERATIONS[op].scheme
+    folders = {scheme if scheme != "run" else f"q{q}": False} if q == 2 or scheme == "run" else {}
+    folders |= {"bicm": True} if (op, q) == ("receive_block", 2) else {}
+    for folder, is_bicm in folders.items():
+        folder = f"{name_of(format)}/{folder}" if format else folder
+        yield from at_both_sizes(
+            partial(_cases, any_code(op, q, format, is_bicm), folder), declared
+        )
+
+
+def _cases(
+    source: Source, folder: str, declared: Mapping[str, int]
+) -> Iterator[tuple[Case, Sequence[Recipe]]]:
+    (q,), op = source.choices["q"], source.op
+    for kind in _kinds(bool(source.format)):
+        work = QUICK_WORK if kind.tier == "quick" else STANDARD_WORK
+        number = -(-kind.number // 3) if q > max(ALPHABETS) or op in SELDOM_OFFERED else kind.number
+        if op in SELDOM_OFFERED and kind.name not in ("again", "noiseless"):
+            work, number = TINY_WORK, number * (kind.name == "any")
+        choices = {**source.choices, **kind.narrowed}
+        if op == "binary_decode":
+            choices["rate"] = source.choices["rate"]
+        for index in range(number):
+            seed = f"{folder}/{kind.name}-{index}"
+            recipe = random_recipe(choices, _random(seed), source.affordable(work)).within(declared)
+            case = _of_kind(source, kind).case(f"{op}/drawn/{seed}", recipe, seed, kind.tier)
+            names = [name + end for name in kind.replaces for end in ("", "-with-noise")]
+            former = [f"{op}/{LARGE}/{folder}/{name}" for name in names if index == 0]
+            yield replace(case, former_ids=tuple(former)), [recipe]
+
+
+def _random(seed: str) -> SplitMix64:
+    return SplitMix64(seed_of("recipe", seed))
+
+
+def _of_kind(source: Source, kind: Kind) -> Source:
+    return replace(source, decisions_only=kind.name in ("again", "noiseless"))
+
+
+@cache
+def stored_drawn_cases(op: str) -> list[Case]:
+    """Those of `vectors/drawn.json`. Each value of a setting meets each value of every other."""
+    cases, format = [], USUAL if OPERATIONS[op].is_fixed else None
+    for is_bicm in (False, True)[: 1 + (op == "receive_block")] * (op not in SELDOM_OFFERED):
+        source = Source(op, choices_for(op, ALPHABETS, is_bicm), format)
+        folder = f"{name_of(format)}/" if format else "bicm/" * is_bicm
+        for index, recipe in enumerate(pairwise_recipes({**source.choices, **STORED}, TINY_WORK)):
+            seed = f"{folder}pairs-{index}"
+            cases.append(replace(source.case(f"{op}/drawn/{seed}", recipe, seed), file="drawn"))
+    return cases
+
+
+def own_source(op: str, own: OwnCode) -> Source:
+    """The streams for an operation, in which only what one code leaves free is drawn."""
+    setup, system, schedule = own.setup, own.setup.system, own.setup.members
+    basic, mapper = system.code.basic, system.mapper
+    free = ("history", "outliers", "gains", "snr", *["dither"] * (not mapper))
+    choices = {name: x for name, x in choices_for(op, [system.q]).items() if name in free}
+    choices["blocks"] = [setup.length(setup.at_most(x)) for x in (1, 2, 2, 3)]
+    if not setup.takes_short_frames:
+        choices["history"] = ("none", "none", "same")
+    if setup.file.channel != "rayleigh":
+        choices["gains"] = ("none", "none", "none", "zeros", "first only", "last only")
+    given = {"q": system.q, "rate": (basic.k, basic.n), "block_length": basic.n}
+    given |= {"memory": system.m, "delay": setup.delay, "iterations": schedule["max_iterations"]}
+    given |= {
+        "stopping": schedule["stop_threshold"],
+        "bicm": mapper.bits_per_symbol if mapper else 0,
+    }
+    return Source(op, choices | {name: [x] for name, x in given.items()}, setup.format, own)
+
+
+def own_drawn_cases(op: str, own: OwnCode) -> Iterator[Case]:
+    """Those of `--code`. A decoder that takes only one L gets one stream of each kind."""
+    setup, source = own.setup, own_source(op, own)
+    short = {"blocks": source.choices["blocks"][1:]}
+    longer = {"blocks": [setup.length(setup.at_most(setup.system.m + 2))], "history": ("none",)}
+    kinds = [
+        Kind("any", 8, "quick", short, ["low-snr"] * bool(setup.format)),
+        Kind("impulses", 0 if setup.format else 1, "quick", {**_IMPULSES, **longer}),
+        Kind("longer", 4, "standard", longer, ["working-snr", "high-snr"] * bool(setup.format)),
+        Kind("stopping", 8, "standard", {**_SLOW_TO_SETTLE, **short}, ["lock-step-stopping"]),
+    ]
+    for kind in kinds:
+        narrowed = {name: x for name, x in kind.narrowed.items() if name != "rate"}
+        for index in range(kind.number if setup.takes_short_frames else min(kind.number, 1)):
+            name = f"drawn/{kind.name}-{index}"
+            seed = f"{setup.seed} {name}"
+            recipe = random_recipe({**source.choices, **narrowed}, _random(seed), math.inf)
+            is_answerable = op in TWIN_DECODERS or recipe.work <= QUICK_WORK
+            if is_answerable and setup.fits(op, recipe.blocks):
+                case = source.case(setup.id_of(op, name), recipe, seed, kind.tier)
+                former = [setup.id_of(op, each) for each in kind.replaces if index == 0]
+                yield replace(case, former_ids=tuple(former))

@@ -1,0 +1,121 @@
+"""The cases of `--code` for single stages: the basic code, the mapping, the demapper, the nodes."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request
+from bmst_run.conformance.case.tolerances import INTEGER_ONLY, tolerance_for
+from bmst_run.conformance.families.drawn import own_source
+from bmst_run.conformance.frames.answers import answered
+from bmst_run.conformance.frames.case_random import CaseRandom
+from bmst_run.conformance.frames.frame import deferred
+from bmst_run.conformance.frames.setup import LARGE_BLOCK
+from bmst_run.conformance.recipes.draws import plainest
+from bmst_run.conformance.recipes.source import OwnCode
+from bmst_run.files.json_text import Json
+from bmst_run.protocol.declaration import PRECISIONS
+
+Inputs = Iterator[tuple[str, str, Callable[[], Json]]]
+"""An operation, the name of a case, and what makes its input."""
+
+
+def stage_cases(own: OwnCode) -> Iterator[Case]:
+    """Each gets one block of this code. The reference answers."""
+    system = own.setup.system
+    for op, name, given in (*_transmitter(own), *_receiver(own)):
+        precisions = PRECISIONS if op in INTEGER_ONLY else PRECISIONS[:-1]
+        tolerance = {
+            each: tolerance_for(op, "binary32" if each == "binary32" else "binary64")
+            for each in precisions * (op not in INTEGER_ONLY)
+        }
+        fields: Json = {"q": system.q, "precisions": precisions, "tolerance": tolerance}
+        fields |= {"many_to_one": system.many_to_one and op in ("modulate", "demap")}
+        fields |= {"hunts": "A stage that is wrong for this code or signal set"}
+        sizes, make = {"n": system.code.basic.n}, partial(_exchanges, op, given)
+        yield deferred(
+            f"{op}/code/{name}", make, sizes, is_large=sizes["n"] >= LARGE_BLOCK, **fields
+        )
+
+
+def _transmitter(own: OwnCode) -> Inputs:
+    system, n = own.setup.system, own.setup.system.code.basic.n
+    size, signals = len(system.points), len(system.nodes_of)
+    code = system.members["code"]
+    yield "run_encode", "random", lambda: {"code": code, "message": own.setup.message(1)[0]}
+    for i, pi in enumerate(code["interleavers"], 1):
+        for op in ("interleave", "deinterleave"):
+            yield op, f"table-{i}", partial(_permuted, own, pi)
+    if mapper := system.mapper:
+        bicm = {
+            "bit_interleaver": list(mapper.interleaver),
+            "bits_per_symbol": mapper.bits_per_symbol,
+        }
+        yield "bicm_map", "random", lambda: bicm | {"bits": _random(own, "bits").symbols(2, n)}
+
+    def modulated() -> Json:
+        symbols, dither = _random(own, "modulate").blocks(size, 2, signals)
+        return _points(own) | {"symbols": symbols, "dither": [0] * signals if mapper else dither}
+
+    yield "modulate", "random", modulated
+
+
+def _receiver(own: OwnCode) -> Inputs:
+    system, q, n = own.setup.system, own.setup.system.q, own.setup.system.code.basic.n
+    source = own_source("receive_block", own)
+
+    def heard(gains: str) -> Json:
+        recipe = plainest({**source.choices, "gains": [gains], "dither": [not system.mapper]})
+        (frame,) = source.frames(recipe, f"{own.setup.seed} demap")
+        told = {"noise_variance": frame.channel.variance}
+        return _points(own) | told | frame.channel.reception(0)
+
+    def rows(name: str, count: int, width: int = q) -> list[list[int]]:
+        return _random(own, name).rows(width, count)
+
+    for gains in ("none", "zeros"):
+        yield "demap", "plain" if gains == "none" else "gains", partial(heard, gains)
+    code = system.members["code"]
+    yield "run_siso", "random", lambda: {"code": code, "priors": rows("priors", n)}
+    *incoming, other = rows("edges", system.m + 2)
+    yield "plus_node", "random", lambda: {"incoming": incoming, "likelihood": other}
+    yield "equal_node", "random", lambda: {"incoming": [*incoming, other]}
+    if mapper := system.mapper:
+
+        def demapped() -> Json:
+            labels = rows("labels", mapper.symbols, len(system.points))
+            given = {"bit_interleaver": list(mapper.interleaver), "likelihoods": labels}
+            return given | {"priors": rows("priors", n)}
+
+        yield "bicm_demap", "random", demapped
+
+
+def _random(own: OwnCode, name: str) -> CaseRandom:
+    return CaseRandom(f"{own.setup.seed} {name}")
+
+
+def _permuted(own: OwnCode, pi: list[int]) -> Json:
+    return {
+        "permutation": pi,
+        "symbols": _random(own, "symbols").symbols(own.setup.system.q, len(pi)),
+    }
+
+
+def _points(own: OwnCode) -> Json:
+    system = own.setup.system
+    return {"points": system.points} | ({"many_to_one": True} if system.many_to_one else {})
+
+
+def _exchanges(op: str, given: Callable[[], Json], by: Answerer) -> list[Exchange]:
+    """Decisions are left out, as random priors can tie."""
+    ((request, output),) = answered([Request(op, given())])
+    return [
+        (request, {name: _as_text(x) for name, x in (output or {}).items() if name != "message"})
+    ]
+
+
+def _as_text(value: Any) -> Any:
+    """A case holds each real as a string."""
+    if isinstance(value, list):
+        return list(map(_as_text, value))
+    return repr(value) if isinstance(value, float) else value

@@ -1,0 +1,1 @@
+"""Drawn streams: short random frames, each described by a recipe of independent settings."""

@@ -1,0 +1,146 @@
+"""From a recipe and a seed to frames, and to the case that judges a decoder on them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from bmst_run.conformance.case.case import Answerer, Case, Exchange, Tier
+from bmst_run.conformance.frames.answers import TWIN_DECODERS
+from bmst_run.conformance.frames.case_random import short
+from bmst_run.conformance.frames.following import FLOATING, judged_in_lock_step
+from bmst_run.conformance.frames.frame import Frame, deferred
+from bmst_run.conformance.frames.setup import LARGE_BLOCK, Setup
+from bmst_run.conformance.frames.system import System, drawn
+from bmst_run.conformance.recipes.channel import GAPS_DB, DrawnChannel, noise_variance, signal_set
+from bmst_run.conformance.recipes.impulses import harmless_impulses
+from bmst_run.conformance.recipes.recipe import Choices, Recipe
+from bmst_run.engines.frame_random import seed_of
+from bmst_run.files.json_text import Json
+from bmst_run.protocol.operations import OPERATIONS
+from bmst_run.spec.bicm import BitMapper
+from bmst_run.spec.block_code import repetition
+from bmst_run.spec.bmst_code import BmstCode
+from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.randomness import SplitMix64
+from bmst_run.spec.run_code import RunCode
+
+HUNTS = "Any wrong output on a drawn stream"
+
+
+class OwnCode(NamedTuple):
+    """The one code and schedule of `--code`, which take the place of a recipe's."""
+
+    setup: Setup
+    limit_db: Callable[[], float]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The streams for one operation, in one arithmetic."""
+
+    op: str
+    choices: Choices
+    """What a recipe may be simplified to."""
+    format: FixedPoint | None = None
+    own: OwnCode | None = None
+    decisions_only: bool = False
+    """Whether noiseless streams are judged on decisions alone, and so go to every precision."""
+
+    def affordable(self, work: float) -> float:
+        """The most work for a stream, if it is so much up to q = 8. One code has no choice."""
+        return math.inf if self.own else work * float(max(1, self.choices["q"][0] / 8)) ** 2
+
+    def case(self, id: str, recipe: Recipe, seed: str, tier: Tier = "quick") -> Case:
+        """The case for one stream. Nothing is drawn until it is sent."""
+        frames = partial(self.frames, recipe, seed)
+
+        def make(by: Answerer) -> list[Exchange]:
+            return [exchange for frame in frames() for exchange in frame.exchanges(self.op, by)]
+
+        fields: dict[str, Any] = {"make": make, "is_known": self._is_known(recipe)}
+        if not (fields["is_known"] or self.format):
+            fields |= judged_in_lock_step(self.op, frames)
+        elif recipe.outliers == "impulses" and not self.format:
+            fields["precisions"] = FLOATING
+        repeats_a_point = self._repeats_a_point(recipe) and self.op == "receive_block"
+        fields |= {"q": recipe.q, "many_to_one": repeats_a_point, "format": self.format}
+        fields |= {"is_large": recipe.sizes["n"] >= LARGE_BLOCK or tier != "quick"}
+        fields |= {"hunts": HUNTS, "frames": recipe.frames, "drawn": Drawn(self, recipe, seed)}
+        case = deferred(id, sizes=recipe.sizes, tier=tier, **fields)
+        needs_twin = not case.is_known and self.op in TWIN_DECODERS
+        return replace(case, answered_by="twin" if needs_twin else "reference")
+
+    def frames(self, recipe: Recipe, seed: str) -> list[Frame]:
+        """The recipe's frame, with those of its history."""
+        last = self._frame(recipe, seed)
+        if recipe.history == "none":
+            return [last]
+        if recipe.history in ("smaller", "larger"):
+            halved = replace(recipe, blocks=(recipe.blocks + 1) // 2, memory=recipe.memory // 2)
+            halved = replace(halved, block_length=(recipe.block_length + 1) // 2)
+            small = self._frame(halved, f"{seed} small", 1 / 2)
+            return [small, last] if recipe.history == "smaller" else [last, small]
+        frames = [self._frame(recipe, f"{seed} same", 1 / 2), last]
+        return [self._dropped(recipe, seed), *frames] if recipe.history == "dropped" else frames
+
+    def _dropped(self, recipe: Recipe, seed: str) -> Frame:
+        """A frame in far more noise, which a stream breaks off halfway."""
+        noisy = replace(recipe, outliers="none", snr="very low")
+        frame = self._frame(noisy, f"{seed} dropped", 2**8 if self._is_known(recipe) else 1)
+        frame = replace(frame, unsent=(recipe.blocks + recipe.memory) // 2)
+        unjudged = [[None] * frame.system.k] * recipe.blocks
+        return replace(frame, message=unjudged, is_known=True) if self._is_known(recipe) else frame
+
+    def _frame(self, recipe: Recipe, seed: str, variance_factor: float = 1) -> Frame:
+        random, own = SplitMix64(seed_of("frame", seed)), self.own
+        system = own.setup.system if own else self._system(recipe, random)
+        message = [drawn(f"{seed} {t}", range(system.q), system.k) for t in range(recipe.blocks)]
+        variance = noise_variance(recipe, system)
+        if own and recipe.snr in GAPS_DB:
+            snr_db = own.limit_db() + GAPS_DB[recipe.snr]
+            variance = short(own.setup.file.signal_set.noise_variance(snr_db), 8)
+        impulses = set()
+        if recipe.outliers == "impulses":
+            impulses = harmless_impulses(system, recipe.blocks, recipe.sizes["d"], random)
+        fading = not own or own.setup.file.channel == "rayleigh"
+        given = system, system.send(message), variance * variance_factor, fading, seed
+        is_known = self._is_known(recipe)
+        channel = DrawnChannel(*given, recipe=recipe, impulses=impulses, is_known=is_known)
+        schedule = own.setup.members if own else _schedule(recipe)
+        return Frame(system, message, channel, schedule, self.format, is_known)
+
+    def _system(self, recipe: Recipe, random: SplitMix64) -> System:
+        (P, Q, B), is_binary = recipe.shape, OPERATIONS[self.op].scheme == "binary"
+        first, *interleavers = (random.permutation(Q * B) for _ in range(recipe.memory + 1))
+        basic = repetition(Q, B) if is_binary else RunCode(recipe.q, P, Q, B)
+        code = BmstCode(basic, interleavers, first if is_binary else None)
+        mapper = BitMapper(first, recipe.bicm) if recipe.bicm else None
+        return System(code, signal_set(recipe, random), mapper)
+
+    def _is_known(self, recipe: Recipe) -> bool:
+        """Whether the right answer is the message sent. Fixed point is always judged to the bit."""
+        is_wanted = self.decisions_only or recipe.outliers == "impulses"
+        is_clear = recipe.is_noiseless and not self._repeats_a_point(recipe)
+        return is_wanted and is_clear and not self.format
+
+    def _repeats_a_point(self, recipe: Recipe) -> bool:
+        if self.own:
+            return self.own.setup.system.many_to_one
+        return recipe.points == "shared" and (recipe.q > 2 or recipe.bicm > 1)
+
+
+class Drawn(NamedTuple):
+    """Where a case came from, so that simpler ones can be drawn."""
+
+    source: Source
+    recipe: Recipe
+    seed: str
+
+
+def _schedule(recipe: Recipe) -> Json:
+    if recipe.schedule == "default":
+        return {}
+    members = {"delay": recipe.delay, "max_iterations": recipe.iterations}
+    return members | {"stop_threshold": recipe.stopping}

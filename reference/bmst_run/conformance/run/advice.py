@@ -1,0 +1,134 @@
+"""Advice to declare another precision. It is given only after it has been tried."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bmst_run.conformance.families.drawn import Sources, any_code
+from bmst_run.conformance.families.suite import with_answerers
+from bmst_run.conformance.frames.answers import answered
+from bmst_run.conformance.frames.frame import Frame
+from bmst_run.conformance.model.mistakes.nodes import MaxProduct, SmallWeightsClipped
+from bmst_run.conformance.recipes.draws import plainest
+from bmst_run.conformance.recipes.recipe import SIZES
+from bmst_run.conformance.run.judge import Implementation, judge, send
+from bmst_run.conformance.run.outcome import Outcome, Status
+from bmst_run.files.json_text import Json
+from bmst_run.protocol.answer import Answer, Breakdown
+from bmst_run.protocol.declaration import PRECISIONS, Declaration
+
+BY_DESIGN = {MaxProduct.cause, SmallWeightsClipped.cause}
+"""The known mistakes that a sound decoder may make on purpose."""
+OF_THE_DECODER = {*SIZES, "schedule", "stopping", "snr", "rate", "q", "outliers"}
+"""What a departure by design may need. A failure that needs anything else is a fault."""
+
+TRIAL: Json = {"block_length": 200, "memory": 2, "delay": 4, "blocks": 6, "iterations": 10}
+TRIAL |= {"stopping": 2**-17}
+"""The frames on which a decoder's errors are counted, unless it is built for one code."""
+ERROR_FACTOR, ERROR_MARGIN = 1.5, 10
+"""A decoder decodes well if its errors are at most so many times ours, and so many more."""
+
+
+def note_on(
+    implementation: Implementation, outcomes: Iterable[Outcome], sources: Sources = any_code
+) -> Json | None:
+    """What is said once about all the failures, if another declaration accounts for them."""
+    failures = [outcome for outcome in outcomes if outcome.status.is_failure]
+    if not failures or any(
+        not x.difference or "approximate" in x.case.precisions for x in failures
+    ):
+        return None
+    finer = PRECISIONS.index(implementation.declaration.precision)
+    for precision in PRECISIONS[finer + 1 : -1]:
+        if _would_pass(_Declaring(implementation, precision), failures):
+            text = (
+                f"They were tried again as {precision}, and each passes or is not meant for it. "
+                f'If that is how you compute, declare "precision": "{precision}".'
+            )
+            return {"declare": precision, "cases": len(failures), "text": text}
+    if any(map(_is_a_fault, failures)):
+        return None
+    if not (errors := _errors_if_few(implementation, failures[0], sources)):
+        return None
+    text = (
+        "They all compare your numbers with ours, yet your decoder decodes well: on two noisy "
+        f"frames it made {errors[0]:,} symbol errors, and ours {errors[1]:,}. If it is meant to "
+        "follow the specification, they show a fault. If it differs by design, as with flooding, "
+        'max-product or clipped log ratios, declare "precision": "approximate", and `bmst check` '
+        "will judge it by its loss in dB."
+    )
+    return {"declare": "approximate", "cases": len(failures), "text": text}
+
+
+def _is_a_fault(failure: Outcome) -> bool:
+    """Whether what was found out about it rules out a departure by design."""
+    if not failure.is_explained:
+        return False
+    causes, needs = set(failure.causes or ()), set(failure.needs or ())
+    return bool(causes - BY_DESIGN or needs - OF_THE_DECODER or failure.history != ())
+
+
+@dataclass(frozen=True)
+class _Declaring:
+    """An implementation, as if it had declared another precision."""
+
+    actual: Implementation
+    precision: str
+
+    @property
+    def declaration(self) -> Declaration:
+        return replace(self.actual.declaration, precision=self.precision)
+
+    def ask(self, *request: Any) -> Answer:
+        return self.actual.ask(*request)
+
+    def close(self) -> None:
+        self.actual.close()
+
+
+def _would_pass(implementation: Implementation, failures: Sequence[Outcome]) -> bool:
+    """Whether no case fails again, and at least one passes. A history could hide a failure."""
+    has_passed = False
+    for failure in failures:
+        status = judge(implementation, failure.case).status
+        if status.is_failure or failure.history != ():
+            return False
+        has_passed |= status is Status.PASS
+    return has_passed
+
+
+def _errors_if_few(
+    implementation: Implementation, failure: Outcome, sources: Sources
+) -> tuple[int, int] | None:
+    """Its symbol errors and ours, with the q of this failure, if it decodes well at two SNRs."""
+    offered = (op for op in ("receive_block", "decode") if op in implementation.declaration.ops)
+    op = failure.case.op if failure.case.op == "bicm_decode" else next(offered, None)
+    q = (failure.simplest.outcome if failure.simplest else failure).case.q or 2
+    if not (source := op and sources(op, q, None)):
+        return None
+    sizes = {"blocks": source.choices["blocks"][-1]} if source.own else TRIAL
+    counts = []
+    for snr in ("working", "very low" if source.own else "low"):
+        recipe = replace(plainest(source.choices), snr=snr, **sizes)
+        recipe = recipe.within(implementation.declaration.largest)
+        (case,) = with_answerers([source.case(source.op, recipe, "trial")])
+        if case.withheld:
+            return None
+        (frame,) = source.frames(recipe, "trial")
+        requests = frame.requests(source.op)
+        ours = _errors(frame, (output for _, output in answered(requests, case.answered_by)))
+        try:
+            theirs = _errors(frame, (x.output for x in send(implementation, requests, "trial")))
+        except (Breakdown, TypeError, ValueError):
+            return None
+        if theirs > ERROR_FACTOR * ours + ERROR_MARGIN:
+            return None
+        counts.append((theirs, ours))
+    theirs, ours = map(sum, zip(*counts, strict=True))
+    return (theirs, ours) if ours > ERROR_MARGIN else None
+
+
+def _errors(frame: Frame, outputs: Iterable[Json | None]) -> int:
+    decided = [block for output in outputs for block in (output or {}).get("message", ())]
+    blocks = zip(decided, frame.message, strict=True)
+    return sum(a != b for pair in blocks for a, b in zip(*pair, strict=True))

@@ -1,0 +1,169 @@
+"""The search for the simplest stream that fails, by running the implementation again.
+
+One setting at a time is made plainer, and the change is kept if a stream of that recipe fails.
+What cannot be made plain is what the failure *needs*.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from bmst_run.conformance.case.case import Case
+from bmst_run.conformance.case.sizes import ALPHABETS
+from bmst_run.conformance.families.stored import for_a_file
+from bmst_run.conformance.families.suite import with_answerers
+from bmst_run.conformance.recipes.recipe import SIZES, Recipe
+from bmst_run.conformance.recipes.source import Drawn, Source
+from bmst_run.conformance.run.judge import Implementation, judge
+from bmst_run.conformance.run.outcome import Outcome, Simplest, Status
+from bmst_run.conformance.run.pace import Pace
+
+MOST_RUNS = 200
+"""The most streams that are sent for one failure."""
+STREAMS, LONG_STREAMS, LONG_WORK = 6, 2, 1.0
+"""A recipe passes if so many of its streams do. One of more work than that gets fewer."""
+MOST_VALUES = 4
+"""A setting is tried at so many of its plainest values."""
+
+
+class _OutOfRuns(Exception):
+    """Ends the search."""
+
+
+def simplest(implementation: Implementation, start: Drawn, status: Status) -> Simplest | None:
+    """The simplest stream near `start` that gets this status in a fresh process, if one does.
+
+    The program is restarted before each stream only if the failure turns out to depend on
+    earlier requests. Those must then be in the stream's own history.
+    """
+    search = _Search(implementation, start.source, status, start.recipe, start.seed)
+    with suppress(_OutOfRuns):
+        implementation.close()
+        if search.keeps(start.recipe):
+            search.simplify()
+            if search.fails_afresh():
+                return search.result()
+        search = replace(search, failure=None, needs={}, restarts=True)
+        histories = dict.fromkeys([start.recipe.history, *start.source.choices["history"]])
+        if any(search.keeps(replace(start.recipe, history=each)) for each in histories):
+            search.simplify()
+    return search.result()
+
+
+def fresh_streams(drawn: Drawn) -> Iterator[Case]:
+    """Streams of the same recipe that the search has not seen."""
+    source, recipe, _ = drawn
+    return (_case(source, recipe, f"fresh {number}") for number in range(_streams(recipe)))
+
+
+def _case(source: Source, recipe: Recipe, seed: str) -> Case:
+    """The stream as a vector file holds it, so that the one that is saved fails too."""
+    (case,) = with_answerers([source.case(f"{source.op}/simplest", recipe, seed)])
+    return case if case.withheld else for_a_file(case)
+
+
+def _streams(recipe: Recipe) -> int:
+    return STREAMS if recipe.work <= LONG_WORK else LONG_STREAMS
+
+
+@dataclass
+class _Search:
+    """`recipe` and `seed` give the simplest stream so far, and `failure` is its outcome."""
+
+    implementation: Implementation
+    source: Source
+    status: Status
+    recipe: Recipe
+    seed: str
+    failure: Outcome | None = None
+    needs: dict[str, bool] = field(default_factory=dict)
+    """For each setting that was tried, whether its plainer streams passed."""
+    restarts: bool = False
+    runs: int = 0
+    is_cut_short: bool = False
+
+    def result(self) -> Simplest | None:
+        if not self.failure:
+            return None
+        needed = [name for name, is_needed in self.needs.items() if is_needed]
+        words = {name: self.recipe.in_words(name) for name in needed}
+        return Simplest(self.failure, words, self.runs, self.is_cut_short)
+
+    def simplify(self) -> None:
+        """Two rounds, as one setting may go only after another has."""
+        with suppress(_OutOfRuns):
+            for most_values in (MOST_VALUES, 1):
+                for name in (each.name for each in fields(Recipe)):
+                    values = self._plainer(name)[:most_values]
+                    self.needs[name] = (
+                        self._shrink(name) if name in SIZES else self._try(name, values)
+                    )
+
+    def fails_afresh(self) -> bool:
+        assert self.failure
+        self.implementation.close()
+        return self._sent(self.failure.case).status is self.status
+
+    def keeps(self, recipe: Recipe) -> bool | None:
+        """Whether a stream of this recipe fails, or None if none could be judged."""
+        verdict = None
+        for seed in (
+            self.seed,
+            *(f"{self.runs} {number}" for number in range(1, _streams(recipe))),
+        ):
+            if self.runs >= MOST_RUNS:
+                self.is_cut_short = True
+                raise _OutOfRuns
+            if self.restarts:
+                self.implementation.close()
+            outcome = self._sent(_case(self.source, recipe, seed))
+            if outcome.status is self.status:
+                self.recipe, self.seed, self.failure = recipe, seed, outcome
+                return True
+            if outcome.status is not Status.PASS:  # It was declined, or failed in another way.
+                return verdict
+            verdict = False
+        return verdict
+
+    def _sent(self, case: Case) -> Outcome:
+        self.runs += 1
+        outcome = judge(self.implementation, case, Pace([]).patience(case))
+        if outcome.status is Status.TIMEOUT:  # Not worth another wait.
+            self.is_cut_short = True
+            raise _OutOfRuns
+        return outcome
+
+    def _plainer(self, name: str) -> list[Any]:
+        """The values that come before the present one."""
+        source, values = self.source, self.source.choices.get(name, ())
+        if name == "q" and not source.own:
+            return [
+                q for q in self.implementation.declaration.q or ALPHABETS if 2 <= q < self.recipe.q
+            ]
+        if name == "bicm" and source.op == "receive_block" and not source.own:
+            values = (0, *values)
+        distinct, present = [*dict.fromkeys(values)], getattr(self.recipe, name)
+        return distinct[: distinct.index(present)] if present in distinct else distinct
+
+    def _try(self, name: str, values: Sequence[Any]) -> bool:
+        """Take the first of these values that fails. Returns whether a plainer one passed."""
+        has_passed = False
+        for value in values:
+            if verdict := self.keeps(self.recipe.with_plainer(name, value)):
+                break
+            has_passed |= verdict is False
+        return has_passed
+
+    def _shrink(self, name: str) -> bool:
+        """Bisect a size. Returns whether the size just below the one that is left passed."""
+        passing, has_passed = self.source.choices[name][0] - 1, False
+        probes = iter((passing + 1, getattr(self.recipe, name) - 1))
+        while (failing := getattr(self.recipe, name)) > passing + 1:
+            size = next(probes, (passing + failing) // 2)
+            smaller = self.recipe.with_setting(name, size)
+            if smaller.sizes == self.recipe.sizes:
+                self.recipe = smaller
+            elif not (verdict := self.keeps(smaller)):
+                passing, has_passed = size, verdict is False
+        return has_passed
