@@ -56,7 +56,12 @@ def test_a_code_file(name):
 
 @pytest.mark.parametrize(
     ("name", "file"),
-    [("vectors", "vectors/cases.json"), ("fuzz-failure.json",) * 2, ("fc4a2d0/vectors.json",) * 2],
+    [
+        ("vectors", "vectors/cases.json"),
+        ("fuzz-failure.json",) * 2,
+        ("fc4a2d0/vectors.json",) * 2,
+        ("3f18696/vectors.json",) * 2,
+    ],
 )
 def test_vectors(name, file):
     assert_holds(loads(vector_text(load_cases(HERE / name))), stored(file))

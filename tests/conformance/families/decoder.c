@@ -8,6 +8,7 @@ typedef struct {
     int counter_mask; /* the bits of the layer counter that exist */
     int slot_mask;    /* those that reach the ring's address */
     int sum_bits;     /* the width of a sum: signed if positive, unsigned if negative, or 0 */
+    int offset_mask;  /* the bits of an offset into the messages that exist */
     float steps, top; /* fixed point: steps in a nat, and the largest cost. Otherwise 0 */
     const int *origin, *up, *down; /* [n], and the interleavers each way, [m + 1][n] */
     float *channel, *into_plus, *into_equal, *totals, *work;
@@ -42,7 +43,8 @@ static void subtract(const frame *f, const float *a, const float *b, int sign, f
 
 /* Both arrays of messages belong to the layer of the = nodes: [ring][m + 1][n][q]. */
 static float *at(const frame *f, float *rows, int t, int i, int node) {
-    return rows + (((long)((t & f->slot_mask) % f->ring) * (f->m + 1) + i) * f->n + node) * f->q;
+    long offset = (((long)((t & f->slot_mask) % f->ring) * (f->m + 1) + i) * f->n + node) * f->q;
+    return rows + (offset & f->offset_mask);
 }
 
 static void plus_nodes(const frame *f, int s, int target) {

@@ -50,6 +50,8 @@ class Settings:
     keeps_messages: bool = False
     cleared_edges: int = NONE
     table_offsets: int = NONE
+    message_offsets: int = NONE
+    cleared_entries: int = NONE
     settling_symbols: int = NONE
     keeps_variance: bool = False
     cost_nats: int = NONE
@@ -61,7 +63,7 @@ class Settings:
 
 class Struct(ctypes.Structure):
     _fields_ = (
-        ("sizes", ctypes.c_int * 10),
+        ("sizes", ctypes.c_int * 11),
         ("format", ctypes.c_float * 2),
         ("arrays", ctypes.c_void_p * 8),
     )
@@ -151,7 +153,7 @@ class Faulty:
         self.is_stale = its.keeps_messages and earlier and earlier[4].shape == edges
         self.arrays[4:6] = earlier[4:6] if self.is_stale else self.arrays[4:6]
         sizes = q, n, k, m, given["blocks"], ring, its.flooding
-        faults = its.counter - 1, its.slots - 1, its.sum_bits
+        faults = its.counter - 1, its.slots - 1, its.sum_bits, its.message_offsets - 1
         pointers = (array.ctypes.data for array in self.arrays)
         self.frame = ctypes.byref(Struct((*sizes, *faults), (self.steps, self.top), (*pointers,)))
         return {}
@@ -187,6 +189,8 @@ class Faulty:
         channel[s % len(channel)], self.received = np.minimum(costs, self.top), s + 1
         if s < given["blocks"] and not self.is_stale:
             stale = self.arrays[5][s % len(channel), its.cleared_edges :]
+            if its.cleared_entries < NONE:
+                stale = self.arrays[5][s % len(channel)].reshape(-1)[its.cleared_entries :]
             kept = stale.copy()
             self.library.open_layer(self.frame, s)
             stale[:] = kept

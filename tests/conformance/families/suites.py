@@ -4,7 +4,7 @@ from bmst_run.conformance.families.suite import shipped_suite, with_answerers
 from bmst_run.conformance.run.judge import exclusion
 
 
-def made_for(declared, tier="full"):
+def made_for(declared, tier="extended"):
     cases = shipped_suite([], declared, tier)
     return with_answerers(case for case in cases if not exclusion(case, declared))
 

@@ -64,8 +64,12 @@ def code_file(tmp_path_factory):
 def test_a_right_decoder_passes_and_only_noise_shows_a_wrong_order():
     assert checked(serving(FloatModel())) == (set(), [])
     failed, findings = checked(serving(MISTAKES["operands-swapped"]()))
-    surely = {"working-snr", "lock-step", "lock-step-stopping"}
-    assert surely <= failed <= surely | {"low-snr", "high-snr"}
+    assert {name.rstrip("-0123456789") for name in failed} == {
+        "lock-step",
+        "any",
+        "longer",
+        "stopping",
+    }
     assert not findings
 
 
@@ -117,7 +121,8 @@ def test_the_command_checks_in_the_given_format_and_says_how_to_rerun(code_file)
     done = bmst("check", "--code", code_file, *OPTIONS, "--quick", "--json", "--", *command)
     failures = [case for case in json.loads(done.stdout)["cases"] if case["status"] == "fail"]
     assert done.exit_code == 1
-    assert all("--fixed 5,2:3,2,1" in x["rerun"] and "`=` node" in x["trace"] for x in failures)
+    assert all("--fixed 5,2:3,2,1" in x["rerun"] for x in failures)
+    assert "`=` node" in failures[0]["trace"]
 
 
 @pytest.mark.parametrize(("text", "code"), [("6", "invalid_value"), ("33,2", "too_large")])

@@ -14,9 +14,12 @@ from bmst_run.cli.trace_output import print_trace
 from bmst_run.conformance.case.files import load_cases, write_cases
 from bmst_run.conformance.export.table import tables
 from bmst_run.conformance.families import suite
-from bmst_run.conformance.families.lock_step import FLOATING, lock_step_cases
+from bmst_run.conformance.families.drawn import own_drawn_cases
+from bmst_run.conformance.families.lock_step import lock_step_cases
+from bmst_run.conformance.families.own_code import OwnCases
 from bmst_run.conformance.frames import following
 from bmst_run.conformance.frames.answers import watched
+from bmst_run.conformance.frames.following import FLOATING
 from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.frames.streams import frames_in
 from bmst_run.conformance.model import FloatModel
@@ -61,9 +64,15 @@ def twin(precision="binary32", **changes):
     return in_process(operations | {"receive_start": lambda x: start(x | changes)}, precision)
 
 
+def stopping(setup, op="receive_block"):
+    """The drawn streams whose first window settles slowly."""
+    return [x for x in own_drawn_cases(op, OwnCases(setup).code) if "stopping" in x.id]
+
+
 def failed(implementation, setup=SMALL, op="receive_block"):
-    outcomes = [judge(implementation, case) for case in lock_step_cases(setup, [op])]
-    assert len(outcomes) == 2
+    cases = [*lock_step_cases(setup, [op]), *stopping(setup, op)]
+    outcomes = [judge(implementation, case) for case in cases]
+    assert len(outcomes) == 9
     return [each for each in outcomes if each.status != "pass"]
 
 
@@ -106,21 +115,21 @@ def test_the_c_decoder_passes_on_any_kind_of_code(setup, op):
     [(SMALL, "receive_block"), (setup_of(format=FixedPoint(6, 3)), "fixed_receive_block")],
 )
 def test_the_reference_can_judge_the_same_cases(setup, op):
-    cases = suite.with_answerers(lock_step_cases(setup, [op]), "reference")
-    assert [judge(twin(), case).status for case in cases] == ["pass"] * 2
-    assert judge(twin(max_iterations=2), cases[1]).status == ("pass" if setup.format else "fail")
+    cases = suite.with_answerers([*lock_step_cases(setup, [op]), *stopping(setup, op)], "reference")
+    assert {judge(twin(), case).status for case in cases} == {"pass"}
+    assert judge(twin(max_iterations=2), cases[0]).status == ("pass" if setup.format else "fail")
 
 
 def test_the_frames_wrap_twice_reach_the_limit_and_go_from_no_errors_to_many():
     setup = setup_of("3-pam", "3/7", 50, Schedule(6, 8))
-    long, short = lock_step_cases(setup, ["receive_block"])
+    (long,) = lock_step_cases(setup, ["receive_block"])
     (high, low), frames = run(long), long.follower.frames()
     assert len(frames[0].message) == len(low) > 2 * (6 + 2 + 1)
     assert 6 < len(high) < len(low)
     assert frames[0].channel.variance < frames[1].channel.variance / 2
     assert list(high[0].message) == frames[0].message[0]
     assert sum(a != b for a, b in zip(low[-4].message, frames[1].message[-4], strict=True)) > 15
-    assert max(targets[0].iterations for targets in run(short)) == 8
+    assert max(run(short)[0][0].iterations for short in stopping(setup)) == 8
 
 
 class LastNodesLeftOut(FloatModel):
@@ -162,10 +171,12 @@ def test_in_fixed_point_the_last_nodes_matter_too():
 def on_the_threshold():
     """A case in which some stopping test of ours is met exactly, and its threshold."""
     setup = setup_of("3-pam", "3/7", 20)
-    first = run(list(lock_step_cases(setup, ["receive_block"]))[1])[0][0]
+    number, first = next(
+        (i, x) for i, case in enumerate(stopping(setup)) if (x := run(case)[0][0]).iterations > 4
+    )
     threshold = [abs(a - b) for a, b in pairwise(first.measures)][1]
     close = replace(setup, schedule=Schedule(3, 6, threshold))
-    return list(lock_step_cases(close, ["receive_block"]))[1], threshold
+    return stopping(close)[number], threshold
 
 
 def test_a_close_call_may_go_either_way_and_a_clear_one_may_not():
@@ -205,7 +216,7 @@ def test_a_file_leaves_the_frame_open_from_its_first_close_call(tmp_path):
 )
 def test_an_answer_of_any_shape_gets_a_verdict(output):
     implementation = in_process({"receive_start": lambda _: {}, "receive_block": lambda _: output})
-    assert [each.status for each in failed(implementation)] == ["fail"] * 2
+    assert [each.status for each in failed(implementation)] == ["fail"] * 9
 
 
 def test_the_shipped_streams_pass_the_c_decoder_and_fail_a_slightly_wrong_one():
@@ -222,8 +233,8 @@ def test_the_shipped_streams_pass_the_c_decoder_and_fail_a_slightly_wrong_one():
 @pytest.mark.parametrize("op", ["decode", "fixed_decode"])
 def test_the_trace_shows_the_messages_that_the_protocols_trace_has(op, by, capsys):
     setup = setup_of("3-pam", "1/2", 3, format=FixedPoint(6, 3) if "fixed" in op else None)
-    case = replace(list(lock_step_cases(setup, [op]))[1], answered_by=by)
-    given = case.follower.requests()[0].input if case.follower else case.expanded().before[0].input
+    case = replace(stopping(setup, op)[0], answered_by=by)
+    given = case.follower.requests()[0].input if case.follower else case.expanded().input
     visits = reference_operations("float")[f"{op}_trace"](given)["trace"]
     print_trace(case, "0,1,2")
     last = capsys.readouterr().out.split("Iteration ")[-1].splitlines()
@@ -240,7 +251,8 @@ def bmst(*words):
 
 
 @pytest.mark.slow
-def test_a_failure_names_its_place_and_the_option_that_shows_it(tmp_path):
+def test_a_failure_names_its_place_and_the_option_that_shows_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     SMALL.file.write(path := tmp_path / "code.json")
     options = [
         "--code",
@@ -250,12 +262,13 @@ def test_a_failure_names_its_place_and_the_option_that_shows_it(tmp_path):
         "--max-iterations",
         6,
         "--case",
-        "*/lock-step-stopping",
+        "*/drawn/stopping-*",
     ]
     command = ["--", *served.command("signed-change", "binary32", *STREAM)]
     text = bmst("check", *options, *command).stdout
     assert ": the number of iterations" in text.split("which is  frame ")[1].splitlines()[0]
     spot = text.split("add --trace ")[1].split()[0]
+    options = ["--vectors", text.split("bmst check --vectors ")[1].split()[0]]
     assert "Iteration 2: h = " in bmst("check", "--trace", spot, *options, *command).stdout
     for wrong in ("1,2", "99,0,0", "0,99,0", "0,0,99"):
         assert bmst("check", "--trace", wrong, *options, *command).exit_code
@@ -285,8 +298,8 @@ def test_a_longer_l_adds_a_frame_of_that_length_which_catches_a_small_counter():
     faulty = in_process({"receive_start": start, "receive_block": block}, "binary32")
     cases = lock_step_cases(replace(SMALL, blocks=300), ["receive_block"])
     outcomes = [judge(faulty, case) for case in cases]
-    assert [each.status for each in outcomes] == ["pass", "pass", "fail"]
-    assert outcomes[2].spot.target >= 256 - 3
+    assert [each.status for each in outcomes] == ["pass", "fail"]
+    assert outcomes[1].spot.target >= 256 - 3
 
 
 def test_binary64_gets_a_narrower_margin():

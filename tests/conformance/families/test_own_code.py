@@ -6,17 +6,19 @@ import sys
 
 import pytest
 
-from bmst_run import CodeFile, Schedule, design, gallager, pam
+from bmst_run import CodeFile, FixedPoint, Schedule, design, gallager, pam
 from bmst_run.conformance.families.own_code import OwnCases
 from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.run.habits import fitted
 from bmst_run.conformance.run.outcome import Status
 from bmst_run.conformance.run.pytest_adapter import InProcess
 from bmst_run.conformance.run.runner import run_cases
+from bmst_run.conformance.run.selection import names_of
 from bmst_run.conformance.run.wrong_entries import Search
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import reference_operations
 from tests.conformance.families import faulty
+from tests.conftest import ROOT
 
 STREAMING = ("receive_start", "receive_block")
 
@@ -193,3 +195,27 @@ def test_a_ring_that_is_too_short_only_for_the_whole_window_is_caught(decoder):
     assert checked(decoder(ring=11), file, only="/(ring|noiseless|again)")[0] == [
         "receive_block/code/ring"
     ]
+
+
+def test_an_encoder_that_keeps_its_ring_between_frames_of_one_size_is_caught():
+    right, last = reference_operations()["encode"], {}
+
+    def encode(given):
+        blocks, m = given["message"], len(given["code"]["interleavers"])
+        stale = last.get(len(blocks), []) if len(blocks) > m else []
+        last[len(blocks)] = blocks[-1:]
+        return {"codeword": right(given | {"message": stale + blocks})["codeword"][len(stale) :]}
+
+    assert checked(in_process({"encode": encode}), code_file())[0] == ["encode/code/again"]
+
+
+def test_each_id_that_version_0_2_made_for_a_code_still_names_a_case():
+    released = ROOT / "tests" / "released"
+    lines = (released / "3f18696" / "made-ids.txt").read_text().splitlines()
+    old = {id for hello, id in map(str.split, lines) if hello == "code"}
+    file = CodeFile.read(released / "fc4a2d0" / "code-2.json")
+    setups = [Setup(file, file.with_delay(Schedule()), format=x) for x in (None, FixedPoint(6, 3))]
+    assert old
+    assert not old - set(
+        names_of(x for each in setups for x in OwnCases(each).cases(each.decoders))
+    )

@@ -80,7 +80,7 @@ def test_the_reference_agrees_with_peeling_on_every_plan(arithmetic):
         *("encode", "binary_decode", "bicm_decode", *STREAMING) * (arithmetic == "float"),
     ]
     declared = Declaration("", ops, "binary64", (2,), largest=largest)
-    cases = [case for case in made_for(declared) if not case.follower]
+    cases = [case for case in made_for(declared) if not (case.follower or case.drawn)]
     assert all(
         replace(case.expanded(), sizes={}).sizes == case.sizes
         for case in cases

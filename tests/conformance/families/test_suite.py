@@ -13,10 +13,11 @@ from bmst_run.conformance.families import suite
 from bmst_run.conformance.families.suite import shipped_suite, with_answerers
 from bmst_run.conformance.run.judge import exclusion, judge
 from bmst_run.conformance.run.runner import run_cases
-from bmst_run.conformance.run.selection import names_of, select
+from bmst_run.conformance.run.selection import matching, names_of, select
 from bmst_run.protocol.answer import Answer
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import OPERATIONS
+from tests.conftest import ROOT
 
 STREAMS = ("receive_start", "receive_block")
 FIXED = tuple(op for op, record in OPERATIONS.items() if record.is_fixed)
@@ -36,7 +37,7 @@ HELLOS = {
 }
 
 
-def sent(declared, tier="full"):
+def sent(declared, tier="extended"):
     return {x.id: x for x in shipped_suite([], declared, tier) if not exclusion(x, declared)}
 
 
@@ -56,7 +57,16 @@ def sent(declared, tier="full"):
 def test_declaring_more_adds_cases_and_changes_none(name, more):
     fewer, others = sent(HELLOS[name]), sent(replace(HELLOS[name], **more))
     assert set(fewer) < set(others)
-    assert all((x.sizes, x.tier) == (others[id].sizes, others[id].tier) for id, x in fewer.items())
+    assert all(x.sizes == others[id].sizes for id, x in fewer.items())
+    assert more == {"q": None} or all(x.tier == others[id].tier for id, x in fewer.items())
+
+
+def test_without_a_list_of_q_the_tier_full_has_the_heavy_cases_of_one_q():
+    unlisted = replace(HELLOS["stream3"], q=None)
+    full, extended = (sent(unlisted, tier) for tier in ("full", "extended"))
+    assert {x.q for x in full.values() if x.is_heavy} == {4}
+    assert all(extended[id].is_heavy for id in extended.keys() - full.keys())
+    assert len(extended) - len(full) == 5 * 2
 
 
 def test_other_declared_sizes_give_other_ids_or_the_same_content():
@@ -77,6 +87,16 @@ def test_each_id_that_version_0_1_made_for_a_hello_still_names_a_case(name):
     assert not old - set(names_of(sent(HELLOS[name]).values()))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", HELLOS)
+def test_each_id_that_version_0_2_made_for_a_hello_still_names_a_case(name):
+    lines = (ROOT / "tests/released/3f18696/made-ids.txt").read_text().splitlines()
+    old = [id for hello, id in map(str.split, lines) if hello == name]
+    names = names_of(sent(HELLOS[name]).values())
+    assert old
+    assert [id for id in old if not matching(id, names)] == []
+
+
 def test_a_former_id_selects_the_case_at_the_declared_sizes():
     cases = list(sent(HELLOS["largest"]).values())
     (case,) = select(cases, patterns=["decode/large/q2/long-blocks-as-declared"])
@@ -84,8 +104,8 @@ def test_a_former_id_selects_the_case_at_the_declared_sizes():
 
 
 def test_each_tier_holds_the_one_before_and_the_stored_cases_are_in_the_first_two():
-    quick, standard, full = (set(sent(HELLOS["fixed3"], tier)) for tier in TIERS)
-    assert set() < quick < standard < full
+    quick, standard, full, extended = (set(sent(HELLOS["fixed3"], tier)) for tier in TIERS)
+    assert set() < quick < standard < full == extended
     assert "fixed_receive_block/large/w7f2/q3/all-at-once" in full - standard
     assert {case.tier for case in load_cases()} == {"quick"}
 
@@ -110,7 +130,7 @@ def test_a_slow_implementation_is_sent_what_a_fast_one_is():
     slow, fast = Tardy(0.15), Tardy(0)
     statuses = [[x.status for x in run_cases(each, cases)] for each in (slow, fast)]
     assert (slow.asked, statuses[0]) == (fast.asked, statuses[1])
-    assert any("stops-in-time" in id for id in slow.asked)
+    assert any("long-blocks" in id for id in slow.asked)
 
 
 def test_without_a_twin_the_reference_answers_what_it_can_and_the_rest_says_why(monkeypatch):

@@ -4,18 +4,16 @@ import time
 from dataclasses import dataclass
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from bmst_run.conformance.case.case import Request
-from bmst_run.conformance.case.files import load_cases
+from bmst_run.conformance.case.files import load_cases, save_failure
 from bmst_run.conformance.case.sizes import named_sizes
 from bmst_run.conformance.fuzz.attempt import Inconclusive, attempt
 from bmst_run.conformance.fuzz.example import Example
 from bmst_run.conformance.fuzz.properties import PROPERTIES
 from bmst_run.conformance.fuzz.sampler import Sampler
 from bmst_run.conformance.fuzz.search import fuzz, searched
-from bmst_run.conformance.fuzz.summary import Summary, save
+from bmst_run.conformance.fuzz.summary import Summary
 from bmst_run.conformance.model.fairness import is_binary32
 from bmst_run.conformance.run.judge import judge
 from bmst_run.conformance.run.pytest_adapter import InProcess
@@ -66,14 +64,12 @@ def test_an_honest_binary32_port_meets_each_property(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in BY_NAME if BY_NAME[name].op not in SLOW])
-@settings(max_examples=4)
-@given(st.data())
-def test_every_generated_number_is_exact_in_binary32(name, data):
+def test_every_generated_number_is_exact_in_binary32(name):
     declared = Declaration("", ("bicm_decode",), "binary32", many_to_one=True, largest=MODEST)
-    example = BY_NAME[name].example(BY_NAME[name].op, Sampler(data.draw, declared))
-    reals = []
-    loads(dumps(example.requests), lambda text: reals.append(loads(text)))
-    assert all(map(is_binary32, reals))
+    for seed in range(4):
+        example, reals = BY_NAME[name].example(BY_NAME[name].op, Sampler(declared, seed)), []
+        loads(dumps((example.case.expanded() if example.case else example).requests), reals.append)
+        assert all(is_binary32(float(text)) for text in reals)
 
 
 def test_exact_arithmetic_gets_frames_that_it_can_decode():
@@ -95,6 +91,7 @@ def test_exact_arithmetic_gets_frames_that_it_can_decode():
         ("rotation/union_bound", "unit-energy-assumed"),
         ("time_sharing/genie_bound", "alpha-swapped"),
         ("limit/shannon_limit", "rate-without-log-q"),
+        ("lock_step/receive_block", "gain-as-power"),
         ("agreement/plus_node", "max-product"),
         ("agreement/binary_encode", "first-interleaver-ignored"),
     ],
@@ -103,7 +100,7 @@ def test_each_law_catches_a_mistake_and_its_file_replays(name, mistake, tmp_path
     faulty = local(served.operations(mistake, "binary32"), q=(2, 3, 4))
     finding = find(faulty, name)
     assert (finding.status, finding.replays) == ("fail", True)
-    cases = load_cases(save(finding.counterexample, tmp_path))
+    cases = load_cases(save_failure(tmp_path, name, finding.counterexample.cases))
     honest = local(served.operations("FloatModel", "binary32"))
     assert "fail" in [judge(faulty, case).status for case in cases]
     assert {judge(honest, case).status for case in cases} == {"pass"}
@@ -145,7 +142,7 @@ def test_each_law_of_the_analysis_can_fail(name, change):
 @pytest.mark.parametrize("op", ["decode", "fixed_decode"])
 def test_frames_run_past_the_default_iterations_and_turn_any_ring_over_twice(op):
     seen = []
-    name = f"{'equality' if 'fixed' in op else 'agreement'}/{op}"
+    name = f"{'equality' if 'fixed' in op else 'lock_step'}/{op}"
 
     def note(given):
         seen.append(named_sizes(given))

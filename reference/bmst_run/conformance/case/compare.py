@@ -96,22 +96,24 @@ def first_difference(expected: Any, actual: Any, tolerance: Tolerance) -> Differ
 def size_of(expected: Json, actual: Json, tolerance: Tolerance) -> tuple[str, float]:
     """How much two outputs differ: in words, and for their reals as a multiple of the tolerance.
 
-    >>> size_of({"x": [1, 2], "y": ["0.5"]}, {"x": [1, 3], "y": [0.6]}, Tolerance(Decimal("0.01")))
-    ('1 of the 2 integers in `x` differs; reals differ by up to 0.1, or 20 times the tolerance', ...
+    >>> size_of({"x": [1, 2]}, {"x": [1, 3]}, Tolerance())[0]
+    'wrong in `x`: 1 of 2'
+    >>> size_of({"y": ["0.5"]}, {"y": [0.6]}, Tolerance(Decimal("0.01")))[0]
+    'reals differ by up to 0.1, or 20 times the tolerance'
     """
     parts, largest, excess = [], 0.0, 0.0
     for name in expected.keys() & actual.keys():
         pairs = list(_leaves(expected[name], actual[name]))
         integers = [a != e for e, a in pairs if type(e) is int]
         if wrong := sum(integers):
-            verb = "differs" if wrong == 1 else "differ"
-            parts.append(f"{wrong:,} of the {len(integers):,} integers in `{name}` {verb}")
+            parts.append(f"wrong in `{name}`: {wrong:,} of {len(integers):,}")
         reals = ((_float(e), _float(a)) for e, a in pairs if type(e) in (str, float))
         for e, a in ((e, a) for e, a in reals if math.isfinite(a - e) and a != e):
             allowed = float(tolerance.relative) * abs(e) + float(tolerance.absolute)
             largest = max(largest, abs(a - e))
             excess = max(excess, abs(a - e) / allowed if allowed else math.inf)
-    times = f", or {excess:.2g} times the tolerance" * math.isfinite(excess)
+    factor = f"{excess:,.0f}" if 10 <= excess < 1e6 else f"{excess:.2g}"
+    times = f", or {factor} times the tolerance" * math.isfinite(excess)
     return "; ".join(
         [*sorted(parts), *[f"reals differ by up to {largest:.2g}{times}"] * bool(largest)]
     ), excess

@@ -65,16 +65,15 @@ _ONE_LARGE_SIZE = {**_ONE_LARGE_SIZE, "iterations": (2,), "memory": (1,), "delay
 def _kinds(is_fixed: bool) -> list[Kind]:
     stops = {"stopping": (0, 3) if is_fixed else (2**-17, 2**-10)}
     long_blocks = {"block_length": (10_080 if is_fixed else 4200,), "blocks": (2,)}
+    impulses = {**_IMPULSES, "schedule": ("given",), "iterations": (2,), "memory": (2,)}
+    impulses |= {"blocks": (8,), "block_length": (70,)}
+    at_once = {"delay": (0,), "rate": ((1, 3),), "blocks": (16,)}
     return [
         Kind("any", 12),
         Kind("again", 1, "quick", {**NOISELESS, "history": ("dropped",)}, ["same-size-again"]),
         Kind("noiseless", 1, "quick", NOISELESS),
-        Kind(
-            "impulses",
-            0 if is_fixed else 2,
-            "quick",
-            {**_IMPULSES, **_ITERATING, "blocks": (6,), "block_length": (35,), "iterations": (2,)},
-        ),
+        Kind("impulses", 0 if is_fixed else 1, "quick", {**impulses, "delay": (3,)}),
+        Kind("last-impulses", 0 if is_fixed else 1, "quick", {**impulses, **at_once}),
         Kind("longer", 8, "standard"),
         Kind(
             "stopping",

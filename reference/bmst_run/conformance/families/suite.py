@@ -21,6 +21,8 @@ from bmst_run.spec.fixed_point import FixedPoint
 
 PATIENCE_SECONDS = 30
 """Where there is no twin, the reference answers a case of up to so much work in its place."""
+UNUSUAL_Q = (6, 7)
+"""Drawn streams also have these, where no q is listed."""
 HEAVY_Q = 4
 """For this q the heavy cases have both the most nodes and, to within 1%, the most weights."""
 
@@ -72,7 +74,10 @@ def _made(declared: Declaration, tier: Tier) -> Iterator[Case]:
     formats = [USUAL] if declared.formats is None else declared.formats
     for op in (op for op in DECODING if op in declared.ops):
         yield from stored_drawn_cases(op)
-        for q, format in product(alphabets, formats if OPERATIONS[op].is_fixed else [None]):
+        for q, format in product(
+            [*alphabets, *UNUSUAL_Q * (declared.q is None)],
+            formats if OPERATIONS[op].is_fixed else [None],
+        ):
             yield from drawn_cases(op, q, format, declared.largest)
     if tier != "quick":
         yield from large_cases(alphabets, declared.largest)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 from bmst_run.conformance.case.case import Answerer, Exchange, Request
+from bmst_run.conformance.case.tolerances import FLOORS
 from bmst_run.conformance.frames.streams import Stream
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.core.errors import BmstError
@@ -47,7 +48,8 @@ def watched(
     """The targets of a frame, with a watcher for its stopping rule.
 
     A `disturbance` is for floating point. The logarithm of each likelihood grows by that share of
-    itself, and moves by a random amount up to that, so that equal likelihoods part too.
+    itself, and moves by a random amount up to that, so that equal likelihoods part too. Each also
+    gets a random floor, at or above the largest that is allowed.
     """
     start = frame.start
     code, format = read.code(start), read.format(start) if "format" in start else None
@@ -80,5 +82,6 @@ def _likelihoods(start: Json, block: Json, by: Answerer) -> Sequence[float]:
 
 
 def _disturbed(weights: Sequence[float], size: float, seed: int) -> list[float]:
-    lots = FrameRandom(seed).take(len(weights))
-    return [x ** (1 + size) * (1 + size * lot / 256) for x, lot in zip(weights, lots, strict=True)]
+    lots, floor = FrameRandom(seed).take(len(weights)), FLOORS["binary32"]
+    pairs = zip(weights, lots, strict=True)
+    return [x ** (1 + size) * (1 + size * lot / 256) + floor * (1 + lot) for x, lot in pairs]

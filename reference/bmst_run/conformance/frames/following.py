@@ -152,6 +152,9 @@ class _Run:
         self.margin = partial(margin, self._system.code.basic.n, precision=precision)
         threshold = self._schedule.stop_threshold
         self.threshold = -math.inf if threshold is None else float(threshold)
+        is_single = self._system.m == 0 or frame.start["blocks"] == 1
+        self._is_direct = is_single and not frame.start.get("bit_interleaver")
+        """Whether each `+` node only passes its likelihood on, so that no message ever changes."""
         self.close_calls: list[int] = []
         self.targets = list(watched(frame, by, self._stops))
 
@@ -159,7 +162,7 @@ class _Run:
         if len(h) < 2 or len(h) == self._schedule.max_iterations:
             return False
         excess = abs(h[-1] - h[-2]) - self.threshold
-        if abs(excess) <= self.margin(h[-1]):
+        if abs(excess) <= self.margin(h[-1]) and not self._is_direct:
             self.close_calls.append(t)
             if t < len(self._counts) and type(self._counts[t]) is int:
                 return bool(len(h) >= self._counts[t])
@@ -211,7 +214,10 @@ class _Run:
             rows_of(target.posteriors or (), self._system.q) for target in self.targets[:judged]
         ]
         rest, k = len(self.targets) - judged, self._system.k
-        message = [list(map(_clear_decision, rows)) for rows in soft]
+        message = [
+            [0 if self._is_erased(t, x) else _clear_decision(row) for x, row in enumerate(rows)]
+            for t, rows in enumerate(soft)
+        ]
         if real is not float:
             soft = [[list(map(real, row)) for row in rows] for rows in soft]
         return {
@@ -219,6 +225,19 @@ class _Run:
             "iterations": [target.iterations for target in self.targets[:judged]] + [None] * rest,
             "posteriors": soft + [None] * rest,
         }
+
+    def _is_erased(self, t: int, symbol: int) -> bool:
+        """Whether it is heard only with the gain 0, so that its weights tie in any arithmetic.
+
+        The sample 0 does not count, as a decoder for PSK on AWGN may then ignore the gain.
+        """
+        if not self._is_direct:
+            return False
+        delay = self._schedule.delay_for(self._system.m)
+        heard = (
+            (self.frame.blocks[t + i], j) for i, j in self._system.places[symbol] if i <= delay
+        )
+        return all("gains" in x and not x["gains"][j] and any(x["received"][j]) for x, j in heard)
 
 
 def _clear_decision(posterior: list[float]) -> int | None:

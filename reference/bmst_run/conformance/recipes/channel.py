@@ -23,7 +23,7 @@ VERY_HIGH_NATS = 1024
 
 
 def signal_set(recipe: Recipe, random: SplitMix64) -> Points:
-    """Points of a sheared grid, so that every axis tells them apart."""
+    """Points of a circle, or of a grid that is sheared, so that every axis tells them apart."""
     size, axes = 2**recipe.bicm if recipe.bicm else recipe.q, range(recipe.dimensions)
     width = next(w for w in range(2, size + 1) if w**recipe.dimensions >= size)
     points: Points = []
@@ -32,6 +32,10 @@ def signal_set(recipe: Recipe, random: SplitMix64) -> Points:
         point = [levels[axis] + sum(levels[:axis]) / 2 for axis in axes]
         if recipe.points == "irregular":
             point = [x + 0.5 + random.below(4) / 4 for x in point]
+        if recipe.points == "circle" and (recipe.dimensions > 1 or size == 2):
+            angle, radius = math.tau * label / size, 2 + label % 2 / 32
+            point = [radius * math.cos(angle), radius * math.sin(angle), 0][: recipe.dimensions]
+            point = [round(1024 * x) / 1024 for x in point]
         points.append([recipe.scale * x for x in point])
     if recipe.points == "shared" and size > 2:
         points[1] = points[0]
@@ -74,11 +78,13 @@ class DrawnChannel(Noise):
         sent = [points[(c + w) % len(points)] for c, w in zip(self.sent[s], dither, strict=True)]
         for j in (j for layer, j in self.impulses if layer == s):
             sent[j] = self._neighbour(sent[j])
-        for j, lot in enumerate(random.take(count) if self.recipe.outliers == "far" else ()):
-            sent[j] = sent[j] if lot >= 24 else tuple((2 + lot % 7) * x for x in sent[j])
+        offsets = self._far_offsets(random, count) if self.recipe.outliers == "far" else {}
         noise, received = iter(random.gaussians(count * len(points[0]))), []
-        for point, h in zip(sent, gains or [1] * count, strict=True):
-            sample = [step * round((h * x + sigma * next(noise)) / step) for x in point]
+        for j, (point, h) in enumerate(zip(sent, gains or [1] * count, strict=True)):
+            errors = [next(noise) + math.copysign(offsets.get(j, 0), x) for x in point]
+            sample = [
+                step * round((h * x + sigma * z) / step) for x, z in zip(point, errors, strict=True)
+            ]
             received.append(sample if h or self.fading else [0] * len(sample))
         return {"dither": dither, "received": received} | ({"gains": gains} if gains else {})
 
@@ -115,6 +121,14 @@ class DrawnChannel(Noise):
         is_erasing = kind == "zeros" or not self.fading
         lots = random.take(count)
         return [0 if is_erasing and lot < 64 else h for h, lot in zip(faded, lots, strict=True)]
+
+    @staticmethod
+    def _far_offsets(random: FrameRandom, count: int) -> dict[int, int]:
+        """A sixteenth of the samples, and one at least, move outwards by 8 to 31 times σ."""
+        lots = random.take(count)
+        most = max(15, min(lots))
+        far = [j for j, lot in enumerate(lots) if lot <= most]
+        return {j: 8 + size for j, size in zip(far, random.symbols(24, len(far)), strict=True)}
 
     def _neighbour(self, point: tuple[float, ...]) -> tuple[float, ...]:
         """The nearest other point, unless one sample there would outweigh two right ones."""

@@ -3,9 +3,10 @@
 At a very high SNR an impulse makes two messages contradict each other, so a decoder needs its
 floor. With any floor, and in any order of multiplication, the right value still wins if:
 
-- The impulse's `+` node has two edges or more. Their floors add to the likelihood's, and so the
+- The impulse's `+` node has three edges or more. The floors of two of them add up, and so the
   wrong message is weaker than a product of right ones.
-- No symbol gets two wrong messages, and each that gets one also hears two undisturbed nodes.
+- No symbol gets two wrong messages, and each that gets one also hears two nodes whose other
+  symbols are known.
 """
 
 from bmst_run.conformance.frames.system import System
@@ -28,24 +29,32 @@ def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix6
         return {(s - i, system.symbol_at[i][j]) for i in edges}
 
     def nodes_of(t: int, x: int) -> list[Node]:
-        return [(t + i, j) for i, j in system.places[x]]
+        """Those in its window."""
+        return [(t + i, j) for i, j in system.places[x] if i <= delay]
 
-    def misled_by(s: int, j: int) -> set[Symbol]:
-        """Before later layers are heard, the newest symbol passes the error to its repeats."""
-        own = nodes_of(s, system.symbol_at[0][j]) if s < blocks else [(s, j)]
-        return {symbol for node in own if node[0] == s for symbol in symbols_on(*node)}
+    def misled_by(s: int, j: int) -> list[Symbol]:
+        """Once for each wrong message. A symbol with two repeats passes the error to the other."""
+        newest = s, system.symbol_at[0][j]
+        others = [x for x in nodes_of(*newest) if x[0] == s and x != (s, j)] if s < blocks else []
+        return [*symbols_on(s, j), *(symbols_on(*others[0]) - {newest} if len(others) == 1 else ())]
+
+    def is_clear(symbol: Symbol, misled: set[Symbol]) -> bool:
+        """Whether its own layer tells it, whatever becomes of the symbols that are misled."""
+        own = (node for node in nodes_of(*symbol) if node[0] == symbol[0])
+        return any(misled.isdisjoint(symbols_on(*node)) for node in own)
 
     def is_outvoted(symbol: Symbol, misled: set[Symbol]) -> bool:
-        return sum(symbols_on(*node) & misled == {symbol} for node in nodes_of(*symbol)) >= 2
+        beside = (symbols_on(*node) - {symbol} for node in nodes_of(*symbol))
+        return sum(all(is_clear(other, misled) for other in others) for others in beside) >= 2
 
     impulses, misled = set[Node](), set[Symbol]()
-    for t in range(blocks) if delay >= system.m and not system.mapper else ():
+    for t in range(blocks) if not system.mapper else ():
         for _ in range(TRIES):
             nodes = nodes_of(t, random.below(system.k))
             node = nodes[(-1, 0, random.below(len(nodes)))[random.below(3)]]
             more = misled_by(*node)
-            if len(symbols_on(*node)) > 1 and misled.isdisjoint(more):
-                together = misled | more
+            together = misled.union(more)
+            if len(symbols_on(*node)) > 2 and len(together) == len(misled) + len(more):
                 if all(is_outvoted(symbol, together) for symbol in together):
                     impulses, misled = impulses | {node}, together
     return impulses

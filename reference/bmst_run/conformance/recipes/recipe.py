@@ -57,7 +57,7 @@ class Recipe:
         if name != "schedule":
             return self.with_setting(name, value)
         d, iterations = self.sizes["d"], self.sizes["iterations"]
-        return replace(self, schedule=value, delay=d, iterations=iterations)
+        return replace(self, schedule=value, delay=d, iterations=iterations, stopping=2**-17)
 
     def within(self, largest: Mapping[str, int]) -> Self:
         """The recipe, cut down to the sizes that an implementation declares."""
@@ -145,6 +145,7 @@ _WORDS = {
     ("dither", True): "a dither",
     ("labeling", "shuffled"): "a labeling other than the points' sorted order",
     ("points", "irregular"): "points that are off centre and unevenly spaced",
+    ("points", "circle"): "points of nearly equal energy",
     ("points", "shared"): "a point that two symbols share",
     ("dimensions", 2): "two dimensions",
     ("dimensions", 3): "three dimensions",
@@ -156,7 +157,7 @@ _FOR_ALL: Choices = {
     "outliers": ("none", "none", "far", "impulses"),
     "gains": ("none", "none", "fading", "zeros", "intermittent", "first only", "last only"),
     "snr": ("working", "working", "working", "low", "high", "very low", "very high"),
-    "stopping": (None, 2**-17, 2**-10, 2**-5),
+    "stopping": (None, 2**-17, 2**-10, 2**-5, 0),
     "rate": ((1, 2), (1, 1), (1, 3), (2, 3), (3, 7), (4, 6), (1, 5), (7, 8)),
     "iterations": (1, 2, 4, 8, 20),
     "blocks": (1, 2, 3, 6, 11, 23),
@@ -168,7 +169,7 @@ _FOR_SAMPLES: Choices = {
     "dither": (False, True, True),
     "labeling": ("natural", "shuffled"),
     "scale": (1, 1, 3 / 1024, 40, 3000),
-    "points": ("regular",) * 4 + ("irregular",) * 3 + ("shared",),
+    "points": ("regular",) * 4 + ("irregular",) * 2 + ("circle", "shared"),
     "dimensions": (1, 2, 3),
 }
 

@@ -73,10 +73,11 @@ class Source:
         return replace(case, answered_by="twin" if needs_twin else "reference")
 
     def frames(self, recipe: Recipe, seed: str) -> list[Frame]:
-        """The recipe's frame, with those of its history."""
+        """The recipe's frame, with those of its history. These always state their schedule."""
         last = self._frame(recipe, seed)
         if recipe.history == "none":
             return [last]
+        recipe = replace(recipe, schedule="given", delay=recipe.sizes["d"])
         if recipe.history in ("smaller", "larger"):
             halved = replace(recipe, blocks=(recipe.blocks + 1) // 2, memory=recipe.memory // 2)
             halved = replace(halved, block_length=(recipe.block_length + 1) // 2)
@@ -86,12 +87,13 @@ class Source:
         return [self._dropped(recipe, seed), *frames] if recipe.history == "dropped" else frames
 
     def _dropped(self, recipe: Recipe, seed: str) -> Frame:
-        """A frame in far more noise, which a stream breaks off halfway."""
-        noisy = replace(recipe, outliers="none", snr="very low")
-        frame = self._frame(noisy, f"{seed} dropped", 2**8 if self._is_known(recipe) else 1)
-        frame = replace(frame, unsent=(recipe.blocks + recipe.memory) // 2)
+        """A frame that a stream breaks off before its last block. Its noise is of another size."""
+        is_known = self._is_known(recipe)
+        noisy = replace(recipe, outliers="none", snr="very low" if is_known else "working")
+        frame = self._frame(noisy, f"{seed} dropped", 2**8 if is_known else 1)
+        frame = replace(frame, unsent=int(recipe.blocks + recipe.memory > 1))
         unjudged = [[None] * frame.system.k] * recipe.blocks
-        return replace(frame, message=unjudged, is_known=True) if self._is_known(recipe) else frame
+        return replace(frame, message=unjudged, is_known=True) if is_known else frame
 
     def _frame(self, recipe: Recipe, seed: str, variance_factor: float = 1) -> Frame:
         random, own = SplitMix64(seed_of("frame", seed)), self.own
@@ -108,7 +110,7 @@ class Source:
         given = system, system.send(message), variance * variance_factor, fading, seed
         is_known = self._is_known(recipe)
         channel = DrawnChannel(*given, recipe=recipe, impulses=impulses, is_known=is_known)
-        schedule = own.setup.members if own else _schedule(recipe)
+        schedule = own.setup.members if own else _schedule(recipe, self.format)
         return Frame(system, message, channel, schedule, self.format, is_known)
 
     def _system(self, recipe: Recipe, random: SplitMix64) -> System:
@@ -139,8 +141,9 @@ class Drawn(NamedTuple):
     seed: str
 
 
-def _schedule(recipe: Recipe) -> Json:
+def _schedule(recipe: Recipe, format: FixedPoint | None) -> Json:
     if recipe.schedule == "default":
         return {}
     members = {"delay": recipe.delay, "max_iterations": recipe.iterations}
-    return members | {"stop_threshold": recipe.stopping}
+    is_whole = format and recipe.stopping is not None  # H is an integer.
+    return members | {"stop_threshold": int(recipe.stopping or 0) if is_whole else recipe.stopping}

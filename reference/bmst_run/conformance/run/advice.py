@@ -19,8 +19,10 @@ from bmst_run.protocol.declaration import PRECISIONS, Declaration
 
 BY_DESIGN = {MaxProduct.cause, SmallWeightsClipped.cause}
 """The known mistakes that a sound decoder may make on purpose."""
-OF_THE_DECODER = {*SIZES, "schedule", "stopping", "snr", "rate", "q", "outliers"}
+OF_THE_DECODER = {*SIZES, "schedule", "stopping", "snr", "q"}
 """What a departure by design may need. A failure that needs anything else is a fault."""
+TINY = 3
+"""Such a departure shows in a frame whose sizes are all so small."""
 
 TRIAL: Json = {"block_length": 200, "memory": 2, "delay": 4, "blocks": 6, "iterations": 10}
 TRIAL |= {"stopping": 2**-17}
@@ -51,7 +53,7 @@ def note_on(
     if not (errors := _errors_if_few(implementation, failures[0], sources)):
         return None
     text = (
-        "They all compare your numbers with ours, yet your decoder decodes well: on two noisy "
+        "They all compare your numbers with ours, yet your decoder decodes well: on noisy "
         f"frames it made {errors[0]:,} symbol errors, and ours {errors[1]:,}. If it is meant to "
         "follow the specification, they show a fault. If it differs by design, as with flooding, "
         'max-product or clipped log ratios, declare "precision": "approximate", and `bmst check` '
@@ -64,6 +66,8 @@ def _is_a_fault(failure: Outcome) -> bool:
     """Whether what was found out about it rules out a departure by design."""
     if not failure.is_explained:
         return False
+    if failure.simplest and max(failure.simplest.outcome.case.drawn.recipe.sizes.values()) > TINY:
+        return True
     causes, needs = set(failure.causes or ()), set(failure.needs or ())
     return bool(causes - BY_DESIGN or needs - OF_THE_DECODER or failure.history != ())
 
@@ -100,16 +104,23 @@ def _would_pass(implementation: Implementation, failures: Sequence[Outcome]) -> 
 def _errors_if_few(
     implementation: Implementation, failure: Outcome, sources: Sources
 ) -> tuple[int, int] | None:
-    """Its symbol errors and ours, with the q of this failure, if it decodes well at two SNRs."""
+    """Its symbol errors and ours, with the q of this failure, if it decodes each trial well."""
     offered = (op for op in ("receive_block", "decode") if op in implementation.declaration.ops)
     op = failure.case.op if failure.case.op == "bicm_decode" else next(offered, None)
-    q = (failure.simplest.outcome if failure.simplest else failure).case.q or 2
-    if not (source := op and sources(op, q, None)):
+    shown = failure.simplest.outcome.case if failure.simplest else failure.case
+    if not (source := op and sources(op, shown.q or 2, None)):
         return None
-    sizes = {"blocks": source.choices["blocks"][-1]} if source.own else TRIAL
+    trials = [TRIAL | {"snr": "working"}, TRIAL | {"snr": "low"}]
+    if source.own:
+        trials = [
+            {"blocks": source.choices["blocks"][-1], "snr": x} for x in ("working", "very low")
+        ]
+    elif shown.drawn:  # The fault may show only in a frame of this shape.
+        shape = {name: getattr(shown.drawn.recipe, name) for name in ("memory", "delay", "blocks")}
+        trials.append(trials[0] | shape | {"block_length": 4000})
     counts = []
-    for snr in ("working", "very low" if source.own else "low"):
-        recipe = replace(plainest(source.choices), snr=snr, **sizes)
+    for trial in trials:
+        recipe = replace(plainest(source.choices), **trial)
         recipe = recipe.within(implementation.declaration.largest)
         (case,) = with_answerers([source.case(source.op, recipe, "trial")])
         if case.withheld:

@@ -9,7 +9,7 @@ from bmst_run.conformance.run.judge import Implementation, exclusion, judge
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.files.shipped import shipped_folder
 
-LEAST_SHARE = 0.75
+LEAST_SHARE = 0.8
 """Of the further cases that either fails, a mistake must answer so many as the program did."""
 WITNESSES = 8
 """So many stored cases are sent, and as many of those that were written for the mistakes."""
@@ -23,9 +23,15 @@ def suspects(failure: Outcome, precision: str, among: Collection[str] = ()) -> l
 
 
 def confirmed(
-    implementation: Implementation, causes: Collection[str], witnesses: Iterable[Outcome]
+    implementation: Implementation,
+    causes: Collection[str],
+    witnesses: Iterable[Outcome],
+    least: int = 0,
 ) -> tuple[str, ...]:
-    """Those of the causes that explain the most of these further outcomes, if that is enough."""
+    """Those of the causes that explain the most of these further outcomes, if that is enough.
+
+    A cause must also explain the `least` number of their failures.
+    """
     precision = implementation.declaration.precision
     mistakes = [each for each in MISTAKES.values() if each.cause in causes]
     votes: dict[str, list[bool]] = {cause: [] for cause in causes}
@@ -37,7 +43,11 @@ def confirmed(
             matching = suspects(outcome, precision, among=causes)
             for cause in causes:
                 votes[cause].append(cause in matching)
-    shares = {cause: sum(own) / len(own) for cause, own in votes.items() if own}
+    shares = {
+        cause: sum(own) / len(own) if own else 1
+        for cause, own in votes.items()
+        if sum(own) >= least
+    }
     enough = max([LEAST_SHARE, *shares.values()])
     return tuple(cause for cause, share in shares.items() if share >= enough)
 

@@ -1,9 +1,10 @@
 """Explaining failures as they are found: where, how large, what they need, and a likely cause."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.families.drawn import Sources, any_code
@@ -17,13 +18,16 @@ from bmst_run.conformance.run.causes import confirmed, stored_witnesses, suspect
 from bmst_run.conformance.run.judge import Implementation, judge
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
-from bmst_run.conformance.run.simplify import fresh_streams, simplest
+from bmst_run.conformance.run.simplify import fresh_streams, simplest, wider_streams
 from bmst_run.core.errors import BmstError
 from bmst_run.protocol.operations import OPERATIONS
 
 EXPLAINED_FAILURES = 10
 MOST_FOR_AN_OPERATION = 3
 MOST_CAUSES = 2
+"""If more mistakes than this fit, the answers do not tell, and none is named."""
+FRESH_FAILURES = 3
+"""The cause of a drawn stream's failure must explain so many more."""
 HISTORIES = (0, 1, 4)
 """The numbers of earlier cases with which a failure is tried again."""
 NEAR_TOLERANCE = 3
@@ -65,7 +69,7 @@ class Explainer:
                 )
         self._tried[_group(case)] += 1
         failure = diagnose(self.implementation, self._repeated(failure), self.sources)
-        failure = replace(failure, hint=hint(failure, self.run) or failure.hint)
+        failure = replace(failure, hint=hint(failure, self.run))
         if like := next((each for each in earlier if _need_the_same(failure, each)), None):
             return replace(failure, same_as=like.case.id)
         if failure.simplest and self.save:
@@ -106,12 +110,19 @@ def _has_the_needs(case: Case, explained: Outcome) -> bool:
         value = getattr(recipe, name)
         return bool(value != getattr(plain, name) if least is None else value > least)
 
-    return all(has(name) for name in explained.simplest.needs if name != "history")
+    return all(has(name) for name in _gist(explained.simplest.needs) if name != "history")
 
 
 def _need_the_same(one: Outcome, other: Outcome) -> bool:
     is_alike = (one.status, one.case.format) == (other.status, other.case.format)
-    return is_alike and one.needs is not None and one.needs == other.needs
+    if not is_alike or one.needs is None or other.needs is None:
+        return False
+    return _gist(one.needs) == _gist(other.needs)
+
+
+def _gist(needs: Mapping[str, str]) -> Mapping[str, str]:
+    """The needs by which failures are told apart. Sizes count only if there is nothing else."""
+    return {name: words for name, words in needs.items() if name not in SIZES} or needs
 
 
 def diagnose(
@@ -123,14 +134,18 @@ def diagnose(
         return failure
     start = failure.case.drawn or _of_the_same_sizes(failure.case, sources, implementation)
     if found := start and simplest(implementation, start, failure.status):
-        witnesses = [judge(implementation, x) for x in fresh_streams(found.outcome.case.drawn)]
-        shown = _with_evidence(implementation, found.outcome, witnesses)
+        drawn = found.outcome.case.drawn
+        fresh = [judge(implementation, each) for each in fresh_streams(drawn)]
+        wider = (judge(implementation, each) for each in wider_streams(drawn, found.needs))
+        shown = _with_evidence(
+            implementation, _with_size(found.outcome, fresh), chain(fresh, wider)
+        )
         found = replace(found, outcome=shown)
-        evidence = {name: getattr(shown, name) for name in ("causes", "hint", "divergence")}
+        evidence = {name: getattr(shown, name) for name in ("causes", "divergence")}
         return replace(failure, simplest=found, needs=found.needs, **evidence)
     if failure.case.follower:  # The faulty implementations are too slow for it, and so is a trace.
         return failure
-    return _with_evidence(implementation, failure, None)
+    return _with_evidence(implementation, _with_size(failure, ()), None)
 
 
 def _of_the_same_sizes(
@@ -150,7 +165,7 @@ def _of_the_same_sizes(
 
 
 def _with_evidence(
-    implementation: Implementation, failure: Outcome, witnesses: Sequence[Outcome] | None
+    implementation: Implementation, failure: Outcome, witnesses: Iterable[Outcome] | None
 ) -> Outcome:
     """Add the trace and the causes. The witnesses are by default some stored cases."""
     found, answer, precision = (
@@ -167,17 +182,14 @@ def _with_evidence(
         divergence = trace.localise(implementation, case)
     likely = suspects(replace(failure, case=case), precision)
     further = stored_witnesses(implementation, case, likely) if witnesses is None else witnesses
-    causes = confirmed(implementation, likely, further)
-    crowd = f"{len(causes)} known mistakes give these answers" * (len(causes) > MOST_CAUSES)
-    size = _size(failure, witnesses or ())
-    return replace(
-        failure, divergence=divergence, causes=causes[:MOST_CAUSES], hint=crowd, size=size
-    )
+    causes = confirmed(implementation, likely, further, 0 if witnesses is None else FRESH_FAILURES)
+    return replace(failure, divergence=divergence, causes=causes * (len(causes) <= MOST_CAUSES))
 
 
-def _size(failure: Outcome, witnesses: Sequence[Outcome]) -> str:
-    """How large the difference is. It is called small only if that of the witnesses is too."""
-    assert failure.difference
+def _with_size(failure: Outcome, witnesses: Sequence[Outcome]) -> Outcome:
+    """Say more of how large the difference is. It is small only if that of the witnesses is too."""
+    if not failure.difference:
+        return failure
     case, spot, size = failure.case, failure.spot, failure.size
     is_followed = case.drawn and case.op in TWIN_DECODERS and not case.format
     if spot and is_followed and "iterations" in failure.difference.path:
@@ -187,7 +199,7 @@ def _size(failure: Outcome, witnesses: Sequence[Outcome]) -> str:
             size += f"; our stopping test was {distance:.2g} from its threshold" * (distance < 1e9)
     excesses = [each.excess for each in (failure, *witnesses) if each.status.is_failure]
     is_small = all(1 < excess <= NEAR_TOLERANCE for excess in excesses)
-    return size + ". So near the tolerance, it is probably rounding" * is_small
+    return replace(failure, size=size + ", so it is probably rounding" * is_small)
 
 
 def hint(failure: Outcome, run: Sequence[Outcome]) -> str:

@@ -4,20 +4,24 @@ One setting at a time is made plainer, and the change is kept if a stream of tha
 What cannot be made plain is what the failure *needs*.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
+from itertools import product
 from typing import Any
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.sizes import ALPHABETS
+from bmst_run.conformance.families.drawn import TINY_WORK
 from bmst_run.conformance.families.stored import for_a_file
 from bmst_run.conformance.families.suite import with_answerers
+from bmst_run.conformance.recipes.draws import random_recipe
 from bmst_run.conformance.recipes.recipe import SIZES, Recipe
 from bmst_run.conformance.recipes.source import Drawn, Source
 from bmst_run.conformance.run.judge import Implementation, judge
 from bmst_run.conformance.run.outcome import Outcome, Simplest, Status
 from bmst_run.conformance.run.pace import Pace
+from bmst_run.spec.randomness import SplitMix64
 
 MOST_RUNS = 200
 """The most streams that are sent for one failure."""
@@ -34,20 +38,20 @@ class _OutOfRuns(Exception):
 def simplest(implementation: Implementation, start: Drawn, status: Status) -> Simplest | None:
     """The simplest stream near `start` that gets this status in a fresh process, if one does.
 
-    The program is restarted before each stream only if the failure turns out to depend on
-    earlier requests. Those must then be in the stream's own history.
+    A stream must not fail through the streams before it. So the program is restarted for each
+    one that has a history, and for all of them if the result does not fail in a fresh process.
     """
     search = _Search(implementation, start.source, status, start.recipe, start.seed)
     with suppress(_OutOfRuns):
         implementation.close()
         if search.keeps(start.recipe):
             search.simplify()
-            if search.fails_afresh():
+            if search.is_cut_short or search.fails_afresh():
                 return search.result()
         search = replace(search, failure=None, needs={}, restarts=True)
         histories = dict.fromkeys([start.recipe.history, *start.source.choices["history"]])
         if any(search.keeps(replace(start.recipe, history=each)) for each in histories):
-            search.simplify()
+            search.simplify(always_restarts=True)
     return search.result()
 
 
@@ -55,6 +59,18 @@ def fresh_streams(drawn: Drawn) -> Iterator[Case]:
     """Streams of the same recipe that the search has not seen."""
     source, recipe, _ = drawn
     return (_case(source, recipe, f"fresh {number}") for number in range(_streams(recipe)))
+
+
+def wider_streams(drawn: Drawn, needs: Collection[str]) -> Iterator[Case]:
+    """Tiny streams that have what a failure needs, and whose other settings are drawn anew."""
+    source, recipe, _ = drawn
+    choices = dict(source.choices)
+    for name in {*needs, "q", "bicm"}:
+        value = getattr(recipe, name)
+        choices[name] = [value, *(x for x in choices.get(name, ()) if name in SIZES and x > value)]
+    for number in range(STREAMS * (recipe.work <= TINY_WORK)):
+        wider = random_recipe(choices, SplitMix64(number), TINY_WORK)
+        yield _case(source, wider, f"wider {number}")
 
 
 def _case(source: Source, recipe: Recipe, seed: str) -> Case:
@@ -90,15 +106,13 @@ class _Search:
         words = {name: self.recipe.in_words(name) for name in needed}
         return Simplest(self.failure, words, self.runs, self.is_cut_short)
 
-    def simplify(self) -> None:
+    def simplify(self, always_restarts: bool = False) -> None:
         """Two rounds, as one setting may go only after another has."""
         with suppress(_OutOfRuns):
-            for most_values in (MOST_VALUES, 1):
-                for name in (each.name for each in fields(Recipe)):
-                    values = self._plainer(name)[:most_values]
-                    self.needs[name] = (
-                        self._shrink(name) if name in SIZES else self._try(name, values)
-                    )
+            for most_values, setting in product((MOST_VALUES, 1), fields(Recipe)):
+                name, values = setting.name, self._plainer(setting.name)[:most_values]
+                self.restarts = always_restarts or self.recipe.history != "none"
+                self.needs[name] = self._shrink(name) if name in SIZES else self._try(name, values)
 
     def fails_afresh(self) -> bool:
         assert self.failure
