@@ -52,8 +52,10 @@ nav:
       - two-phase.md
       - equations.md
   - Check an implementation:
+      - first-verdict.md
       - checking.md
       - own-code.md
+      - drawn-streams.md
       - lock-step.md
       - protocol.md
       - vectors.md
@@ -61,6 +63,7 @@ nav:
       - approximate.md
       - export.md
       - strength.md
+      - mistakes.md
       - examples/c/README.md
       - examples/js/README.md
       - examples/verilog/README.md

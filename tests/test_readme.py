@@ -10,6 +10,7 @@ from bmst_run.analysis.paper import PAPER_ROWS
 from bmst_run.analysis.verdicts import Verdict, check_row
 from bmst_run.conformance.model.mistakes import MISTAKES
 from bmst_run.core import limits
+from bmst_run.protocol.operations import OPERATIONS
 from tests.conftest import ROOT
 
 README = " ".join((ROOT / "README.md").read_text("utf-8").split())
@@ -40,7 +41,7 @@ def test_the_codes_that_meet_their_target():
 def test_the_vectors_and_the_mistakes_are_counted_rightly():
     files = json.loads((ROOT / "vectors/manifest.json").read_text())["files"]
     cases = sum(file.get("cases", 0) for file in files.values())
-    operations = sum("/" not in name for name in files)
+    operations = sum(name.removesuffix(".json") in OPERATIONS for name in files)
     assert f"{cases:,} cases for {operations} operations" in README
     assert f"all {len(MISTAKES)} faulty" in README
 

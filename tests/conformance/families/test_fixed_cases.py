@@ -9,7 +9,7 @@ from bmst_run.conformance.case.files import load_cases
 from bmst_run.conformance.case.formats import FORMATS
 from bmst_run.conformance.model import FloatModel
 from bmst_run.conformance.model.mistakes import MISTAKES
-from bmst_run.conformance.run.diagnosis import with_diagnoses
+from bmst_run.conformance.run.diagnosis import diagnose
 from bmst_run.conformance.run.judge import exclusion, judge
 from bmst_run.conformance.run.outcome import Status
 from bmst_run.conformance.run.pytest_adapter import InProcess
@@ -72,6 +72,7 @@ def test_a_word_too_short_for_an_erased_frame_is_judged_by_the_reference():
     narrow = {"format": FixedPoint(2, 3), "largest": SMALL}
     right = serving(FloatModel(), ["fixed_decode"], **narrow)
     cases = [x for x in made_for(right.declaration) if x.is_large and "lock-step" not in x.id]
+    cases = [case for case in cases if not case.drawn]
     report = Report(right.declaration, [], list(run_cases(right, cases)), len(cases), str)
     assert report.passed
     assert "passed up to n = 40, m = 3, N = 3, d = 5, L = 12" in report.verdict
@@ -128,7 +129,7 @@ def test_a_failure_names_the_first_wrong_message_and_its_cause(ops):
     faulty = serving(mistake(), [*ops, "fixed_decode_trace"])
     cases = [case for case in made_for(faulty.declaration, "quick") if case.op == ops[-1]]
     case = next(case for case in cases if case.id.endswith("/soft"))
-    (outcome,) = with_diagnoses(faulty, list(run_cases(faulty, [case])))
+    outcome = diagnose(faulty, judge(faulty, case))
     assert outcome.divergence.startswith(
         "first diverges in window 0, iteration 1, layer 1 (rising), `+` node"
     )

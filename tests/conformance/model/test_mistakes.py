@@ -102,4 +102,4 @@ def test_the_manual_lists_the_mistakes(generated):
         cases = HUNTERS[name]
         lines.append(f"| `{name}` | {mistake.summary} | {len(cases)} | `{cases[0].id}` |")
     headline = f"The vectors catch all {len(MISTAKES)}."
-    generated("strength.md", "mistakes", "\n".join([headline, "", *lines]))
+    generated("mistakes.md", "mistakes", "\n".join([headline, "", *lines]))

@@ -1,11 +1,11 @@
-/* A streaming BMST-RUN receiver, written from the manual alone.
+/* A streaming BMST-RUN receiver, which a model wrote from the manual alone.
  *
  *   cc -O2 rx.c -o rx -lm
  *
  * Environment:
  *   VARIANT=f32|f32low|f64|f64low|log32|log64   the arithmetic (default f32)
  *   NO_POSTERIORS=1                             never send posteriors
- *   BUG=1..28                                   a planted bug (f32 only; see BUGS.md)
+ *   BUG=1..28                                   a planted bug (f32 only; receiver.py lists them)
  *
  * Part 1 is the protocol. Part 2 is the decoder: the file includes itself to
  * compile that part once for each number type.

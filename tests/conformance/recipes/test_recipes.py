@@ -36,7 +36,8 @@ def test_in_the_shipped_streams_each_pair_of_settings_meets(op):
     shipped = {case.id: case for case in load_cases(shipped_folder() / "drawn.json")}
     cases = [case for case in stored_drawn_cases(op) if "/bicm/" not in case.id]
     assert all(shipped[case.id].sizes["n"] == case.sizes["n"] for case in cases)
-    choices, recipes = {**cases[0].drawn.source.choices, **STORED}, [x.drawn.recipe for x in cases]
+    choices = {name: STORED.get(name, x) for name, x in cases[0].drawn.source.choices.items()}
+    recipes = [case.drawn.recipe for case in cases]
     for a, b in combinations(choices, 2):
         met = {(getattr(recipe, a), getattr(recipe, b)) for recipe in recipes}
         assert met == set(product(choices[a], choices[b])), (a, b)

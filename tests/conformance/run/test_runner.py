@@ -1,9 +1,8 @@
 import pytest
 
 from bmst_run.conformance.case.case import Request
-from bmst_run.conformance.run.diagnosis import most_telling
 from bmst_run.conformance.run.judge import judge
-from bmst_run.conformance.run.runner import run_cases
+from bmst_run.conformance.run.runner import in_running_order, run_cases
 from bmst_run.conformance.run.selection import select
 from bmst_run.core.errors import BmstError
 from tests.conformance.run.samples import Scripted, case
@@ -83,16 +82,10 @@ def test_a_run_holds_on_to_nothing_that_a_child_could_make_large():
     assert (wrong.answer, broken.breakdown.__traceback__) == (None, None)
 
 
-def test_small_valid_cases_are_shown_first_and_operations_take_turns():
-    cases = [
-        case("wrong/invalid", output=None, error="wrong_length"),
-        case("wrong/large", input={"x": [0] * 9}),
-        case("crash/largest", input={"x": [0] * 99}),
-        case("right/a"),
-        case("wrong/small", input={"x": [0]}),
-    ]
-    shown = [each.case.id for each in most_telling(list(run_cases(Scripted(), cases)))]
-    assert shown == ["wrong/small", "crash/largest", "wrong/large", "wrong/invalid"]
+def test_single_stages_run_first_and_then_drawn_streams():
+    cases = [case("decode/a"), case("decode/b", drawn=True), case("encode/c", tier="standard")]
+    ordered = in_running_order([*cases, case("encode/d")])
+    assert [each.id[-1] for each in ordered] == list("dbac")
 
 
 SUITE = [case(id) for id in ("a/x/1", "a/y/2", "b/x/3", "c/x/4")]

@@ -27,6 +27,7 @@ DECODING = ("decode", "bicm_decode", "receive_block", *FIXED_DECODERS, *SELDOM_O
 TINY_WORK, QUICK_WORK, STANDARD_WORK = 0.04, 0.2, 2
 """The most work of a stream, in seconds of the reference."""
 STORED: Choices = {
+    "points": ("regular", "irregular", "circle"),
     "rate": ((1, 2), (1, 1), (1, 3), (3, 7)),
     "iterations": (1, 2, 12),
     "blocks": (1, 2, 3, 7),
@@ -34,7 +35,7 @@ STORED: Choices = {
     "memory": (0, 1, 2, 3),
     "block_length": (1, 7),
 }
-"""The stored streams have fewer sizes, so that their file stays small."""
+"""The stored streams have fewer sizes, so that their file stays small, and no shared point."""
 
 
 @dataclass(frozen=True)
@@ -164,7 +165,8 @@ def stored_drawn_cases(op: str) -> list[Case]:
     for is_bicm in (False, True)[: 1 + (op == "receive_block")] * (op not in SELDOM_OFFERED):
         source = Source(op, choices_for(op, ALPHABETS, is_bicm), format)
         folder = f"{name_of(format)}/" if format else "bicm/" * is_bicm
-        for index, recipe in enumerate(pairwise_recipes({**source.choices, **STORED}, TINY_WORK)):
+        fewer = {name: STORED.get(name, values) for name, values in source.choices.items()}
+        for index, recipe in enumerate(pairwise_recipes(fewer, TINY_WORK)):
             seed = f"{folder}pairs-{index}"
             cases.append(replace(source.case(f"{op}/drawn/{seed}", recipe, seed), file="drawn"))
     return cases

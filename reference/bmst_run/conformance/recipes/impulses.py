@@ -54,7 +54,7 @@ def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix6
             node = nodes[(-1, 0, random.below(len(nodes)))[random.below(3)]]
             more = misled_by(*node)
             together = misled.union(more)
-            if len(symbols_on(*node)) > 2 and len(together) == len(misled) + len(more):
-                if all(is_outvoted(symbol, together) for symbol in together):
-                    impulses, misled = impulses | {node}, together
+            is_apart = len(symbols_on(*node)) > 2 and len(together) == len(misled) + len(more)
+            if is_apart and all(is_outvoted(symbol, together) for symbol in together):
+                impulses, misled = impulses | {node}, together
     return impulses
