@@ -11,7 +11,6 @@ from typer.testing import CliRunner
 
 from bmst_run import BmstError, Codec
 from bmst_run.cli.app import app
-from bmst_run.files.array_text import table_in
 from tests.conftest import needs_compiler
 from tests.test_api import on_a_terminal
 
@@ -105,9 +104,8 @@ def test_a_batch_keeps_its_axis():
 
 def test_a_dither_that_is_not_used_gets_a_warning(caplog):
     bmst("decode --samples v7.mat --gains v7.mat --snr 13 -o out.npy")
-    assert caplog.messages == [
-        "v7.mat also holds 'dither', which is used only if you pass --dither v7.mat"
-    ]
+    advice = "v7.mat also holds 'dither', which is used only if you pass --dither v7.mat"
+    assert caplog.messages[0] == advice
 
 
 @pytest.mark.parametrize(
@@ -124,6 +122,16 @@ def test_a_dither_that_is_not_used_gets_a_warning(caplog):
         ("decode --likelihoods pickled.npy", "pickled objects"),
         ("decode --samples v7.mat --noise-variance 0,5", "neither a number nor a file"),
         ("decode --likelihoods v7.mat:likelihoods -o v7.mat", "also an input"),
+        ("decode --likelihoods v7.mat -o out.cf32", "is for signals"),
+        ("decode --likelihoods v7.mat --dither-seed 1", "only go with --samples"),
+        ("decode --likelihoods v7.mat --scale 2", "for samples or LLRs"),
+        ("decode --samples v7.mat --snr 3 --scale nan", "a number other than 0"),
+        ("decode --samples v7.mat --snr 3 --ebn0 3", "or --ebn0"),
+        ("decode --samples v7.mat --ebn0 inf", "Eb/N0 must be finite"),
+        ("decode --samples v7.mat --snr 3 --dither 0 --dither-seed 0", "either --dither or"),
+        ("decode --samples v7.mat --snr 3 --dither-seed -1", "seed must be at least 0"),
+        ("encode --message v7.mat --dither-seed 0", "add --modulate"),
+        ("encode --message batch.npy -o out.cf32", "cannot hold a batch"),
         ("decode --likelihoods v7.mat -o out.xlsx", "end its name in"),
         ("encode --message batch.npy", "cannot hold a batch"),
         ("encode --message v7.mat --dither v7.mat", "add --modulate"),
@@ -143,38 +151,3 @@ def test_a_refusal_leaves_the_output_as_it_was(line, words):
 @pytest.mark.slow
 def test_a_terminal_sees_progress():
     assert b"Decoding" in on_a_terminal("decode", "code.json", "--likelihoods", "v7.mat", "-o", "u")
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "0.5 -2\n3 4e1",
-        "  0.5,  -2,\n\n3, 40 # last\n,,",
-        "My capture 2\nI;Q\n0,5;−2\n3;4,0E+01",
-        "0,5\t-2\n3\t40",
-        "0,5 -2\n3 40",
-        '% saved\nsep=,\n"0.5","-2"\n"3","40"',
-        "0,1\n0.5,-2\n3,40",
-        "0.5 + 0i  -2 - 0i\n(3+0j) 40",
-    ],
-)
-def test_text_as_people_save_it(text):
-    assert table_in(text).tolist() == [[0.5, -2], [3, 40]]
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("1 2\n3", "line 2 has 1 numbers, and line 1 has 2"),
-        ("1,,2", "line 1, column 2: '' is not"),
-        ("1\t\t2", "line 1, column 2: '' is not"),
-        ("O 1 2\n1 1 1", "line 1, column 1: 'O' is not"),
-        ("1\n#N/A\n2", "line 2, column 1"),
-        ("#N/A\n2", "line 1, column 1"),
-        ("1 (2.5)", "column 2: '.2.5.' is not"),
-        ("# nothing", "no numbers"),
-    ],
-)
-def test_damaged_text_is_refused_at_its_place(text, words):
-    with pytest.raises(BmstError, match=words):
-        table_in(text)

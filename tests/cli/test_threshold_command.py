@@ -19,7 +19,7 @@ QAM = "design 16-qam --rate 239/255 --memory 2 --copies 1 -o code.json"
 def test_a_short_delay_is_warned_of_but_not_in_the_file(bmst):
     assert "d = 3m = 6 is too short" in bmst(f"{QAM} --json")["warning"]
     assert "warning" not in json.loads(Path("code.json").read_text())["design"]
-    assert "warning" not in bmst(f"{QAM} --delay 20")
+    assert "warning" not in bmst(f"{QAM} --delay 20 --json")
 
 
 @pytest.mark.slow

@@ -50,6 +50,29 @@ def test_an_array_means_the_same_however_it_is_held(held):
     assert_same(found, codec.decode(**channel), rtol=0)
 
 
+@pytest.mark.parametrize("name", ["3-pam", "4-qam"])
+@pytest.mark.parametrize("flat", [np.ravel, lambda x: x.reshape(-1, 1), lambda x: list(x.flat)])
+def test_a_frame_may_be_one_flat_list(name, flat):
+    codec = codec_of(name)
+    frame = noisy(codec)
+    symbols, (y, variance, dither) = codec.encode(frame.message), frame.channel.values()
+    assert (codec.encode(flat(frame.message)) == symbols).all()
+    signals = codec.modulate(flat(symbols), flat(dither))
+    assert np.array_equal(signals, flat(codec.modulate(symbols, dither)))
+    found = codec.decode(samples=flat(y), noise_variance=variance, dither=flat(dither))
+    assert_same(found, codec.decode(**frame.channel), rtol=0)
+    assert_same(codec.decode(frame.likelihoods.reshape(-1, codec.q)), found)
+
+
+def test_a_message_may_be_values_of_a_simulator():
+    LogicArray = pytest.importorskip("cocotb.types").LogicArray
+    codec, binary = codec_of("4-pam", B=1), codec_of("bpsk", B=2)
+    assert (codec.encode([[LogicArray("10"), LogicArray("11")]]) == codec.encode([[2, 3]])).all()
+    assert (binary.encode([LogicArray("1000")]) == binary.encode([[1, 0, 0, 0]])).all()
+    with pytest.raises(BmstError, match=re.escape("message[0][1] = None is not a number")):
+        codec.encode([[LogicArray("10"), LogicArray("1X")]])
+
+
 def test_bits_and_hard_decisions_may_be_truth_values():
     codec = codec_of("bpsk")
     message = noisy(codec).message
@@ -132,10 +155,10 @@ def test_a_refusal_names_the_array_the_position_and_the_shape(arguments, code, w
     ("call", "words"),
     [
         (lambda: codec_of().encode(np.full((2, 8), 3)), "message[0][0] = 3 is outside 0..2"),
-        (lambda: codec_of().encode(np.zeros(16)), "expected [L][8]"),
+        (lambda: codec_of().encode(np.zeros(17)), "17 signals do not fill blocks of 8"),
         (lambda: codec_of().encode(np.zeros((0, 8))), "at least one block"),
         (lambda: codec_of().encode(np.broadcast_to(0, (10**8, 8))), "past the limit"),
-        (lambda: codec_of().modulate(np.zeros((12, 1))), "expected [L+m][12]"),
+        (lambda: codec_of().modulate(np.zeros((12, 2))), "expected [L+m][12]"),
         (lambda: codec_of("4-qam").decode(**Y), "complex [L+m][12], or real [L+m][12][2]"),
         (lambda: codec_of(format="6,2").decode(ONES), "not likelihoods"),
         (lambda: codec_of(format="6,2").decode(costs=ONES / 2), "0.5 is not an integer"),

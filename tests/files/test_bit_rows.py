@@ -2,8 +2,17 @@
 
 import pytest
 
-from bmst_run.files.bit_rows import bit_rows
+from bmst_run.files.bit_rows import read_matrix
 from tests.spec.strategies import refused
+
+
+@pytest.fixture
+def bit_rows(tmp_path):
+    def read(text):
+        (tmp_path / "matrix").write_text(text)
+        return read_matrix(str(tmp_path / "matrix")).rows
+
+    return read
 
 
 @pytest.mark.parametrize(
@@ -23,7 +32,7 @@ from tests.spec.strategies import refused
         "G = [0 1 1\n     1 0 1];",
     ],
 )
-def test_one_matrix_in_many_forms(text):
+def test_one_matrix_in_many_forms(bit_rows, text):
     assert bit_rows(text) == [[0, 1, 1], [1, 0, 1]]
 
 
@@ -38,6 +47,6 @@ def test_one_matrix_in_many_forms(text):
         ("nothing", "no row"),
     ],
 )
-def test_what_is_not_a_matrix_of_bits_is_refused(text, cause):
+def test_what_is_not_a_matrix_of_bits_is_refused(bit_rows, text, cause):
     with refused("bad_file", cause):
         bit_rows(text)

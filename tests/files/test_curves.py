@@ -49,6 +49,7 @@ def read(tmp_path):
         "snr_db,ber\n0,0.0786\n2.5,0.0375",
         "BER of my decoder, 2 runs\n\nSNR (dB);BER;note\n0;7,86E-02;slow\n2,5;0,0375;\n;;\n",
         "# SNR [dB] BER\n0.0e+00 7.86e-02\n2.5e+00 3.75e-02",
+        "SNR\t# errors\tBER\n0\t786\t0.0786\n2.5\t375\t0.0375 # last",
         "% snr ber\n0,0.0786\n2.5,0.0375",
         '"BER","SNR"\n"0,0786","0"\n"0,0375","2,5"',
         "| SNR | BER |\n|---|---|\n| 0 | 0.0786 |\n| 2.5 | 0.0375 |",
@@ -79,7 +80,7 @@ def test_aff3ct(read):
 @pytest.mark.parametrize(
     ("text", "code", "cause"),
     [
-        ("0,0.0786\n2,0.0375", "bad_file", "no header that names an SNR"),
+        ("0,0.0786\n2,0.0375", "bad_file", "no header that names an SNR.*such as snr_db,ber"),
         ("snr,fer\n0,0.5", "bad_file", "ser or ber"),
         (AFF3CT * 2, "bad_file", "line 19 starts a second curve"),
         ("m,snr,ber\n1,0,0.1\n2,0,0.01", "bad_file", "an SNR stands in it twice"),

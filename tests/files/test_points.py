@@ -145,6 +145,11 @@ def test_json_of_pandas(read, orient):
         ("3\n1\n-1\n-3", LINE[::-1]),
         ('{"0": -3, "1": -1, "3": 1, "2": 3}', GRAY),
         ("I,Q\n1+1j\n-1-1j", [(1, 1), (-1, -1)]),
+        ("3,3,#corner\n1,1\n-1,1\n-3,-3", [(3, 3), (1, 1), (-1, 1), (-3, -3)]),
+        ("# I Q\n0,1\n1,5\n-2,3", [(0, 1), (1, 5), (-2, 3)]),
+        ("3 #outer\n1%inner\n-1\n-3", LINE[::-1]),
+        ("4 PAM levels\n-3\n-1\n1\n3", LINE),
+        ("# Q I\n1,0.5\n1,-0.5\n-1,-1.5\n-2,1.5", PLANE),
         ("3\n2\n1\n0", [(3,), (2,), (1,), (0,)]),
         ("0\n1\n2\n3", [(0,), (1,), (2,), (3,)]),
     ],
@@ -241,6 +246,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, flag, op
                 '""',
             )
         ),
+        ("3,3,corner\n1,1\n-1,1\n-3,-3", "bad_file", "line 1 has 3 cells.*put # before a note"),
+        ("3 outer\n1\n-1\n-3", "bad_file", "line 1 has 2 cells.*put # before a note"),
+        ("4 outer point\n2\n0\n-2\n-4", "bad_file", "line 1 has 3 cells"),
+        ("label,x\n0,-1\n1,0\n3,1", "not_a_permutation", "column 1"),
         ("-3\touter left\n-1\n1\n3", "bad_file", "line 1"),
         ("=1+1\n2\n3", "bad_file", "line 1, column 1"),
         ("1.5,1\n#N/A,2\n3.5,3", "bad_file", "line 2, column 1"),
@@ -296,6 +305,12 @@ def test_a_point_that_rounding_hides_gets_one_warning(read, caplog):
     np.savetxt(text := io.StringIO(), np.exp(1j * np.linspace(0, 2 * np.pi, 5)))
     assert len(read(text.getvalue())) == 5
     assert ["symbols 0 and 4" in message for message in caplog.messages] == [True]
+
+
+@pytest.mark.parametrize("title", ["4 niveaux", "outer 5"])
+def test_a_title_that_could_be_a_point_gets_a_warning(read, caplog, title):
+    assert read(f"{title}\n-3\n-1\n1\n3") == LINE
+    assert caplog.messages == [f"line 1, '{title}', is taken as a title or a note"]
 
 
 def test_repeated_points_must_be_asked_for(read):

@@ -63,6 +63,23 @@ SURE = [
     "let pi = vec![2, 0, 5, 1, 3, 4];",
     "import numpy as np / pi = np.array([2, 0, 5, 1, 3, 4], dtype=np.int16)",
     "pi = {1: 0, 0: 2, 2: 5, 3: 1, 4: 3, 5: 4}",
+    *(
+        f"pi = {call.format(PI)}"
+        for call in (
+            "torch.LongTensor({})",
+            "torch.as_tensor({}, device='cuda:0')",
+            "pd.Series({}, name='pi')",
+            "bytes({})",
+            "array('H', {})",
+            "np.array({}, dtype=np.dtype('u2'), ndmin=1)",
+            "list(map(int, {}))",
+            "Int32Array.from({});",
+            "Object.freeze({});",
+            "new Uint8Array({});",
+            "{} as const;",
+        )
+    ),
+    "const pi = Uint16Array.of(2, 0, 5, 1, 3, 4);",
     "p = [3 1 6 ... / 2 4 5]';",
     "p <- c(3, 1, 6, 2, 4, 5)",
     "output,input / 1,0 / 3,1 / 0,2 / 4,3 / 5,4 / 2,5",
@@ -89,6 +106,8 @@ SURE = [
     "; a ROM / memory_initialization_radix=2; bits / memory_initialization_vector= / "
     "010, 000, 101, / 001, 011, 100;",
     "% two / lines % / " + MIF.format("BIN", "3 : 001 011 100; / 0 : 010; -- first / 1 : 0 101;"),
+    MIF.format("DEC", "0 : 2 0 -3 1 3 -4;"),
+    "output,input; # as on the board / 1,0; / 3,1; / 0,2; / 4,3; / 5,4; / 2,5;",
 ]
 
 
@@ -108,6 +127,8 @@ def test_one_table_with_no_warning(read, caplog, text):
         ("pi,inverse / 3,2 / 1,4 / 6,1 / 2,5 / 4,6 / 5,3", "inverse is left out"),
         ("pi: 2 0 5 1 3 4 / pi_inv: 1 3 0 4 5 2", "pi_inv is left out"),
         ("input,output / 0,1 / 1,3 / 2,0 / 3,4 / 4,5 / 5,2", "one input place to one output"),
+        ("pi = Interleaver([2, 0, 5, 1, 3, 4])", "passes through a call"),
+        ("2 / 0 / 5 / 6 is left out / 1 / 3 / 4", "line 4, '6 is left out', is taken as"),
         ("2 / 0 / 5 / 1 / 3 / 4 / 0 / 0", "2 of its zeros"),
         ("3 1 6 2 4 5 0 0", "2 of its zeros"),
         (MIF.format("UNS", "[0..7] : 0; / 0 : 2 0 5 1 3 4;"), "2 of its zeros"),
@@ -182,6 +203,8 @@ def test_a_hexadecimal_table_that_starts_with_ten(read):
     ("text", "cause"),
     [
         ("p = fliplr([4 3 1 5 0 2]);", r"line 1: 'fliplr' is not a number.*\$writememh"),
+        ("p = np.argsort([1, 3, 0, 4, 5, 2])", "'np.argsort' is not a number"),
+        ("p = pd.Series([0, 2, 1], index=[1, 0, 2])", "does more than hold"),
         ("p = [4, 3, 1, 5, 0, 2][::-1]", "p is computed"),
         ("p = [2 0 5 1 3 4] + 1;", "p is computed"),
         ("p = [4 3 1 5 0 2]; / p = p(end:-1:1);", "line 2: p is set more than once"),

@@ -76,6 +76,11 @@ def test_as_a_spreadsheet_saves_it(tmp_path, content, encoding):
     assert read(tmp_path, content, encoding) == RESULTS
 
 
+def test_a_row_of_one_number_is_left_out_with_a_warning(tmp_path, caplog):
+    assert read(tmp_path, saved([*ROWS, ["3.5"]])) == RESULTS
+    assert caplog.messages == [f"line {len(ROWS) + 1} has only one cell, and is left out"]
+
+
 def test_an_unknown_code_page_is_not_guessed(tmp_path):
     with refused("bad_file", "UTF-8"):
         read(tmp_path, with_cell("label", "é"), "cp1252")

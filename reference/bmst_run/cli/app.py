@@ -1,6 +1,7 @@
 """The `bmst` command: its subcommands, and how it ends."""
 
 import gc
+import logging
 import os
 import sys
 import sysconfig
@@ -26,7 +27,7 @@ from bmst_run.cli.commands import (
     threshold,
     vectors,
 )
-from bmst_run.cli.output import warn
+from bmst_run.cli.output import Warnings, warn
 from bmst_run.core.errors import BmstError
 
 app = typer.Typer(
@@ -81,6 +82,7 @@ def _options(
 def main() -> None:
     """Run the command. A refusal becomes one line on standard error, and an exit status."""
     gc.set_threshold(100_000)  # A large frame is a million lists, and none is in a cycle.
+    logging.lastResort = Warnings(logging.WARNING)
     # So that `-- bmst serve` works from an environment that is not activated.
     os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
     try:

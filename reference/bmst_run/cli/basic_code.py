@@ -120,4 +120,5 @@ def _doubt_the_kind(
         return
     advice = "pass --parity-check if it is H, or --generator if it is not"
     require(not is_called_H, "bad_file", f"it seems to hold a parity-check matrix: {advice}")
-    warn(f"{source} is taken as a generator, but also fits as a parity-check matrix: {advice}")
+    doubt = f"{source} is taken as a generator, but also fits as a parity-check matrix"
+    warn(f"warning: {doubt}: {advice}")

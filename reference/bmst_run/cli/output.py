@@ -1,6 +1,7 @@
 """Printing. Text is never read as markup, and a pipe gets no colour, boxes or progress bars."""
 
 import json
+import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -27,8 +28,18 @@ def say(text: object = "", style: str | None = None) -> None:
 
 
 def warn(text: object) -> None:
-    """Print a line on standard error."""
+    """Print a line on standard error. One that doubts the input or the result starts `warning:`."""
     _write(sys.stderr, text, None)
+
+
+class Warnings(logging.Handler):
+    """Prints what the package logs in the one form of a warning: `warning: ...` on standard error.
+
+    A record with `is_note` only tells what is going on, and has no such word.
+    """
+
+    def emit(self, record: logging.LogRecord) -> None:
+        warn("warning: " * (not hasattr(record, "is_note")) + record.getMessage())
 
 
 def print_json(value: Any) -> None:

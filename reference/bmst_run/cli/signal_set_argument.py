@@ -118,7 +118,7 @@ def _warn_of_unused_code(set_name: str, arguments: dict[str, Any]) -> None:
         "--channel rayleigh": arguments.get("channel") == "awgn" != system.channel,
     }
     if options := " ".join(option for option, is_missing in differs.items() if is_missing):
-        warn(f"Only the points of {set_name} are used. For its code, add {options}.")
+        warn(f"warning: only the points of {set_name} are used. For its code, add {options}.")
 
 
 def as_read(signals: "SignalSet") -> str:

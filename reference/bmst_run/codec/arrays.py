@@ -5,6 +5,7 @@ A refusal names the array, the first position at fault, and the shape that was e
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Sequence
 from contextlib import suppress
@@ -100,15 +101,20 @@ class Given:
     def leading(self, block: Sequence[int], counts: Sequence[int]) -> tuple[int, ...]:
         """The axes in front of those of a block. Their number must be one of `counts`.
 
-        MATLAB drops a last axis of length 1, so a block of one number may lack it.
+        MATLAB drops a last axis of length 1, so a block of one number may lack it. A list of
+        signals stands for its blocks, so the caller must reshape the values.
         """
         shape: tuple[int, ...] = self.values.shape
         shape += (1,) * (tuple(block) == (1,) and shape[-1:] != (1,))
         count = len(shape) - len(block)
-        if count not in counts or shape[count:] != tuple(block):
-            is_turned = count in counts and shape[::-1][count:] == tuple(block)
-            raise self.wrong_shape(". Its axes seem to be in reverse order" * is_turned)
-        return shape[:count]
+        if count in counts and shape[count:] == tuple(block):
+            return shape[:count]
+        if 1 in counts and (signals := listed_signals(self.values, math.prod(block[1:]))):
+            if signals % block[0]:
+                raise self.wrong_shape(f", or a list, but {unfilled(signals, block[0])}")
+            return (signals // block[0],)
+        is_turned = count in counts and shape[::-1][count:] == tuple(block)
+        raise self.wrong_shape(". Its axes seem to be in reverse order" * is_turned)
 
     def spread(self, values: Array, shape: tuple[int, ...]) -> Array:
         """These values, which stand for its own, as one for each of the signals of `shape`.
@@ -124,8 +130,27 @@ class Given:
             ours in (1, theirs) for ours, theirs in zip(values.shape, shape, strict=True)
         )
         if not (stretches or values.shape == shape[len(shape) - values.ndim :]):
-            raise self.wrong_shape()
+            sizes = {math.prod(shape[i:]): shape[i:] for i in range(len(shape))}
+            is_unsure = len(shape) > 2 and values.size in shape[:-1]  # It may mean the frames.
+            if is_unsure or listed_signals(values, 1) not in sizes.keys() - {0}:
+                raise self.wrong_shape()
+            values = values.reshape(sizes[values.size])
         return np.broadcast_to(values, shape)
+
+
+def listed_signals(values: Array, width: int) -> int:
+    """How many signals of `width` numbers an array lists one after another, or else 0.
+
+    A capture is such a list, and so is a table that stands for three axes.
+    """
+    is_list = values.ndim == 1 or (values.ndim == 2 and 1 in values.shape)
+    is_listed = is_list if width == 1 else values.ndim == 2 and values.shape[1] == width
+    return values.size // width if is_listed else 0
+
+
+def unfilled(signals: int, n: int) -> str:
+    """In words, that a list of signals is not whole blocks."""
+    return f"its {signals:,} signals do not fill blocks of {n:,}: {signals % n:,} are left over"
 
 
 def brackets(entries: Sequence[object]) -> str:
@@ -146,6 +171,18 @@ def dither_for(dither: Any, shape: tuple[int, ...], size: int) -> Array:
     """The dither of the signals of `shape`. None stands for zeros."""
     given = for_each_signal(0 if dither is None else dither, "dither", shape, "biuf")
     return given.spread(given.symbols(size), shape)
+
+
+def from_simulator(value: Any, q: int) -> Any:
+    """Nested lists of symbols, with integers for a simulator's values, such as cocotb's.
+
+    A `LogicArray` is one symbol, or for q = 2 a list of bits. An unknown value becomes None.
+    """
+    is_logic = hasattr(value, "is_resolvable")
+    is_bus = is_logic and q == 2 and hasattr(value, "__len__") and len(value) > 1
+    if is_bus or (isinstance(value, list | tuple) and not set(map(type, value)) <= {int}):
+        return [from_simulator(entry, q) for entry in value]
+    return (int(value) if value.is_resolvable else None) if is_logic else value
 
 
 def _plain(value: Any) -> Array:

@@ -8,16 +8,19 @@ import os
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
-from bmst_run.codec.arrays import Array, Given, dither_for
+from bmst_run.codec.arrays import Array, Given, dither_for, from_simulator
+from bmst_run.codec.dither import dither_block, warn_of_bias
+from bmst_run.codec.encoder import BlockEncoder, wiring_of
+from bmst_run.codec.lost import LossTest
 from bmst_run.codec.soft_input import Index, Reader, SoftInput
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import MAX_FRAME_SYMBOLS, within
-from bmst_run.engines.encoder import encode_blocks
 from bmst_run.engines.native_cache import library
 from bmst_run.engines.native_decoder import NativeStream, require_native
 from bmst_run.engines.reference import ReferenceStream
@@ -45,6 +48,8 @@ class Decoded:
     """[L][k][q]: probabilities, or in fixed point integer costs whose least is 0."""
     iterations: Array
     """[L]: the iterations that each block's window took."""
+    lost: Array = field(default_factory=lambda: np.zeros(0, bool))
+    """[L]: whether the block was not decoded. A block with a few wrong symbols is not lost."""
 
 
 class Codec:
@@ -54,8 +59,9 @@ class Codec:
     `auto` for the native one where it can run. With a `format`, such as `"7,3"`, it decodes in
     fixed point. It keeps nothing between calls, so threads may share one.
 
-    Each array may also be a batch, with one more axis in front. For BMST-BICM, a block has n/b
-    signals in place of n, and each takes 2^b values in place of q.
+    Each array may also be a batch, with one more axis in front, or a flat list of a frame's symbols
+    or signals in the order of sending. For BMST-BICM, a block has n/b signals in place of n, and
+    each takes 2^b values in place of q.
     """
 
     def __init__(
@@ -118,36 +124,60 @@ class Codec:
 
         `on_progress` is called with the share of the work that is done.
         """
-        given = Given.of(
-            message, "message", f"[L][{self.k}], or a batch [frames][L][{self.k}]", "biuf"
-        )
+        expected = f"[L][{self.k}], or a batch [frames][L][{self.k}]"
+        with suppress(RecursionError):  # `Given` refuses a list that holds itself.
+            message = from_simulator(message, self.q)
+        given = Given.of(message, "message", expected, "biuf")
         *batch, L = given.leading([self.k], [1, 2])
         if not L:
             raise given.wrong_shape(". A frame has at least one block")
         shape = (*batch, L + self.memory, self.n)
         within(math.prod(shape), MAX_FRAME_SYMBOLS, "the number of symbols to encode at once")
         blocks, symbols = given.symbols(self.q).reshape(-1, L, self.k), np.empty(shape, np.int64)
-        rows, mapper = symbols.reshape(-1, self.n), self._receiver.mapper
-        coded = (c for frame in blocks for c in encode_blocks(self.code, map(bytes, frame), mapper))
-        for s, block in enumerate(coded):
-            rows[s] = np.frombuffer(block, np.uint8)
+        rows, encoder = symbols.reshape(-1, self.n), self._encoder()
+        tail = np.zeros((self.memory, self.k), np.uint8)  # It also clears the encoder.
+        for s, block in enumerate(u for frame in blocks for u in (*frame, *tail)):
+            rows[s] = encoder.encode(block)
             if on_progress:
                 on_progress((s + 1) / len(rows))
         return symbols
+
+    def dither(self, blocks: int, seed: int = 0) -> Array:
+        """The dither [L+m][n] of a frame of L = `blocks` message blocks.
+
+        Give it to both `modulate` and `decode`. It makes every message fare like a random one.
+        """
+        count = inputs.integer(blocks, "the number of blocks L", 1) + self.memory
+        within(count * self.n, MAX_FRAME_SYMBOLS, "the number of symbols to dither at once")
+        dither = np.empty((count, self.n), np.int64)
+        for t in range(count):
+            dither[t] = self.dither_block(t, seed)
+        return dither
+
+    def dither_block(self, t: int, seed: int = 0) -> Array:
+        """The dither [n] of block t alone, counted from 0, for a stream."""
+        return dither_block(self.signal_set.q, self.n, inputs.integer(t, "the block t"), seed)
 
     def modulate(self, symbols: Any, dither: Any = None) -> Array:
         """The signal φ(c + w mod q) of each symbol c, with the `dither` w or else 0.
 
         The result has the shape of `symbols`. It is real for a set of one dimension, and complex
         for one of two. Only a set of more dimensions adds an axis [dim].
+
+        With no `dither`, it warns of symbols that are far from uniform, on a set where that
+        matters. A `dither` of 0 gives the same signals, and no warning.
         """
         expected = f"[L+m][{self.n}], one block, or a batch [frames][L+m][{self.n}]"
         given, size = Given.of(symbols, "symbols", expected, "biuf"), self.signal_set.q
         shape = (*given.leading([self.n], [0, 1, 2]), self.n)
-        sums = given.symbols(size).reshape(shape).astype(np.uint16) + dither_for(
-            dither, shape, size
-        )
+        blocks = given.symbols(size).reshape(shape)
+        sums = blocks.astype(np.uint16) + dither_for(dither, shape, size)
+        if given.values.shape[-1:] != shape[-1:] and self.n > 1:
+            sums = sums.reshape(given.values.shape)
         points = np.array(self.signal_set.coordinates(), float)
+        if dither is None:
+            is_bicm = self._receiver.mapper is not None
+            warn_of_bias(blocks.reshape(-1, self.n), points, min(self.k, self.n), is_bicm)
         if self.signal_set.dimension <= 2:
             points = (points.view(complex) if self.signal_set.dimension == 2 else points)[:, 0]
         signals: Array = points[sums % size]
@@ -175,7 +205,8 @@ class Codec:
           real dimension. That, the `dither` and the `gains` are each one number, or one for each
           sample.
 
-        `on_progress` is called with the share of the work that is done.
+        `on_progress` is called with the share of the work that is done. If most blocks are `lost`
+        and the samples' power does not fit the signal set, it warns.
         """
         soft = {"likelihoods": likelihoods, "llrs": llrs, "costs": costs, "samples": samples}
         channel = {"noise_variance": noise_variance, "dither": dither, "gains": gains}
@@ -184,18 +215,32 @@ class Codec:
         result = self._room_for(*batch, count - self.memory)
         for number, frame in enumerate(np.ndindex(*batch)):
             with self._open(count - self.memory) as stream:
-                due = (x for s in range(count) for x in _fed(stream, given, (*frame, s)))
+                test = LossTest(stream.receiver, self._encoder())
+                due = (x for s in range(count) for x in _fed(stream, test, given, (*frame, s)))
                 for t, target in enumerate(due):
-                    _store(target, result, (*frame, t))
+                    _store(target, test, result, (*frame, t))
                     if on_progress:
                         on_progress(
                             (number * stream.receiver.blocks + t + 1) / result.iterations.size
                         )
+        if is_mostly_lost(result.lost) and (power := given.power()) and not power.fits:
+            logging.getLogger("bmst_run").warning(
+                f"the samples have a mean power of {power.found:.4g}, but the signal set and the "
+                f"noise variance give {power.signal + power.noise:.4g}. Samples must be at the "
+                "scale of the set's points: scale them, or give their gains"
+            )
         return result
 
     def stream(self, blocks: int) -> CodecStream:
         """Open a frame of L = `blocks` message blocks, to decode it in the memory of one window."""
         return CodecStream(self, inputs.integer(blocks, "the number of blocks L", 1))
+
+    @cached_property
+    def _wiring(self) -> Array:
+        return wiring_of(self.code, self._receiver.mapper)
+
+    def _encoder(self) -> BlockEncoder:
+        return BlockEncoder(self.code, self._receiver.mapper, self._wiring)
 
     def _reader(self, is_stream: bool) -> Reader:
         real = library().real if self.engine == "native" else "d"
@@ -211,7 +256,8 @@ class Codec:
 
     def _room_for(self, *shape: int) -> Decoded:
         posteriors = np.empty((*shape, self.k, self.q), np.int64 if self.format else np.float64)
-        return Decoded(np.empty((*shape, self.k), np.int64), posteriors, np.empty(shape, np.int64))
+        message = np.empty((*shape, self.k), np.int64)
+        return Decoded(message, posteriors, np.empty(shape, np.int64), np.empty(shape, bool))
 
 
 class CodecStream:
@@ -223,6 +269,7 @@ class CodecStream:
     def __init__(self, codec: Codec, blocks: int) -> None:
         self._codec, self._reader = codec, codec._reader(is_stream=True)
         self._stream, self._is_open, self._lock = codec._open(blocks), True, threading.RLock()
+        self._test = LossTest(self._stream.receiver, codec._encoder())
 
     @property
     def finished(self) -> bool:
@@ -252,10 +299,10 @@ class CodecStream:
             require(self._is_open, "no_frame", f"the frame {cause}")
             given, self._is_open = self._reader.read(soft | channel), False
             try:
-                due = _fed(self._stream, given, ())
+                due = _fed(self._stream, self._test, given, ())
                 result = self._codec._room_for(len(due))
                 for t, target in enumerate(due):
-                    _store(target, result, (t,))
+                    _store(target, self._test, result, (t,))
                 self._is_open = not self.finished
             finally:
                 if not self._is_open:
@@ -284,13 +331,22 @@ def require_numpy() -> None:
         raise BmstError("unsupported", message) from None
 
 
-def _fed(stream: Stream, given: SoftInput, at: Index) -> list[Target]:
+def is_mostly_lost(lost: Array) -> bool:
+    """Whether so many blocks are lost that the cause may be in the input, and not in the noise."""
+    return bool(2 * lost.sum() > lost.size)
+
+
+def _fed(stream: Stream, test: LossTest, given: SoftInput, at: Index) -> list[Target]:
     with np.errstate(over="ignore", under="ignore"):  # Weights and costs saturate.
         block = given.block(at)
-    return stream.feed(*block)
+    due = stream.feed(*block)
+    test.hear(stream.last_block)
+    return due
 
 
-def _store(target: Target, result: Decoded, at: Index) -> None:
+def _store(target: Target, test: LossTest, result: Decoded, at: Index) -> None:
     result.message[at] = np.frombuffer(target.message, np.uint8)
     result.posteriors[at] = np.asarray(target.posteriors).reshape(result.posteriors.shape[-2:])
     result.iterations[at] = target.iterations
+    with np.errstate(under="ignore"):
+        result.lost[at] = test.is_lost(result.message[at], result.posteriors[at])

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from bmst_run.codec.arrays import Array, Given, brackets, dither_for, for_each_signal
 from bmst_run.core.arithmetic import FLOAT_FLOOR
@@ -34,6 +34,23 @@ Block: TypeAlias = tuple[Any, FrontEnd | None]
 
 LEAST_VARIANCE = MAX_REAL_SAMPLE**-2
 """A smaller variance acts as this one, so that nothing overflows."""
+LEAST_SIGNS = 24
+"""So many LLRs of random bits have one sign less than once in a million."""
+
+
+class Power(NamedTuple):
+    """The mean power of a sample: as it is found, and what the signal and the noise should give."""
+
+    found: float
+    signal: float
+    noise: float
+    samples: int
+
+    @property
+    def fits(self) -> bool:
+        """Whether it is about what the signal gives with this noise, or with less."""
+        slack = 1.1 + 5 / self.samples**0.5
+        return bool(self.signal / slack <= self.found <= slack * (self.signal + self.noise))
 
 
 @dataclass
@@ -45,6 +62,8 @@ class Reader:
     real: str
     is_stream: bool
     has_warned: bool = False
+    has_llrs: bool = False
+    """Whether it has read any. Only the first block of a stream is checked for their signs."""
 
     def read(self, arguments: dict[str, Any]) -> SoftInput:
         """The arguments of `Codec.decode`, checked."""
@@ -84,10 +103,16 @@ class SoftInput(ABC):
     """The checked input for one block, one frame or a batch, as `leading` says."""
 
     leading: Index
+    arrays: dict[str, Array]
+    """The arguments by their names, each with the leading axes and an axis of signals."""
 
     @abstractmethod
     def block(self, at: Index) -> Block:
         """The block at this position of the leading axes."""
+
+    def power(self) -> Power | None:
+        """That of the samples, if it has any."""
+        return None
 
 
 class Likelihoods(SoftInput):
@@ -96,9 +121,11 @@ class Likelihoods(SoftInput):
         require(not reader.receiver.format, "invalid_value", message)
         shape, self._real = reader.receiver.shape, reader.real
         given = Given.of(likelihoods, "likelihoods", reader.expected(shape), "biuf")
-        self.leading, self._values = reader.leading(given, shape), given.finite()
-        given.refuse(self._values < 0, "negative_weight", "is negative")
-        given.refuse(_largest(self._values) == 0, "contradiction", "is all zeros", show=False)
+        self.leading, values = reader.leading(given, shape), given.finite()
+        given.refuse(values < 0, "negative_weight", "is negative")
+        given.refuse(_largest(values) == 0, "contradiction", "is all zeros", show=False)
+        self._values = values.reshape(*self.leading, *shape)
+        self.arrays = {"likelihoods": self._values}
 
     def block(self, at: Index) -> Block:
         weights = self._values[at].astype(np.promote_types(self._values.dtype, np.float64))
@@ -120,7 +147,14 @@ class Llrs(SoftInput):
             given.whole(
                 f": in fixed point, give round({steps} * llr), which counts steps of 1/{steps}"
             )
-        self._values = given.values.reshape(*self.leading, basic.n)
+        self._values = values = given.values.reshape(*self.leading, basic.n)
+        self.arrays = {"llrs": values}
+        if values.size >= LEAST_SIGNS and values.min() >= 0 and not reader.has_llrs:
+            logging.getLogger("bmst_run").warning(
+                "no LLR is negative, so the message will be all zeros. An LLR is ln P(0) - ln P(1):"
+                " for hard bits b give 4 - 8b, and take the offset off unsigned bytes"
+            )
+        reader.has_llrs = True
 
     def block(self, at: Index) -> Block:
         llrs, (count, size) = self._values[at].astype(np.float64), self._reader.receiver.shape
@@ -138,8 +172,9 @@ class IntegerCosts(SoftInput):
         message = 'costs need a fixed-point format, such as format="7,3" or --fixed 7,3'
         require(reader.receiver.format, "invalid_value", message)
         given = Given.of(costs, "costs", reader.expected(reader.receiver.shape))
-        self.leading, self._values = reader.leading(given, reader.receiver.shape), given.finite()
-        values = given.whole()
+        self.leading = reader.leading(given, reader.receiver.shape)
+        self._values = given.finite().reshape(*self.leading, *reader.receiver.shape)
+        self.arrays, values = {"costs": self._values}, given.whole()
         outside = (values < np.int64(~MAX_GIVEN_COST)) | (values >= np.int64(MAX_GIVEN_COST + 1))
         given.refuse(outside, "too_large", f"is past the limit of {MAX_GIVEN_COST:,}")
 
@@ -170,6 +205,9 @@ class Received(SoftInput):
         self._variances = given.spread(
             np.clip(given.values.astype(float), LEAST_VARIANCE, 1e300), shape
         )
+        self.arrays = {"samples": self._samples, "noise_variance": self._variances}
+        self.arrays |= {} if dither is None else {"dither": self._dither}
+        self.arrays |= {} if self._gains is None else {"gains": self._gains}
 
     def _read_samples(self, samples: Any) -> Array:
         """As [...][n][dim], or as complex [...][n][1]."""
@@ -207,6 +245,18 @@ class Received(SoftInput):
         if reader.receiver.format:
             return block, self._converter(variance, ys, gains)
         return block, Demapper(reader.points, variance)
+
+    def power(self) -> Power:
+        signal_set = self._reader.signal_set
+        blocks = list(np.ndindex(*self.leading))
+        found = gain = 0.0
+        for ys, gains in map(self._turned, blocks):
+            found += np.square(ys).sum() / len(ys) / len(blocks)
+            gain += (1 if gains is None else np.square(gains).mean()) / len(blocks)
+        noise = signal_set.dimension * float(self._variances.mean())
+        return Power(
+            float(found), float(gain) * float(signal_set.energy), noise, self._variances.size
+        )
 
     def _turned(self, at: Index) -> tuple[Array, Array | None]:
         """Real samples [n][dim], and gains that are real and not negative."""

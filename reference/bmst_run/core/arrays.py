@@ -3,24 +3,16 @@
 import inspect
 import re
 import warnings
-from collections.abc import Sequence
-from fractions import Fraction
+from contextlib import suppress
 from typing import Any
 
-from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError, require
+from bmst_run.core import inputs, point_columns
+from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_Q, within
+from bmst_run.core.point_columns import NUMBERED, Column, Columns
 
-# What the name of a column, in lower case, says about its content.
-LABEL = re.compile(r"(label|sym|ind|idx|bit|gray|code|name|point|unnamed).*|id|n[or]?\.?|[ks#]|")
-IN_PHASE = re.compile(r"([xi]|re)([^a-z].*)?|(real|in.?phase).*")
-QUADRATURE = re.compile(r"([yq]|im)([^a-z].*)?|(imag|quad).*")
-NUMBERED = re.compile(r"(var|col|column|v|c)[ _]?[0-9]+|[0-9]+")
-COORDINATE = re.compile(
-    rf"{IN_PHASE.pattern}|{QUADRATURE.pattern}|z([^a-z].*)?|(dim|coord)[ _]?\d+|{NUMBERED.pattern}"
-)
-
-Column = tuple[str, list[Any]]
+Named = tuple[str, list[Any]]
+"""The name of a column, and its entries."""
 
 
 def point_rows(given: Any) -> Any:
@@ -31,19 +23,20 @@ def point_rows(given: Any) -> Any:
         return given
     if len(columns[0][1]) == 1:  # MATLAB keeps a list as one row.
         return [x for _, (x,) in columns]
-    columns, order = _without_labels(columns)
-    if len(columns) == 2:
-        columns.sort(key=lambda column: bool(QUADRATURE.fullmatch(column[0])))
-    if len(columns) > 1 and (doubt := _doubt(columns)):
+    exact = {j: _exact(*column) for j, column in enumerate(columns)}
+    labels = {j: exact.pop(j) for j in point_columns.labels_among(exact)}
+    order = point_columns.order_by(labels, len(columns[0][1]))
+    if len(exact) > 1 and (doubt := _doubt(exact)):
         _warn(doubt)
-    return [[values[i] for _, values in columns] for i in order]
+    axes = [columns[j][1] for j in point_columns.in_phase_first(exact)]
+    return [[axis[i] for axis in axes] for i in order]
 
 
 def _is_list_of_arrays(given: Any) -> bool:
     return isinstance(given, list | tuple) and all(getattr(x, "ndim", 0) == 1 for x in given)
 
 
-def _columns(given: Any) -> list[Column]:
+def _columns(given: Any) -> list[Named]:
     """The columns of a table or of an array with two axes, less those that hold only words."""
     if inputs.is_frame(given):
         if getattr(getattr(given, "index", None), "name", None) is not None:
@@ -76,61 +69,26 @@ def _is_word(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not re.fullmatch(r"[-+\d./e ]*\d", value))
 
 
-def _without_labels(columns: list[Column]) -> tuple[list[Column], Sequence[int]]:
-    """The columns of coordinates, and the rows in the order of their labels."""
-    rows = range(len(columns[0][1]))
-    is_label = list(map(_is_label, columns))
-    if all(is_label):
-        return columns, rows
-    labels = [list(map(float, x)) for (_, x), label in zip(columns, is_label, strict=True) if label]
-    bits = [column for column in labels if max(column) <= 1 and len(rows) > 2]
-    keys: list[list[Any]] = [column for column in labels if column not in bits]
-    keys += [list(zip(*bits, strict=True))] if bits else []
-    message = "the labels of the points do not name each symbol once"
-    require(all(len(set(key)) == len(rows) for key in keys), "not_a_permutation", message)
-    orders = {tuple(sorted(rows, key=key.__getitem__)) for key in keys} - {tuple(rows)}
-    if len(orders) > 1:
-        raise BmstError("invalid_value", "two columns label the points differently: keep only one")
-    rest = [column for column, label in zip(columns, is_label, strict=True) if not label]
-    return rest, orders.pop() if orders else rows
+def _exact(name: str, entries: list[Any]) -> Column:
+    """Entries that are not real numbers are left to the caller to judge."""
+    texts = list(map(str, entries))
+    with suppress(BmstError):
+        return Column(name, texts, [inputs.rational(x, "a coordinate") for x in entries])
+    return Column(name, texts, [])
 
 
-def _is_label(column: Column) -> bool:
-    """Whether it has whole numbers under a name such as `symbol`, or strings of bits."""
-    name, texts = column[0], list(map(str, column[1]))
-    has_bits = any(re.fullmatch(r"0[01]+", text) for text in texts)
-    are_whole = all(re.fullmatch(r"[0-9]+(\.0)?", text) for text in texts)
-    return are_whole and (has_bits or bool(LABEL.fullmatch(name)))
-
-
-def _doubt(columns: list[Column]) -> str | None:
-    """Why the rows may not be the points, or some columns not coordinates."""
-    q, values = len(columns[0][1]), [x for _, column in columns for x in column]
-    if odd := [name for name, _ in columns if not COORDINATE.fullmatch(name)]:
-        return f"the column '{odd[0]}' is taken as a Cartesian coordinate"
-    if not all(NUMBERED.fullmatch(name) for name, _ in columns):
-        return None
-    is_complex = any(map(inputs.is_complex, values))
-    if len(columns) > q or (is_complex and len(set(values)) == len(values)):
+def _doubt(columns: Columns) -> str | None:
+    """Why the rows may not be the points, or some column not a coordinate."""
+    cells = [text for column in columns.values() for text in column.texts]
+    q, is_complex = len(cells) // len(columns), any("j" in text for text in cells)
+    is_plain = all(NUMBERED.fullmatch(column.name or "") for column in columns.values())
+    if is_plain and (len(columns) > q or (is_complex and len(set(cells)) == len(cells))):
         return f"each of the {q} rows is taken as a point, and not each column or each cell"
-    if is_complex:
-        return None
-    axes = [[inputs.rational(x, "a coordinate") for x in column] for _, column in columns]
-    bits = [axis for axis in axes if set(axis) == {0, 1}]
-    if len(bits) < len(axes) and 2 < q <= 2 ** len(bits):
-        return "the columns of 0 and 1 are taken as coordinates, and not as the bits of a label"
-    for j, axis in enumerate(axes):
-        if q > 2 and _is_index_or_probability(axis):
-            return f"column {j}, counted from 0, is taken as a coordinate, and not as an index"
+    real = {j: column for j, column in columns.items() if column.values}
+    for j, other in point_columns.doubts_about(real).items():
+        column = f"column {j}, counted from 0," if is_plain else f"the column '{columns[j].name}'"
+        return f"{column} is taken as a Cartesian coordinate, and not as {other}"
     return None
-
-
-def _is_index_or_probability(axis: list[Fraction]) -> bool:
-    is_index = len(set(axis)) == len(axis) and all(x.denominator == 1 for x in axis)
-    is_index &= len(axis) > 3 or axis == sorted(axis)
-    return (min(axis) >= 0 and is_index) or (
-        min(axis) > 0 and 0.99 < float(min(sum(axis), 2)) < 1.01
-    )
 
 
 def _warn(doubt: str) -> None:

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import cache
 from statistics import NormalDist
 
+INCREMENT = 0x9E3779B97F4A7C15
+"""What SplitMix64 adds to its state for each word."""
 CELLS = 1 << 16
 """Two bytes choose one of so many equally likely cells of a distribution."""
 
@@ -15,7 +17,6 @@ Quantile = Callable[[float, bool], float]
 """The value that leaves this probability in the lower tail or, given True, in the upper one."""
 
 _WORD = 1 << 64
-_INCREMENT = 0x9E3779B97F4A7C15
 _MOST_LANES = 1024
 _IS_TAIL = bytes([1, *[0] * 254, 1])  # By the high byte: the 256 cells at each end.
 _NORMAL = NormalDist()
@@ -47,7 +48,7 @@ class FrameRandom:
         """The next bytes."""
         while len(self._ready) < count:
             self._ready += _words(self._state, self._lanes)
-            self._state = (self._state + self._lanes * _INCREMENT) % _WORD
+            self._state = (self._state + self._lanes * INCREMENT) % _WORD
             self._lanes = min(2 * self._lanes, _MOST_LANES)
         taken = self._ready[:count]
         del self._ready[:count]
@@ -105,7 +106,7 @@ def _words(state: int, count: int) -> bytes:
 @cache
 def _lane_constants(count: int) -> tuple[int, int, int]:
     ones = sum(1 << 128 * lane for lane in range(count))
-    steps = sum((lane + 1) * _INCREMENT << 128 * lane for lane in range(count))
+    steps = sum((lane + 1) * INCREMENT << 128 * lane for lane in range(count))
     return ones, steps, ones * (_WORD - 1)
 
 

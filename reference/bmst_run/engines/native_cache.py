@@ -44,7 +44,8 @@ def load() -> Library:
         if cached := folder and _cached(folder, compiler.key):
             return cached
     if found and sys.stderr and sys.stderr.isatty():
-        logging.getLogger("bmst_run").warning("Building the native engine. Later runs reuse it.")
+        note = "Building the native engine. Later runs reuse it."
+        logging.getLogger("bmst_run").warning(note, extra={"is_note": True})
     for words, compiler in found:
         try:
             return _installed(compiler.build(), folder, compiler.key)

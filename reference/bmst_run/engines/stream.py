@@ -83,6 +83,8 @@ class Stream(ABC):
 
     def __init__(self, receiver: Receiver) -> None:
         self.receiver, self.received = receiver, 0
+        self.last_block: Any = None
+        """The likelihoods or costs of the latest block, as the decoder got them."""
 
     @property
     def finished(self) -> bool:
@@ -113,7 +115,7 @@ class Stream(ABC):
         elif len(block) != count * size:
             raise BmstError("wrong_length", f"a block has {count} rows of {size} values")
         self._push(block)
-        self.received += 1
+        self.received, self.last_block = self.received + 1, block
         return block
 
     def _check(self, block: Samples, front_end: FrontEnd) -> None:

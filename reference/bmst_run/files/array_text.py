@@ -1,91 +1,68 @@
-"""A large table of numbers as text. `number_table.py` tries every reading, and suits small ones."""
+"""A long table as plain text. Its first lines show how to read the rest, which are not kept."""
 
 import re
-from typing import Any
+from collections.abc import Collection
+from contextlib import suppress
+from itertools import islice
+from typing import Any, NamedTuple
 
-from bmst_run.core.arrays import QUADRATURE
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.files.cells import Cell
+from bmst_run.files.number_table import Reading, Row, check_row, is_data, readings_of
+from bmst_run.files.plain_text import Line, cells_of, lines_of, numbers_columns
 
-_LOOKALIKES = {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u200b": "", '"': "", "'": ""}
-_COMMENT = re.compile(r"(#(?![A-Z/#]{2}\S*([,;\t]|$))|%|//|sep=|```).*")
-"""It spares a spreadsheet's errors, such as #N/A."""
-_SPACED_SIGN = re.compile(r" +([+-]) +(?=[0-9.,]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
+FIRST_LINES, FIRST_COLUMNS = 200, 20
+CELLS_AT_ONCE = 2**14
 
 
-def table_in(text: str) -> Any:
-    """The NumPy array of the rows of a text, below any lines of words.
+class TextTable(NamedTuple):
+    """The columns of numbers, as a NumPy array, with their places from 1 and any names."""
 
-    Cells are parted by spaces, tabs, commas or semicolons. Where something else parts them, a
-    comma is a decimal mark.
-    """
+    values: Any
+    places: list[int]
+    names: list[str]
+    numbered: int | None
+    """The line of a first row that is written 0, 1, 2 and so on, as pandas heads its columns."""
+
+
+def table_in(text: str, widths: Collection[int] = ()) -> TextTable:
+    """The table of a text. Its header, or else the `widths` expected, tell what 1,5 means."""
     import numpy
 
-    for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
-    bare = (
-        (i, _COMMENT.sub("", x) if re.search("[#%/=`]", x) else x)
-        for i, x in enumerate(text.split("\n"), 1)
-    )
-    lines = [(i, line.rstrip(" \t,;").lstrip(" ")) for i, line in bare if line.strip(" \t,;")]
-    start = next((j for j, (_, line) in enumerate(lines) if not _is_heading(line)), None)
-    require(start is not None, "bad_file", "there are no numbers in it")
-    headings, lines = lines[:start], lines[start:]
-    separator = _separator("\n".join(line for _, line in lines))
-    if len(lines) > 1 and _numbers_the_columns(lines[0][1], lines[1][1]):
-        del lines[0]
-    rows = [_row(number, line, separator) for number, line in lines]
-    for (number, _), row in zip(lines, rows, strict=True):
-        if len(row) != len(rows[0]):
-            cause = (
-                f"line {number} has {len(row)} numbers, and line {lines[0][0]} has {len(rows[0])}"
-            )
-            raise BmstError("bad_file", cause)
-    names = re.split(r"[\s,;]+", headings[-1][1].strip().lower()) if headings else []
-    is_q_first = [bool(QUADRATURE.fullmatch(name)) for name in names] == [True, False]
-    return numpy.array(rows)[:, :: -1 if is_q_first and len(rows[0]) == 2 else 1]
+    starts = (line.number for line in lines_of(text) if re.match(r'[\s"(]*[-+.\d]', line.text))
+    count = max(islice(starts, FIRST_LINES), default=FIRST_LINES)  # Titles may be many.
+    lines = {x.number: x for x in islice(lines_of(text), min(count + 10, 10 * FIRST_LINES))}
+    found = []
+    for reading in readings_of(list(lines.values()), most=FIRST_COLUMNS):
+        first = cells_of(lines[reading.rows[0].line].text, reading.separator)
+        found.append((reading, first, reading.names(len(first)) or []))
+    reading, first, names = max(found, key=lambda x: (len(x[2]) > 1, len(x[1]) in widths))
+    numeric = reading.numeric + (True,) * (len(first) - len(reading.numeric))
+    rows = (x for x in lines_of(text) if x.number >= reading.rows[0].line and is_data(x))
+    batches = iter(lambda: list(islice(rows, 1 + CELLS_AT_ONCE // len(numeric))), [])
+    values = numpy.concatenate([_numbers(x, reading._replace(numeric=numeric)) for x in batches])
+    places = [j for j, is_numeric in enumerate(numeric, 1) if is_numeric]
+    numbered = reading.rows[0].line if numbers_columns(first) and not names else None
+    return TextTable(values, places, [names[j - 1] for j in places if names], numbered)
 
 
-def _is_heading(line: str) -> bool:
-    """Whether a line begins with a word, and is mostly words. A mistyped row is not."""
-    cells = re.split(r"[\s,;]+", line.strip(" \t,;"))
-    words = [re.match(r"[^\W\d]", x) and x.lower() not in ("nan", "inf", "na") for x in cells]
-    return bool(words[0]) and 2 * sum(map(bool, words)) >= len(cells) + (len(cells) == 2)
+def _numbers(lines: list[Line], reading: Reading) -> Any:
+    """The array of some rows. NumPy reads the usual spellings, and `Cell` finds the rest."""
+    import numpy
 
-
-def _numbers_the_columns(first: str, second: str) -> bool:
-    """Whether the first line is the header of pandas: 0, 1, 2 and so on, above real numbers."""
-    cells = re.split(r"[\s,;]+", first)
-    return "." in second and len(cells) > 1 and cells == list(map(str, range(len(cells))))
-
-
-def _separator(body: str) -> str | None:
-    """None stands for white space."""
-    if ";" in body:
-        return ";"
-    if "," not in body:
-        return "\t" if re.search(r"\t *\t", body) else None  # An empty cell must not go unseen.
-    return None if "." not in body and re.search(r",[0-9eE+-]+[ \t]+[-+0-9]", body) else ","
-
-
-def _row(number: int, line: str, separator: str | None) -> list[Any]:
-    line = line if separator == "," else line.replace(",", ".")
-    try:
-        return list(map(float, line.split(separator)))
-    except ValueError:
-        cells = _SPACED_SIGN.sub(r"\1", line).split(separator)
-        return [
-            _number(cell.strip(), f"line {number}, column {j}") for j, cell in enumerate(cells, 1)
-        ]
-
-
-def _number(cell: str, place: str) -> complex:
-    """Brackets are NumPy's, around a complex number. Around a real one they may mean a minus."""
-    is_complex = re.search(r"[0-9.fn][ij]\)?$", cell, re.I)
-    plain = re.sub(r"[iI](?=\)?$)", "j", cell).replace("+-", "-")
-    try:
-        return complex(plain) if is_complex else float(cell)
-    except ValueError:
-        raise BmstError("bad_file", f"{place}: {short_repr(cell)} is not a number") from None
+    separator, numeric, _, first = reading
+    kind = complex if any(cell.parts[1:] for row in first[:9] for cell in row.cells) else float
+    texts = [x.text if separator == "," else x.text.replace(",", ".") for x in lines]
+    texts = [text.replace("i", "j") for text in texts] if kind is complex else texts
+    with suppress(ValueError):
+        found = numpy.loadtxt(texts, kind, None, separator.strip(" ") or None, ndmin=2)
+        if found.shape == (len(lines), len(numeric)) and all(numeric):
+            return found
+    rows = []
+    for number, text, _ in lines:
+        cells = [Cell.of(cell.replace(",", ".")) for cell in cells_of(text, separator)]
+        check_row(Row(number, cells), numeric)
+        rows.append([cell.number for cell, kept in zip(cells, numeric, strict=True) if kept])
+    return numpy.array(rows)
 
 
 def text_of(table: Any, separator: str) -> str:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.files import alist, json_arrays, source_code
-from bmst_run.files.content import content_of, path_and_name, read_content
+from bmst_run.files.content import path_and_name, read_content
 from bmst_run.files.json_text import in_file
 from bmst_run.files.literals import whole_number
 from bmst_run.files.variable import Variable
@@ -40,16 +40,6 @@ def read_matrix(source: str, is_parity_check: bool = False) -> Matrix:
         titles = {kind: rf"(?m)^\W*({x})\W*$|^\s*({x})\s*[=:]" for kind, x in _CALLED.items()}
         called = next((kind for kind in _CALLED if re.search(titles[kind], text)), None)
         return Matrix(_rows_of(array), called)
-
-
-def bit_rows(text: str) -> list[list[int]]:
-    """The only matrix in a text.
-
-    >>> bit_rows("word\\n011\\n1, 0, 1  # last"), bit_rows("G = [0 1 1; 1 0 1];")
-    ([[0, 1, 1], [1, 0, 1]], [[0, 1, 1], [1, 0, 1]])
-    """
-    content = content_of(text, _GRAMMARS)
-    return _rows_of(content.read(content.chosen(None, "")))
 
 
 def _rows_of(array: Variable) -> list[list[int]]:

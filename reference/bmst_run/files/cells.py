@@ -53,6 +53,12 @@ class Cell:
         return tuple(inputs.rational(part, "a coordinate") for part in self.parts)
 
     @property
+    def number(self) -> complex:
+        """The value in binary64, which may be infinite."""
+        parts = list(map(float, self.value if "/" in self.text else self.parts))
+        return complex(*parts) if parts[1:] else parts[0]
+
+    @property
     def is_word(self) -> bool:
         """Whether this could be part of a title or header, and is not a mistyped number."""
         text = self.text.lower()

@@ -1,13 +1,14 @@
-"""The one reader of tables: any file becomes named arrays, which each use then interprets.
+"""Any file of tables becomes named arrays, which each use then interprets.
 
-A file's content says its kind. Text in none of the grammars is one array with no name, whose cells
-are still to be told apart: what counts as a cell depends on the numbers that a use expects.
+A file's content says its kind. Text in none of the grammars is one array with no name, which is
+left to `plain_text.py`.
 """
 
 import io
 import os
+import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ from typing import Any, TypeAlias
 
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import within
-from bmst_run.files import binary_formats, octave_text
+from bmst_run.files import binary_formats, captures, octave_text
 from bmst_run.files.binary_formats import Found
 from bmst_run.files.json_text import in_file
 from bmst_run.files.text import decoded, read_bytes
@@ -80,23 +81,27 @@ class Content:
 def read_content(
     path: Path | str, most_bytes: int, *grammars: Grammar, all_axes: bool = False
 ) -> Content:
-    """The arrays of a file of NumPy, MATLAB, Octave or Excel, or of text in one of `grammars`."""
+    """The arrays of a file of NumPy, MATLAB, Octave or Excel, or of text in one of `grammars`.
+
+    With `all_axes` it may be a capture. Earlier releases wrote text under the name of a raw one.
+    """
     data, suffix = read_bytes(path, most_bytes), Path(path).suffix.lower()
     convert = binary_formats.full_array if all_axes else binary_formats.as_variable
+    if all_axes and suffix in captures.SIGMF:
+        with in_file(path), explaining("sigmf"):
+            samples = captures.recording(str(path), most_bytes)
+        return Content({"": lambda: samples}, is_workspace=True)
+    if all_axes and suffix in captures.RAW and not re.fullmatch(rb"[ -~\s]*", data[:999]):
+        return Content({"": lambda: captures.raw(data)}, is_workspace=True)
     with in_file(path), explaining():
         found = _binary(data, suffix, convert, max(most_bytes, MAX_UNPACKED_BYTES))
     if found is not None:
         return Content(found, is_workspace=True)
-    text = decoded(data, path, legacy=True)
+    text = decoded(data, path, legacy=True, advice=captures.RAW_ADVICE * all_axes)
     with in_file(path), explaining():
         if found := octave_text.arrays(text) if all_axes else octave_text.variables(text):
             return Content(found, is_workspace=True)
-        return content_of(text, grammars)
-
-
-def content_of(text: str, grammars: Sequence[Grammar]) -> Content:
-    """The arrays of a text, by the first grammar that it is in."""
-    found = next(filter(None, (grammar(text) for grammar in grammars)), None)
+        found = next(filter(None, (grammar(text) for grammar in grammars)), None)
     return Content(found or {"": lambda: Variable((), is_sheet=True, text=text)})
 
 
@@ -129,14 +134,14 @@ def _binary(
 
 
 @contextmanager
-def explaining() -> Iterator[None]:
+def explaining(extra: str = "formats") -> Iterator[None]:
     """The libraries raise errors of many kinds on a damaged file."""
     try:
         yield
     except (BmstError, MemoryError):
         raise
     except ImportError:
-        message = "this kind of file needs an extra: pip install 'bmst-run[formats]'"
+        message = f"this kind of file needs an extra: pip install 'bmst-run[{extra}]'"
         raise BmstError("unsupported", message) from None
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__

@@ -12,6 +12,7 @@ from bmst_run.core.limits import within
 from bmst_run.files import json_arrays, source_code
 from bmst_run.files.content import Content, read_content
 from bmst_run.files.json_text import in_file
+from bmst_run.files.plain_text import SEPARATORS, cells_of, header_in, lines_of
 from bmst_run.files.variable import Variable, side_by_side
 
 MAX_CURVE_BYTES = 2**26
@@ -28,7 +29,7 @@ _NAMES = {
     "ber": r"bers?|biterrorrate(ber)?",
     "bit errors": r"be|biterrors",
 }
-_SEPARATORS = (r"\|+", "\t", ";", r',(?=(?:[^"]*"[^"]*")*[^"]*$)', r"\s+(?![\s(\[]|dB\b)", r"\s+")
+_ROW = re.compile(r'(^|[|\t;,])[ "]*[-+]?[.,]?\d[-+\d.,e]*"?([\s|;,]|$)', re.I)
 _MISSING = ("", "none", "nan", "na", "n/a", "-")
 
 
@@ -50,7 +51,7 @@ def read_curve(path: Path | str) -> OtherCurve:
         table = _table(content)
         within(len(table.rows), MAX_CURVE_POINTS, "the number of points")
         places = _places(table.names)
-        snrs = {x: _column(table, places[x], _decibels) for x in SCALES if x in places}
+        snrs = {x: _column(table, places[x], inputs.decibels) for x in SCALES if x in places}
         rates = {x: _column(table, places[x], _rate) for x in places if x in ("ser", "ber")}
         if "bit errors" in places and "ber" in rates:  # Some print a bound where they saw no error.
             counts = [_text(row[places["bit errors"]]) for row in table.rows]
@@ -71,52 +72,31 @@ def _table(content: Content) -> Variable:
     found = [table for table in tables if _is_header(table.names)]
     message = "it is not a file of bmst simulate, and has no header that names an SNR"
     columns = "(snr_db, Eb/N0 or Es/N0) and an error rate (ser or ber)"
-    require(found, "bad_file", f"{message} {columns}")
+    require(found, "bad_file", f"{message} {columns}: add a first line such as snr_db,ber")
     require(len(found) == 1, "bad_file", f"it holds {content.listed}: keep one curve in a file")
     return found[0]
 
 
 def _under_header(text: str) -> Variable:
-    """The rows below the header, which may stand in a comment. A row starts with a number."""
-    names: list[str] = []
-    rows: list[list[str]] = []
-    lines = []
-    for number, line in enumerate(text.replace("−", "-").split("\n"), 1):
-        line = re.sub(r"\x1b\[[0-9;]*m", "", line).strip(" ")
-        bare = line.lstrip("#%/ ").strip("|")
-        if header := next(filter(_is_header, (_cells(bare, x) for x in _SEPARATORS)), None):
-            require(not rows, "bad_file", f"line {number} starts a second curve: keep only one")
+    """The rows below the header. Rows have numbers, and may use another separator than it.
+
+    AFF3CT doubles some bars, and marks with a star what it prints while a point is still running.
+    """
+    names, rows, lines = list[str](), list[list[str]](), list[list[int]]()
+    for line in lines_of(re.sub(r"(?m)^([ #]*)\|+|\|(?=\|)", r"\1", text), trim=False):
+        is_row = _ROW.search(line.text) and not line.is_comment
+        if header := not (is_row and names) and header_in(line, _is_header)[0]:
+            require(
+                not rows, "bad_file", f"line {line.number} starts a second curve: keep only one"
+            )
             names = header
-        elif names and _is_row(line.strip("|")):
-            rows.append(_row(line.strip("|"), names, number))
-            lines.append([number])
+        elif names and is_row and not line.text.rstrip().endswith("*"):
+            splits = (cells_of(line.text, separator, len(names)) for separator in SEPARATORS)
+            message = f"line {line.number} does not have the header's {len(names)} cells"
+            cells = next((cells for cells in splits if len(cells) == len(names)), None)
+            rows.append(require(cells, "bad_file", message))
+            lines.append([line.number])
     return Variable(rows, names, lines=lines)
-
-
-def _is_row(line: str) -> bool:
-    """AFF3CT marks with a star the lines that it prints while a point is still running."""
-    has_numbers = re.search(r'(^|[|\t;,])[ "]*[-+]?[.,]?\d[-+\d.,e]*"?([\s|;,]|$)', line, re.I)
-    return (
-        bool(has_numbers)
-        and not re.match(r"#(?!N/A|[A-Z/0]+[!?])|%|//", line)
-        and not line.endswith("*")
-    )
-
-
-def _row(line: str, names: Sequence[str], number: int) -> list[str]:
-    """The cells by the first separator that gives the header's number, less any that are empty."""
-    line, width = re.sub(r"\s+(#|%|//) .*", "", line), len(names)
-    for cells in (_cells(line, x, width) for x in _SEPARATORS):
-        if len(cells) == width:
-            return cells
-    raise BmstError("bad_file", f"line {number} does not have the header's {width} cells")
-
-
-def _cells(line: str, separator: str, least: int = 0) -> list[str]:
-    cells = [cell.strip(' "') for cell in re.split(separator, line[:2000])]
-    while len(cells) > least and not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def _quantity(name: object) -> str | None:
@@ -144,21 +124,17 @@ def _places(names: Sequence[str]) -> dict[str, int]:
     return places
 
 
-def _column(table: Variable, j: int, convert: Callable[[str], float]) -> list[float]:
+def _column(table: Variable, j: int, convert: Callable[[str], Any]) -> list[float]:
     values = []
     for i, row in enumerate(table.rows):
         with in_file(f"line {table.lines[i][0]}" if table.lines else f"row {i + 1}"):
             require(j < len(row), "bad_file", "it has too few cells")
-            values.append(convert(_text(row[j])))
+            values.append(float(convert(_text(row[j]))))
     return values
 
 
 def _text(cell: Any) -> str:
     return str(cell).strip().replace(",", ".")
-
-
-def _decibels(text: str) -> float:
-    return float(inputs.decibels(text))
 
 
 def _rate(text: str) -> float:

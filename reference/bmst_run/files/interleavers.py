@@ -20,9 +20,10 @@ from bmst_run.files import json_arrays, memory_files, source_code
 from bmst_run.files.content import Content, read_content
 from bmst_run.files.json_text import in_file
 from bmst_run.files.literals import whole_number, without_comments
+from bmst_run.files.plain_text import INDEX
 from bmst_run.files.table_margins import Row, near, widths, without_padding, without_size
 from bmst_run.files.variable import Variable, side_by_side
-from bmst_run.files.whole_table import INDEX, INPUT, OUTPUT, by_index, is_word, whole_table
+from bmst_run.files.whole_table import INPUT, OUTPUT, by_index, is_word, whole_table
 from bmst_run.spec.rate import Rate
 
 MAX_TABLES_BYTES = 2**25

@@ -9,11 +9,15 @@ DUMP_ADVICE = (
     'as with $writememh("table.hex", table) or by printing one entry a line'
 )
 
+BLOCK_COMMENT = re.compile(
+    r"/\*(?s:.*?)(?:\*/|\Z)|^[ \t]*%\{[ \t]*$(?s:.*?)(?:%\}|\Z)"
+    r"|\x1b\[[0-9;]*m"  # A terminal's colour.
+    r"|^#if 0\b(?s:.*?)(?:^#(?:endif|else)|\Z)",
+    re.M,
+)
 _COMMENT = re.compile(
     r"(\b\d+#[0-9A-Fa-f_]+#)"  # A number of VHDL, which stays.
-    r"|/\*(?s:.*?)(?:\*/|\Z)|^[ \t]*%\{[ \t]*$(?s:.*?)(?:%\}|\Z)"
-    r"|\x1b\[[0-9;]*m"  # A terminal's colour.
-    r"|^#if 0\b(?s:.*?)(?:^#(?:endif|else)|\Z)"
+    rf"|{BLOCK_COMMENT.pattern}"
     r"|(?://|--|%|```|#(?!N/A|[A-Z/0]+[!?])).*",  # It spares a spreadsheet's errors.
     re.M,
 )
@@ -30,9 +34,9 @@ _LITERALS = [
 ]
 
 
-def without_comments(text: str) -> str:
+def without_comments(text: str, comment: re.Pattern[str] = _COMMENT) -> str:
     """The text with a space for each comment. Every line keeps its number."""
-    return _COMMENT.sub(lambda found: found[1] or " " + "\n" * found[0].count("\n"), text)
+    return comment.sub(lambda x: x[0] if x.lastindex else " " + "\n" * x[0].count("\n"), text)
 
 
 def whole_number(cell: object) -> int | None:

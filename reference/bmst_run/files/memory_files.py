@@ -54,6 +54,7 @@ def mif(text: str) -> Variables:
     require(set(names) <= _MIF_RADIX.keys(), "bad_file", "a radix is BIN, OCT, DEC, UNS or HEX")
     address_radix, radix = (_MIF_RADIX[name] for name in names)
     depth = int(header["depth"]) if header.get("depth", "").isdecimal() else MAX_ENTRIES
+    width = min(int(header["width"][:4]), 64) if header.get("width", "").isdecimal() else 0
     memory: Memory = {}
     line, filled = 1 + text.count("\n", 0, content.start(1)), 0
     for entry in content[1].split(";"):
@@ -70,7 +71,7 @@ def mif(text: str) -> Variables:
         message = f"line {line}: its addresses must rise, and lie below the DEPTH of {depth}"
         require(0 <= first <= last < depth, "bad_file", message)
         filled = within(filled + last + 1 - first, MAX_ENTRIES, "the number of words that it sets")
-        values = cycle([(_value(word, radix), word[1]) for word in words])
+        values = cycle([(_value(word, radix, width), word[1]) for word in words])
         memory.update(enumerate(islice(values, last + 1 - first), first))
     return _by_address(memory)
 
@@ -123,9 +124,11 @@ def _words(text: str, first_line: int) -> Iterator[Word]:
         yield from ((word, line) for word in content.replace(",", " ").split())
 
 
-def _value(word: Word, radix: int) -> int:
+def _value(word: Word, radix: int, width: int = 0) -> int:
+    """In a word of `width` bits, a negative number is a two's complement."""
     try:
-        return int(word[0].replace("_", ""), radix)
+        value = int(word[0].replace("_", ""), radix)
+        return value + 2**width if -(2**width) <= 2 * value < 0 else value
     except ValueError:
         message = f"line {word[1]}: {short_repr(word[0])} is not a number in radix {radix}"
         raise BmstError("bad_file", message) from None

@@ -1,176 +1,146 @@
-"""A table of numbers from text, as MATLAB, NumPy and spreadsheets write it.
+"""A plain table of real or complex numbers, as MATLAB, NumPy and spreadsheets write it.
 
-The text is read with every separator and decimal mark. A reading counts if it makes a rectangle
-in which each column is all numbers or all text. If two readings differ, the text is ambiguous.
+The lines are read with every separator and decimal mark. A reading counts if it makes a rectangle
+in which each column is all numbers or all text.
 """
 
-import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import zip_longest
+from typing import NamedTuple
 
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.point_columns import LABEL, is_known
 from bmst_run.files.cells import Cell
-from bmst_run.files.column_names import is_axis, is_known
-from bmst_run.files.table import Table, is_complex
-from bmst_run.files.table_lines import Line, table_lines
+from bmst_run.files.plain_text import Line, cells_of, header_in, numbers_columns, warn_of_title
 
-_SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) +(?=[0-9.,]+(e[+-]?[0-9]+)?[ij]\b)", re.I)
-_PADDED_REAL = re.compile(r"(\.[0-9]*(?:e[+-]?[0-9]+)?) +(?=[+-][0-9.]+(e[+-]?[0-9]+)?j\b)")
-_SPACED_UNIT = re.compile(r"(?<=[a-z]) (?=[(\[][^0-9.+-])", re.I)
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
+_COUNTED = re.compile(r"points?|punkte|pam|ask|psk|qam|ary|levels|symbols|signals", re.I)
 
 
-@dataclass(frozen=True)
-class _Row:
+class Row(NamedTuple):
+    """The cells of a line."""
+
     line: int
     cells: list[Cell]
 
 
-def read_table(text: str, decimal: str | None = None, skip: int | None = None) -> Table:
-    """The table in a text, below its first `skip` lines. `decimal` is `.` or `,`.
+class Reading(NamedTuple):
+    """The rows that one separator and decimal mark give, and the lines above them."""
 
-    Where they are None, the text must show them.
+    separator: str
+    numeric: tuple[bool, ...]
+    """For each column, whether it holds numbers."""
+    above: Sequence[Line]
+    rows: list[Row]
 
-    >>> table = read_table("My points\\n\\nI;Q\\n0,5;1\\n-0,5;1\\n")
-    >>> table.names, [cell.parts for cell in table.columns[0]]
-    (['i', 'q'], [('0.5',), ('-0.5',)])
+    def names(self, width: int) -> list[str] | None:
+        """The names of so many columns, in lower case, from the nearest line that is a header."""
+        heading = next((line for line in reversed(self.above) if not line.is_comment), None)
+        if heading and len(names := cells_of(heading.text.lower(), self.separator)) == width:
+            return names
+        for line in reversed(self.above):
+            names, separator = header_in(line, lambda x: len(x) == width and _are_names(x))
+            is_sure = all(map(is_known, names)) and (separator != "," or line.is_comment)
+            if names and (separator == self.separator or is_sure):
+                return names
+        return None
+
+
+def readings_of(
+    lines: Sequence[Line], decimal: str | None = None, advice: str = "", most: int | None = None
+) -> list[Reading]:
+    """The readings that count, those with the most numbers first, of up to `most` columns.
+
+    `advice` says how to skip a heading, with {} for its line.
     """
-    lines = table_lines(text, skip or 0)
-    readings = [
-        _rows(lines, separator, mark)
+    data = list(filter(is_data, lines))
+    text = "\n".join(line.text for line in data)
+    tried = [
+        (separator, [_row(x, separator, mark, most) for x in data])
         for separator in ",;\t |"
-        if separator == " " or any(separator in line for _, line in lines)
+        if separator == " " or separator in text
         for mark in decimal or ".,"
         if mark != separator or '"' in text
     ]
-    readings.sort(key=lambda rows: -sum(len(c.text) for r in rows for c in r.cells if c.parts))
-    tables, faults = [], []
-    for rows in readings:
+    tried.sort(key=lambda x: -sum(len(c.text) for row in x[1] for c in row.cells if c.parts))
+    readings, faults = [], []
+    for separator, rows in tried:
         try:
-            tables.append(_table(rows))
+            numeric, rows = _without_headings(rows, advice)
         except BmstError as fault:
             faults.append(fault)
-    if not tables:
+        else:
+            above = [line for line in lines if line.number < rows[0].line]
+            readings.append(Reading(separator, numeric, above, rows))
+    if not readings:
         raise faults[0]  # That of the reading which found the most numbers.
-    table = _only(tables)
-    if decimal is None:
-        _refuse_grouped_digits([cell for column in table.numeric.values() for cell in column])
-    return table
+    separator, numeric, *_ = best = readings[0]
+    for line in (x for x in best.above if is_data(x) and not _COUNTED.search(x.text)):
+        found = [
+            bool(x.parts) and not x.text.isalpha() for x in _row(line, separator, ".", most)[1]
+        ]
+        if any(found[:1]) or sum(found) >= sum(numeric):
+            warn_of_title(line)
+    return readings
 
 
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        line = _SPACED_SIGN.sub(r"\1", " ".join(line.split()))
-        line = _SPACED_UNIT.sub("", _PADDED_REAL.sub(r"\1", line))
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        return [line]
+def is_data(line: Line) -> bool:
+    """Whether it is no comment. A spreadsheet shows a number that is too wide as ####."""
+    return not line.is_comment or bool(re.match(r"###+ *([,;\t]|$)", line.text))
 
 
-def _rows(lines: Sequence[Line], separator: str, mark: str) -> list[_Row]:
-    rows = [_Row(i, [Cell.of(text, mark) for text in _split(line, separator)]) for i, line in lines]
-    for row in rows:
-        while row.cells and not row.cells[-1].text:
-            row.cells.pop()
-    return [row for row in rows if row.cells]
+def _row(line: Line, separator: str, decimal: str, most: int | None) -> Row:
+    return Row(line.number, [Cell.of(x, decimal) for x in cells_of(line.text, separator)[:most]])
 
 
-def _table(rows: list[_Row]) -> Table:
-    """One reading as a table, or its first fault."""
-    with_numbers = [row for row in rows if any(cell.parts for cell in row.cells)]
-    if not with_numbers:
-        raise BmstError("bad_file", "there are no numbers in it")
-    pattern = _most_common([tuple(bool(c.parts) for c in row.cells) for row in with_numbers])
+def check_row(row: Row, numeric: Sequence[bool], advice: str = "") -> None:
+    """Refuse a row that does not have numbers in these columns, and labels in the others."""
+    for i, (cell, is_numeric) in enumerate(zip_longest(row.cells or [Cell("")], numeric), 1):
+        if cell is None or is_numeric is None:
+            message = f"line {row.line} has {len(row.cells)} cells, and others have {len(numeric)}"
+            note = "; put # before a note" * bool(cell and cell.is_word)
+            raise BmstError("bad_file", message + note + advice)
+        if not (cell.parts if is_numeric else cell.is_word or cell.text in ("", "i", "j")):
+            cause = f"{short_repr(cell.text)} is not a number" + " or a label" * (not is_numeric)
+            raise BmstError("bad_file", f"line {row.line}, column {i}: {cause}{advice}")
+
+
+def _are_names(names: Sequence[str]) -> bool:
+    """Whether these are single words, of which one names a quantity."""
+    are_words = all(re.fullmatch(r"#|[^\W\d]\w*( ?\(.*\))?", name) for name in names)
+    return are_words and any(is_known(name) and not LABEL.fullmatch(name) for name in names)
+
+
+def _without_headings(rows: list[Row], advice: str) -> tuple[tuple[bool, ...], list[Row]]:
+    """The columns that hold numbers in most rows, and the rows from the first that is data."""
+    patterns = Counter(tuple(bool(cell.parts) for cell in row.cells) for row in reversed(rows))
+    with_numbers = require([*filter(any, patterns)], "bad_file", "there are no numbers in it")
+    numeric = max(with_numbers, key=lambda pattern: (patterns[pattern], sum(pattern)))
     start = 0
-    while start < len(rows) - 1 and _is_heading(rows[start], rows[start + 1 :], pattern):
+    while start < len(rows) - 1 and _is_heading(rows[start].cells, rows[start + 1 :], numeric):
         start += 1
     for row in rows[start:]:
-        _check(row, pattern, row is rows[start])
-    columns = [[row.cells[i] for row in rows[start:]] for i in range(len(pattern))]
-    header = [cell.text.lower() for cell in rows[start - 1].cells] if start else []
-    lacking = header[len(pattern) :]
-    if sum(map(is_axis, header)) > 1 and all(map(is_axis, lacking)):
-        is_plane = any(map(is_complex, columns))  # One complex column may stand under I and Q.
-        columns += [[Cell("")] * len(columns[0]) for _ in lacking if not is_plane]
-    return Table(columns, header if len(header) == len(columns) else None, rows[start].line)
+        check_row(row, numeric, advice.format(row.line) * (row is rows[start]))
+    return numeric, rows[start:]
 
 
-def _most_common(patterns: list[tuple[bool, ...]]) -> tuple[bool, ...]:
-    return max(dict.fromkeys(reversed(patterns)), key=lambda p: (patterns.count(p), sum(p)))
-
-
-def _is_heading(row: _Row, below: list[_Row], pattern: tuple[bool, ...]) -> bool:
-    """Whether a row above the data is a title or a header. A row with a typing error is not."""
-    texts = [cell.text for cell in row.cells]
-    if texts == ["", *map(str, range(len(pattern) - 1))] and below[0].cells[0].text:
-        return True  # A pandas frame whose columns have no names.
-    placed = [c for c, numeric in zip(row.cells, pattern, strict=False) if numeric]
-    numbers = sum(bool(c.parts) and c.text not in ("i", "j") for c in placed)
-    words = sum(c.is_word or c.text in ("i", "j") for c in row.cells)
-    if len(row.cells) == len(pattern):
-        return not numbers and any(c.is_word for c in placed)
-    data = sum(any(cell.parts for cell in other.cells) for other in below)
-    return words > 0 and (not numbers or texts[0] == str(data))  # As in "16 QAM points".
-
-
-def _check(row: _Row, pattern: tuple[bool, ...], is_first: bool) -> None:
-    advice = f"; if it is a heading, pass --skip-lines {row.line}" if is_first else ""
-    for i, (cell, numeric) in enumerate(zip_longest(row.cells, pattern), 1):
-        place = f"line {row.line}, column {i}"
-        if cell is None or numeric is None:
-            message = f"line {row.line} has {len(row.cells)} cells, and others have {len(pattern)}"
-            raise BmstError("bad_file", message + advice)
-        if numeric and not cell.parts:
-            raise BmstError("bad_file", f"{place}: {short_repr(cell.text)} is not a number{advice}")
-        if numeric and any(part.endswith(("nan", "inf", "infinity")) for part in cell.parts):
-            raise BmstError("not_finite", f"{place}: {short_repr(cell.text)} is not finite")
-        if not numeric and cell.text and not cell.is_word and cell.text not in ("i", "j"):
-            raise BmstError(
-                "bad_file", f"{place}: {short_repr(cell.text)} is not a number or a label"
-            )
-
-
-def _only(tables: list[Table]) -> Table:
-    """The one table that the valid readings agree on."""
-    widest = max(len(table.numeric) for table in tables)
-    tables = [t for t in tables if len(t.numeric) == widest or any(c.text for c in t.columns[-1])]
-    for preferred in (_has_no_hidden_numbers, _has_two_numbers, _has_separated_header):
-        tables = [table for table in tables if preferred(table)] or tables
-    if len({repr([[c.parts for c in column] for column in t.columns]) for t in tables}) > 1:
-        cells = (c for table in tables for column in table.columns for c in column if c.parts)
-        example = next((c.text for c in cells if "," in c.text), ",")
-        message = (
-            f"the comma in {short_repr(example)} may be a decimal mark or separate two columns: "
-            "pass --decimal comma or --decimal point"
-        )
-        raise BmstError("bad_file", message)
-    return tables[0]
-
-
-def _has_no_hidden_numbers(table: Table) -> bool:
-    labels = (cell.text for column in table.columns for cell in column if not cell.parts)
-    return not any(re.search(r"[,;\t |][+-]?[0-9]", text) for text in labels)
-
-
-def _has_two_numbers(table: Table) -> bool:
-    return sum(bool(cell.parts) for column in table.columns for cell in column) >= 2
-
-
-def _has_separated_header(table: Table) -> bool:
-    return len(names := table.names or []) > 1 and all(map(is_known, names))
-
-
-def _refuse_grouped_digits(cells: list[Cell]) -> None:
-    """Beside 512, the cell 1,536 is more likely a large number than a small one."""
-    marked = [cell.text for cell in cells if re.search("[,.]", cell.text)]
-    hundreds = any(re.fullmatch(r"[+-]?[1-9][0-9]{2}", cell.text) for cell in cells)
-    if marked and hundreds and all(map(_GROUPED.fullmatch, marked)):
-        mark = "comma" if "," in marked[0] else "point"
-        message = (
-            f"the {mark} in {short_repr(marked[0])} may be a decimal mark or group thousands: "
-            f"pass --decimal {mark}, or remove the grouping"
-        )
-        raise BmstError("bad_file", message)
+def _is_heading(cells: list[Cell], below: list[Row], numeric: tuple[bool, ...]) -> bool:
+    """Whether a row above the data is a title or a header. A mistyped or annotated row is not."""
+    texts = [cell.text for cell in cells]
+    if texts[:1] == [""] and numbers_columns(texts[1:]) and len(cells) == len(numeric):
+        return any(cell.text for cell in below[0].cells[:1])  # pandas, with its index.
+    placed = [cell for cell, is_numeric in zip(cells, numeric, strict=False) if is_numeric]
+    numbers = sum(bool(cell.parts) and cell.text not in ("i", "j") for cell in placed)
+    words = sum(cell.is_word or cell.text in ("i", "j") for cell in cells)
+    if not numbers:
+        return any(cell.is_word for cell in placed) if len(cells) == len(numeric) else words > 0
+    if numeric[0] and cells[0].is_word:
+        return 2 * words >= len(cells) + (len(cells) == 2)
+    # A title may start with the number of rows, as "16 QAM points" does. So may the point 3.
+    firsts = [row.cells[0].text for row in below if any(cell.parts for cell in row.cells)]
+    count = len(firsts)
+    is_usual = _COUNTED.search(" ".join(texts)) or (count > 2 and count.bit_count() == 1)
+    may_be_point = not is_usual or (f"-{count}" in firsts and str(count) not in firsts)
+    is_count = numbers == 1 and texts[0] == str(count) and len(cells) != len(numeric)
+    return bool(words and is_count and not (may_be_point and sum(numeric) == 1))

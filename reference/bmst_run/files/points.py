@@ -1,18 +1,16 @@
 """Files of points: a table in text, in JSON, or in a file of NumPy, MATLAB, Octave or Excel."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from bmst_run.core import checks, inputs
 from bmst_run.core.errors import require
-from bmst_run.files import doubts
 from bmst_run.files.content import read_content
 from bmst_run.files.json_points import document_in, table_in
 from bmst_run.files.json_text import in_file
-from bmst_run.files.number_table import read_table
-from bmst_run.files.point_table import oriented, points_of
+from bmst_run.files.point_table import one_point_a_row, points_of
+from bmst_run.files.point_text import read_table
 from bmst_run.files.table import Table, is_complex
 from bmst_run.files.variable import Variable
 from bmst_run.spec.signal_set import SignalSet
@@ -59,19 +57,16 @@ def read_points(
             if isinstance(document, dict) and "points" in document:
                 many_to_one |= document.get("many_to_one") is True
                 points_in = points_in or "rows"
-            elif isinstance(document, list) and table.rows > 2 and not _has_complex_rows(table):
-                points_in = points_in or "rows"
+            elif isinstance(document, list) and table.rows > 2:
+                is_grid = sum(map(is_complex, table.columns)) > 1
+                points_in = points_in or (None if is_grid else "rows")
         if chosen is not None and table.rows > 1:
             points_in = points_in or "rows"
-        table = _without_margins(table, points_in, skip, last)
+        table = one_point_a_row(table, points_in, skip, last)
         signal_set = SignalSet(points_of(table, chosen), Path(path).name, many_to_one)
     if not many_to_one:
         checks.warn_of_twins(signal_set.rational_points)
     return signal_set
-
-
-def _has_complex_rows(table: Table) -> bool:
-    return sum(map(is_complex, table.columns)) > 1
 
 
 def _table_of(variable: Variable, mark: str, skip: int | None) -> Table:
@@ -79,17 +74,3 @@ def _table_of(variable: Variable, mark: str, skip: int | None) -> Table:
     if variable.is_sheet:
         return read_table(variable.as_text(mark), mark, skip)
     return Table.of(variable.transposed.rows, variable.names)
-
-
-def _without_margins(
-    given: Table, points_in: str | None, skip: int | None, last: int | None
-) -> Table:
-    """The table with a point in each row. A text or a sheet may also have a count or a total."""
-    if given.first_line and skip is None and given.rows > 1:
-        doubts.check_first_row(given, given.first_line)
-    table = oriented(given, points_in)
-    if given.first_line and skip is None and given.rows == 1:
-        doubts.check_first_row(table, None)
-    if given.first_line and last is None:
-        doubts.check_last_row(table)
-    return replace(table, columns=[column[: -last if last else None] for column in table.columns])

@@ -23,11 +23,16 @@ Rows: TypeAlias = list[list[int]]
 """Rows of numbers, each as its place among the tokens."""
 
 _OPENING = re.compile(
-    r"\n*(?:w?'|&|k|[wk]*(?:\[[nw]?\])+w?(?=\{)|(?P<call>w)(?=\(k?[\[{]|\(k\())?(?=[\[({])"
+    r"\n*(?:w?'|&|k|[wk]*(?:\[[nw]?\])+w?(?=\{)|(?P<call>w)(?=\(\n*(?:k?[\[{]|k\()))?(?=[\[({])"
 )
-"""What may stand before an array's bracket: a type, a known call, or a call that is refused."""
+"""What may stand before an array's bracket: a type, a known call, or any other call."""
+_COMPUTES = re.compile(
+    r"flip|rev|sort|roll|shift|rot|shuffle|rand|inv|set|unique|transpose|zeros|ones|empty", re.I
+)
 _KEY = re.compile(r"(?P<address>n)[:a]\n*|\[n\]e\n*|(?P<word>w)[:ae]\n*")
-_OPTIONS = re.compile(r"t?\n*(,\n*(we)?(w|\(n(,n?)*\)))*,?\n*")
+_CALL = re.compile(r"[kw]\((w,)?")
+"""The start of a call, with any type code, as in `array('H', [...])`."""
+_OPTIONS = re.compile(r"t?\n*(,\n*(wen|(we)?([wk](\(w\))?|\(n(,n?)*\))))*,?\n*")
 """What may follow an array inside a call, such as `dtype=int`."""
 _END = re.compile(r"t?([;,\n)}]|$)")
 _LOOSE_NUMBERS = re.compile(r"^[,;|]*n[n,;|]*$|(n[,\n]*){4}", re.M)
@@ -39,6 +44,7 @@ _ELEMENT = re.compile(
 _DOUBTS = {
     "bits": "is a vector of bits, and its entry 0 is taken to be the lowest bits, on the right",
     "unknown": "has a range that this file does not show, and its entry 0 is taken from the left",
+    "call": "passes through a call, which is taken to leave its entries as they are written",
 }
 
 
@@ -116,7 +122,7 @@ def _end_of_array(tokens: Tokens, start: int) -> int | None:
     if not (opening := _OPENING.match(tokens.kinds, start)):
         return None
     end = tokens.closing.get(opening.end(), len(tokens.kinds) - 1) + 1
-    inside = re.sub("w[:ae]w?", "", tokens.kinds[opening.end() : end])
+    inside = re.sub("w[:ae][wk]?", "", tokens.kinds[opening.end() : end])
     return end if inside.count("n") >= max(2, 2 * inside.count("w")) else None
 
 
@@ -175,10 +181,12 @@ def _rows(
 ) -> Rows:
     """The rows of the brackets that open here. `used` gets each direction that ordered some."""
     first, last = _brackets(tokens, start)
-    if tokens.kinds[first - 1 : first + 1] == "k(" and _OPENING.match(tokens.kinds, first + 1):
-        if not _OPTIONS.fullmatch(tokens.kinds, _brackets(tokens, first + 1)[1] + 1, last):
+    call = _CALL.match(tokens.kinds, max(first - 1, 0))
+    if call and _OPENING.match(tokens.kinds, call.end()):
+        if not _OPTIONS.fullmatch(tokens.kinds, _brackets(tokens, call.end())[1] + 1, last):
             tokens.refuse(first, "this call does more than hold an array")
-        return _rows(tokens, first + 1, axes, used, is_outermost)
+        used.update(["call"] * call[0].startswith("w"))
+        return _rows(tokens, call.end(), axes, used, is_outermost)
     items = list(_items(tokens, first, axes[1:], used))
     values, direction = [value for _, value in items], axes[0] if axes else "up"
     if addressed := [(address, value) for address, value in items if address is not None]:
@@ -198,7 +206,8 @@ def _rows(
 
 def _brackets(tokens: Tokens, start: int) -> tuple[int, int]:
     """The places of the two brackets of the array that starts here."""
-    if not (opening := _OPENING.match(tokens.kinds, start)) or opening["call"]:
+    opening = _OPENING.match(tokens.kinds, start)
+    if not opening or (opening["call"] and _COMPUTES.search(tokens[opening.start("call")])):
         tokens.refuse(start, f"{short_repr(tokens[start])} is not a number")
     if opening.end() not in tokens.closing:
         tokens.refuse(opening.end(), "this bracket is never closed")

@@ -10,10 +10,12 @@ _KINDS = {
     "n": r"""\d*'s?[bodh][0-9a-fxz_]+(?![\w'])|\d+#\w+#|\d*[bodx]"\w+"|"\d[\d_ ]*"|'\d[\d ]*'"""
     r"|(?:(?<![\w)\]])[-+])?\d[\w.]*(?:(?<=e)[-+]\d+)?",  # A number.
     "k": r"(?:\w+\.)*(?:(?:as)?array|mat(?:rix)?|tensor|list|tuple|c|u?int\d*|double|logical"
-    r"|sparse|append|vec!?)(?=[(\[])",  # A call that keeps the order of its entries.
+    r"|sparse|append|vec!?|r_|map(?=\(int,)|\w*array\.of)(?=[(\[])"  # A call that only holds.
+    r"|[\w.]*(?:(?<!nd)array(?:\.from)?|tensor|series|index|frame|bytes|deque|constant|freeze)"
+    r"""(?=\(\s*[\[('"])""",  # The same, if it is given a list.
     "t": r"(?<=[\])])(?:\.?'(?!\{)|\.T\b)",  # A transposition.
-    "w": r"""[^\W\d][\w.]*|"[^"\n]*"|'[^\W\d]\w*'""",  # A word.
-    "c": r"\.\.\.[ \t]*\n|\\\n",  # The line goes on.
+    "c": r"\.\.\.[ \t]*\n|\\\n|\bnew +(?=\w)|\bas const\b",  # It says nothing, or the line goes on.
+    "w": r"""[^\W\d][\w.]*|"[^"\n]*"|'[<>]?[^\W\d][\w:]*'""",  # A word.
     "a": r"=>",  # An arrow.
     "o": r"[=!>]=",  # A comparison.
     "e": r":=|<=|<-|=",  # An assignment.

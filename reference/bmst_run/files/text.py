@@ -37,11 +37,11 @@ def read_bytes(path: Path | str, most_bytes: int) -> bytes:
     return data
 
 
-def decoded(data: bytes, path: Path | str, legacy: bool = False) -> str:
+def decoded(data: bytes, path: Path | str, legacy: bool = False, advice: str = "") -> str:
     """The text of a UTF-8, UTF-16 or UTF-32 file, with `\\n` for every kind of line end.
 
     With `legacy`, other files are read as Windows-1252. That suits files in which only ASCII
-    carries meaning, so that the code page cannot matter.
+    carries meaning, so that the code page cannot matter. `advice` is for a binary file.
     """
     try:
         text = data.decode(_encoding(data))
@@ -50,8 +50,10 @@ def decoded(data: bytes, path: Path | str, legacy: bool = False) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             raise BmstError("bad_file", f"{path}, line {line}: save the file as UTF-8") from None
         text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise BmstError("bad_file", f"{path} is not a text file")
+    start = text[:4096] if advice else ""  # Raw samples need have no zero, but few are digits.
+    odd = sum(not (c.isascii() and (c >= " " or c.isspace())) for c in start)
+    if "\0" in text or odd > 20 + len(start) / 4 + sum(map(str.isdigit, start)):
+        raise BmstError("bad_file", f"{path} is not a text file{advice}")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -6,18 +6,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bmst_run.core.errors import require
-from bmst_run.files.literals import DUMP_ADVICE, whole_number, without_comments
+from bmst_run.files import plain_text
+from bmst_run.files.literals import DUMP_ADVICE, whole_number
+from bmst_run.files.plain_text import INDEX, Line, cells_of, header_in, lines_of, words_of
 from bmst_run.files.variable import Variable
 
-INDEX = re.compile(r"(index|idx|addr(ess)?|pos(ition)?)(\W.*)?|unnamed: 0|[ijkn]?")
 INPUT = re.compile(r"(in(put)?|source|src|from)([ _]?(index|idx|pos(ition)?|addr(ess)?))?")
 OUTPUT = re.compile(r"(out(put)?|dest(ination)?|dst|to)([ _]?(index|idx|pos(ition)?|addr(ess)?))?")
 _ENTRIES = re.compile(r"(pi|π|perm|val|inv|(de)?interleave).*|data|entry|table|p|\w+\d")
+_KNOWN = INDEX, INPUT, OUTPUT, _ENTRIES
 
 _HDL = re.compile(r"\bdownto\b|\bend ?case\b|\[[^\[\]:\n]+:\s*0\s*\].*=", re.I)
 _SUBSCRIPT = re.compile(r"(?<=\w)[\[(][^\[\](),\n]{0,20}[\])]")
 _DECLARATION = re.compile(r"^([^=\n]{1,200})=(?=\s*'?[\[{(])", re.M)
-_CELL = re.compile(r"[^\s,;|:=\"\ufeff\u200b]+")
 _WORD = re.compile(r"(?!(nan?|inf|infinity|n/a|null|none)$)[^\W\d]", re.I)
 
 
@@ -30,7 +31,9 @@ def whole_table(array: Variable) -> Variable:
     """
     if not array.is_sheet:
         return array
-    text = without_comments(given := array.as_text()).replace("...", " ")
+    given = list(lines_of(array.as_text(), trim=False))
+    data = [line for line in given if not line.is_comment]
+    text = "\n".join(line.text for line in data).replace("...", " ")
     message = f"it is source code, but sets no array to a list of numbers: {DUMP_ADVICE}"
     require(not _HDL.search(text), "bad_file", message)
     text = _SUBSCRIPT.sub(" ", text)
@@ -38,10 +41,11 @@ def whole_table(array: Variable) -> Variable:
     row_end = re.compile(
         r"'?[\[\]{}();]'?" if re.search(r"\[[^\[\]]*;", text) else r"'?[\[\]{}()]'?"
     )
-    lines, rows, places, labels = _without_notes(text.split("\n")), [], [], []
-    for number, line in enumerate(lines, 1):
+    lines = dict(zip((x.number for x in data), _without_notes(text.split("\n")), strict=False))
+    rows, places, labels = [], [], []
+    for number, line in lines.items():
         label = ""
-        for cells in filter(None, map(_CELL.findall, row_end.split(line))):
+        for cells in filter(None, map(words_of, row_end.split(line))):
             words = [] if "".join(cells).isdecimal() else list(filter(is_word, cells))
             has_label = bool(words) and words[0] == cells[0]
             label = label or (cells[0] if has_label else "")
@@ -49,11 +53,16 @@ def whole_table(array: Variable) -> Variable:
                 rows.append(cells[has_label:])
                 places.append([number] * len(rows[-1]))
                 labels.append(label)
-    if labels[1:] and all(labels[1:]) and re.match(r"[,;\t]", text.split("\n")[places[0][0] - 1]):
+            elif _is_whole(cells[0]):
+                plain_text.warn_of_title(Line(number, line))
+    if not rows:
+        return Variable([])
+    top = next(i for i, line in enumerate(given) if line.number == places[0][0])
+    if labels[1:] and all(labels[1:]) and given[top].text[0] in ",;\t":
         labels[0] = labels[0] or "index"  # pandas numbers the columns above named rows.
-    above = zip(lines[: places[0][0] - 1] if rows else [], given.split("\n"), strict=False)
-    header = ["", *(x if x.strip() else raw.lstrip("#%/ ") for x, raw in above if raw.strip())][-1]
-    names = _names(header, len(rows[0]), bool(labels[0])) if rows else []
+    header = given[top - 1] if top else Line(0, "")
+    header = header._replace(text=lines.get(header.number, header.text))
+    names = _names(header, len(rows[0]), bool(labels[0]))
     return _without_numbered_columns(Variable(rows, names, lines=places, labels=labels))
 
 
@@ -66,20 +75,11 @@ def _is_whole(cell: str) -> bool:
     return cell.isdecimal() or whole_number(cell) is not None
 
 
-def _fields(line: str) -> list[str]:
-    """The cells of a line as a spreadsheet would part them, or else its words."""
-    separator = next((x for x in "\t;|," if x in re.sub(r'"[^"]*"', "", line)), None)
-    if separator is None:
-        return [word.strip('"') for word in line.split()]
-    fields = re.findall(rf'(?:^|[{separator}]) *("[^"]*"|[^{separator}]*)', " " + line)
-    return [field.strip(' "') for field in fields]
-
-
 def _without_notes(lines: list[str]) -> list[str]:
     """Drop the columns that have text and never a number, from a table that is a rectangle."""
     if not re.search(r"[^\W\d]{2}|(?<![\w.])[^\W\d]", "\n".join(lines)):
         return lines
-    fields = list(map(_fields, lines))
+    fields = [cells_of(line, least=len(line)) for line in lines]
     data = {i: row for i, row in enumerate(fields) if any(map(_is_whole, row))}
     places = Counter(tuple(j for j, x in enumerate(row) if _is_whole(x)) for row in data.values())
     if not data or 2 * max(places.values()) <= len(data):
@@ -99,8 +99,8 @@ def _without_notes(lines: list[str]) -> list[str]:
         return lines
     found = list(lines)
     for i in [*data, header] if header is not None and len(fields[header]) > kept[-1] else data:
-        label = _name(fields[i][0]) if i in data and kept[0] and len(kept) > 1 else ""
-        found[i] = f"{label} " + ",".join(fields[i][j] for j in kept)
+        label = re.findall(r"\w+", fields[i][0]) if i in data and kept[0] and kept[1:] else []
+        found[i] = "_".join(label) + " " + ",".join(fields[i][j] for j in kept)
     return found
 
 
@@ -112,20 +112,18 @@ def _is_note(text: str, is_first: bool) -> bool:
     return has_word and not re.match(r"#|\d\S*([\])}]|$)", text)
 
 
-def _name(text: str) -> str:
-    return "_".join(re.findall(r"\w+", text))
-
-
-def _names(header: str, width: int, has_labels: bool) -> list[str]:
+def _names(header: Line, width: int, has_labels: bool) -> list[str]:
     """The names of the columns, if this line is a header and not a title."""
-    names = [name.lower() for name in _fields(header.strip(" ").rstrip(" \t,;|"))]
-    while len(names) > width and (has_labels or not names[0]):
-        del names[0]
-    known = INDEX, INPUT, OUTPUT, _ENTRIES
-    are_known = all(any(pattern.fullmatch(name) for pattern in known) for name in names)
-    are_parted = re.search(r"[\t;|,]", header) and not any(" " in name for name in names)
-    names = names[:width] if are_known else names  # The last columns may be empty.
-    return names if len(names) == width and (are_known or are_parted) else []
+
+    def placed(names: list[str]) -> list[str]:
+        while len(names) > width and (has_labels or not names[0]):
+            names = names[1:]
+        are_known = all(any(x.fullmatch(name) for x in _KNOWN) for name in names)
+        are_parted = re.search(r"[\t;|,]", header.text) and not re.search("[ ,;|]", "".join(names))
+        names = names[:width] if are_known else names  # The last columns may be empty.
+        return names if len(names) == width and (are_known or are_parted) else []
+
+    return placed(header_in(header, placed)[0])
 
 
 def _without_numbered_columns(table: Variable) -> Variable:

@@ -3,18 +3,20 @@
 import csv
 import io
 import json
+import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from types import NoneType
 from typing import Any, get_args
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.files.json_text import Json, in_file, loads
-
-MAX_CELL_CHARACTERS = 1 << 22
+from bmst_run.files.plain_text import Line, header_in, lines_of, records
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|'")
+_NUMBER = re.compile(r"[-+]?\d[-+\d.,eE]*")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*")
 _GROUPED_REAL = re.compile(rf"{_GROUPED.pattern}(?!\1)[.,]\d+")
 
@@ -48,6 +50,10 @@ def read(text: str, types: Mapping[str, Any]) -> list[Json]:
             with in_file(f"line {number}"):
                 cells += [""] * (len(header) - len(cells))
                 rows.append({n: _value(cells[places[n]], n, types[n]) for n in places})
+        elif cells != header and _NUMBER.fullmatch("".join(cells)):
+            logging.getLogger("bmst_run").warning(
+                f"line {number} has only one cell, and is left out"
+            )
     if not rows:
         raise BmstError("bad_file", "there are no rows under the header")
     return rows
@@ -64,17 +70,12 @@ def _cell(value: object) -> object:
 
 def _lines_from_header(text: str, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
     """The header is the first line with a cell that is the first name. It shows the separator."""
-    found = re.search(rf'(?:^|([,;\t|]))[ "]*{names[0]}[ "]*(?:([,;\t|])|$)', text, re.I | re.M)
-    if not found:
-        raise BmstError("bad_file", f"this is not JSON, nor CSV with a column {names[0]}")
-    start = text.rfind("\n", 0, found.start()) + 1
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL_CHARACTERS))
-    separator, skipped = found[2] or found[1] or ",", text.count("\n", 0, start)
-    reader = csv.reader(io.StringIO(text[start:]), delimiter=separator, skipinitialspace=True)
-    try:
-        yield from ((skipped + reader.line_num, [c.strip() for c in cells]) for cells in reader)
-    except csv.Error as error:
-        raise BmstError("bad_file", f"line {skipped + reader.line_num}: {error}") from None
+    for line in (x for x in lines_of(text) if names[0] in x.text.lower()):
+        _, separator = header_in(Line(*line[:2]), lambda cells: names[0] in cells)
+        if separator.strip(" "):
+            rows = records(islice(io.StringIO(text), line.number - 1, None), separator)
+            return ((line.number - 1 + number, cells) for number, cells in rows)
+    raise BmstError("bad_file", f"this is not JSON, nor CSV with a column {names[0]}")
 
 
 def _place(name: str, header: Sequence[str], names: Sequence[str]) -> int:

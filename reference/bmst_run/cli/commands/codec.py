@@ -1,24 +1,41 @@
 """`bmst encode` and `bmst decode`: `Codec`, on files."""
 
+import logging
+import math
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from bmst_run.analysis.snr_scales import eb_n0_db
 from bmst_run.cli.output import progress, warn
 from bmst_run.cli.own_code import threshold_of
+from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.files.array_files import check_writable, write_arrays
+from bmst_run.files.captures import RAW
+from bmst_run.files.content import path_and_name
 from bmst_run.files.json_text import in_file
 from bmst_run.files.outputs import check_output
 
+if TYPE_CHECKING:
+    from bmst_run.codec.codec import Codec
+    from bmst_run.codec.mends import Attempt
+
 FILES = (
-    "A FILE is .npy, .npz, .mat or text. Of several arrays, the one that is named like the option "
-    "is taken, and FILE:NAME takes another. A table has one block a row, or one signal a row. "
-    "An array with one more axis in front is a batch of frames.\n\n"
+    "A FILE is .npy, .npz, .mat, text, raw .cf32 or SigMF. Of several arrays or columns, the one "
+    "that is named like the option is taken, and FILE:NAME takes another. A table has one block a "
+    "row, or one signal a row. An array with one more axis in front is a batch of frames.\n\n"
 )
 
+_ONE_DITHER = "give either --dither or --dither-seed"
+
 Code = Annotated[Path, typer.Argument(metavar="CODE", help="A code file from bmst design.")]
+DitherSeed = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Draw the dither from this seed. Use the same at both ends."),
+]
 
 
 def _file(help: str) -> Any:
@@ -35,32 +52,39 @@ def encode(
             "-o",
             metavar="FILE",
             help="A .npz or .mat file gets the symbols [L+m][n] and their signals. A .npy or "
-            "text file gets the symbols.",
+            "text file gets the symbols, and a .cf32 file the signals.",
         ),
     ],
     modulate: Annotated[
         bool, typer.Option("--modulate", help="Give a .npy or text file the signals instead.")
     ] = False,
     dither: Annotated[str | None, _file("[L+m][n]: added to the symbols for the signals.")] = None,
+    dither_seed: DitherSeed = None,
 ) -> None:
     """Encode a message, and modulate it."""
     from bmst_run.codec.codec import Codec
-    from bmst_run.files.array_files import check_writable, path_and_name, write_arrays
+    from bmst_run.codec.frame_files import Wanted, read_blocks
 
     check_output(output, [code, *(path_and_name(x)[0] for x in (message, dither) if x)])
-    has_signals = modulate or output.suffix.lower() in (".npz", ".mat")
-    cause = "--dither acts on the signals: add --modulate, or write .npz or .mat"
-    require(has_signals or dither is None, "invalid_value", cause)
+    is_raw = output.suffix.lower() in RAW
+    has_signals = modulate or is_raw or output.suffix.lower() in (".npz", ".mat")
+    cause = "a dither acts on the signals: add --modulate, or write .npz, .mat or .cf32"
+    require(has_signals or (dither, dither_seed) == (None, None), "invalid_value", cause)
+    require(None in (dither, dither_seed), "invalid_value", _ONE_DITHER)
     codec = Codec(code, engine="reference")  # Encoding needs no compiler.
-    blocks = _blocks(message, "message", codec.k)
+    cause = f"cannot write {output}: a sample has two dimensions at most, so write .npy"
+    require(not is_raw or codec.signal_set.dimension <= 2, "bad_file", cause)
+    blocks = read_blocks(message, Wanted("message", codec.k, q=codec.q))
     check_writable(output, is_batch=blocks.ndim > 2)
     with progress("Encoding", 1.0) as advance, in_file(message):
         symbols = codec.encode(blocks, on_progress=lambda done: advance(0, completed=done))
     arrays = {"symbols": symbols}
+    if dither_seed is not None:
+        arrays["dither"] = codec.dither(symbols.shape[-2] - codec.memory, dither_seed)
     if has_signals:
-        added = None if dither is None else _for_each_signal(dither, "dither", symbols)
+        added = _for_each_signal(dither, "dither", codec) if dither else arrays.get("dither")
         signals = {"signals": codec.modulate(symbols, added)}
-        arrays = signals | arrays if modulate else arrays | signals
+        arrays = signals | arrays if modulate or is_raw else arrays | signals
     write_arrays(output, arrays)
     warn(f"Wrote {output}: {_frames(symbols.shape[:-1])} of {codec.n:,} signals.")
 
@@ -73,8 +97,8 @@ def decode(
             "--output",
             "-o",
             metavar="FILE",
-            help="A .npz or .mat file gets message, posteriors and iterations. A .npy or text "
-            "file gets the message [L][k].",
+            help="A .npz or .mat file gets message, posteriors, iterations and lost. A .npy or "
+            "text file gets the message [L][k].",
         ),
     ],
     likelihoods: Annotated[str | None, _file("[L+m][n][q], each row at any scale.")] = None,
@@ -85,7 +109,7 @@ def decode(
     costs: Annotated[str | None, _file("[L+m][n][q]: integers. They need --fixed.")] = None,
     samples: Annotated[
         str | None,
-        _file("[L+m][n], real or complex, or [L+m][n][dim]. They need --noise-variance or --snr."),
+        _file("[L+m][n], real or complex, or [L+m][n][dim]. They need the noise's level."),
     ] = None,
     noise_variance: Annotated[
         str | None,
@@ -94,7 +118,15 @@ def decode(
     snr: Annotated[
         float | None, typer.Option(metavar="DB", help="The SNR that gives the noise variance.")
     ] = None,
+    ebn0: Annotated[
+        float | None,
+        typer.Option(metavar="DB", help="The same as Eb/N0, without the rate lost to termination."),
+    ] = None,
+    scale: Annotated[
+        float, typer.Option(metavar="X", help="Multiply the samples or LLRs by this first.")
+    ] = 1,
     dither: Annotated[str | None, _file("[L+m][n]: what was added to the symbols.")] = None,
+    dither_seed: DitherSeed = None,
     gains: Annotated[
         str | None,
         typer.Option(metavar="X|FILE", help="Real or complex: one, or one for each sample."),
@@ -126,65 +158,72 @@ def decode(
 ) -> None:
     """Decode your own likelihoods, LLRs, costs or samples."""
     from bmst_run.codec.codec import Codec
-    from bmst_run.files.array_files import check_writable, path_and_name, write_arrays
+    from bmst_run.codec.frame_files import Wanted, read_blocks
+    from bmst_run.codec.mends import Attempt
     from bmst_run.spec.schedule import Schedule
 
     soft = {"likelihoods": likelihoods, "llrs": llrs, "costs": costs, "samples": samples}
     channel = {"noise_variance": noise_variance, "dither": dither, "gains": gains}
-    name, source = _the_input(soft, channel, snr)
+    name, source = _the_input(soft, channel | {"snr": snr, "ebn0": ebn0, "seed": dither_seed})
+    is_scale = math.isfinite(scale) and scale and (scale == 1 or name in ("samples", "llrs"))
+    require(is_scale, "invalid_value", "--scale takes a number other than 0, for samples or LLRs")
     check_output(output, [code, *(path_and_name(x)[0] for x in (source, *channel.values()) if x)])
     check_writable(output, is_batch=False)
+    cause = f"cannot write {output}: that kind of file is for signals, and not for a message"
+    require(output.suffix.lower() not in RAW, "bad_file", cause)
     codec = Codec(
         code, engine, Schedule(delay, max_iterations, threshold_of(stop_threshold)), format
     )
 
     widths = {"llrs": 1, "samples": codec.signal_set.dimension}
     width, count = widths.get(name, codec.signal_set.q), codec.code.basic.n if llrs else codec.n
-    unused = {x: f"--{x} {source}" for x in ("dither", "gains") if samples and not channel[x]}
-    array = _blocks(source, name, count, width, unused)
+    passed = {"dither": dither or dither_seed is not None, "gains": gains}
+    unused = {x: f"--{x} {source}" for x in passed if samples and not passed[x]}
+    array = read_blocks(source, Wanted(name, count, width), unused)
     has_axis = array.shape[-2:] == (count, width) and array.ndim > 2
-    signals = array[..., 0] if has_axis else array
-    check_writable(output, is_batch=signals.ndim > 2)
-    given = {x: _for_each_signal(y, x, signals) for x, y in channel.items() if y is not None}
-    if snr is not None:
-        given["noise_variance"] = codec.signal_set.noise_variance(snr)
+    shape = array.shape[: -1 if has_axis else None]
+    check_writable(output, is_batch=len(shape) > 2)
+    given = {name: array if scale == 1 else array * scale}
+    given |= {x: _for_each_signal(y, x, codec) for x, y in channel.items() if y is not None}
+    if noise_variance is None and samples:
+        given["noise_variance"] = _variance(codec, snr, ebn0)
+    if dither_seed is not None and len(shape) > 1:
+        given["dither"] = codec.dither(max(shape[-2] - codec.memory, 1), dither_seed)
 
     with progress("Decoding", 1.0) as advance:
-        given |= {name: array, "on_progress": lambda done: advance(0, completed=done)}
-        result = codec.decode(**given)
+        result = codec.decode(**given, on_progress=lambda done: advance(0, completed=done))
     write_arrays(output, vars(result))
     warn(f"Wrote {output}: {_frames(result.iterations.shape)} of {codec.k:,} symbols.")
+    if result.lost.any():
+        _warn_of_losses(Attempt(codec, given, scale, noise_variance is None), result.lost)
 
 
-def _the_input(
-    soft: dict[str, str | None], channel: dict[str, str | None], snr: float | None
-) -> tuple[str, str]:
-    """Which of the four was given, and its file."""
+def _the_input(soft: dict[str, str | None], others: dict[str, Any]) -> tuple[str, str]:
+    """Which of the four was given, and its file. The `others` are the options of samples."""
     given = [(name, source) for name, source in soft.items() if source is not None]
     message = "give exactly one of --likelihoods, --llrs, --costs and --samples"
     require(len(given) == 1, "invalid_value", message)
+    passed = {name for name, value in others.items() if value is not None}
     if soft["samples"] is None:
-        message = "--noise-variance, --snr, --dither and --gains can only go with --samples"
-        require(all(x is None for x in (snr, *channel.values())), "invalid_value", message)
+        message = "--noise-variance, --snr, --ebn0, a dither and --gains can only go with --samples"
+        require(not passed, "invalid_value", message)
     else:
-        message = "--samples needs either --noise-variance or --snr"
-        require((snr is None) != (channel["noise_variance"] is None), "invalid_value", message)
+        message = "--samples needs either --noise-variance or --snr or --ebn0"
+        require(len(passed & {"noise_variance", "snr", "ebn0"}) == 1, "invalid_value", message)
+        require(not passed >= {"dither", "seed"}, "invalid_value", _ONE_DITHER)
     return given[0]
 
 
-def _blocks(
-    source: str, name: str, count: int, width: int = 1, unused: dict[str, str] | None = None
-) -> Any:
-    from bmst_run.files.array_files import as_blocks, read_array
-
-    array = read_array(source, name, unused)
-    with in_file(source):
-        return as_blocks(array, count, 1 if array.dtype.kind == "c" else width)
+def _variance(codec: "Codec", snr: float | None, ebn0: float | None) -> Any:
+    if snr is None:
+        bits = codec.k * math.log2(codec.q) / codec.n
+        snr = float(inputs.decibels(ebn0, "Eb/N0")) - eb_n0_db(0, codec.signal_set.dimension, bits)
+    return codec.signal_set.noise_variance(snr)
 
 
-def _for_each_signal(source: str, name: str, signals: Any) -> Any:
-    """A number as it is typed, or an array. A list with one entry a signal gets their shape."""
-    from bmst_run.files.array_files import path_and_name, read_array
+def _for_each_signal(source: str, name: str, codec: "Codec") -> Any:
+    """A number as it is typed, or an array."""
+    from bmst_run.codec.frame_files import Wanted, read_array
 
     if not os.path.exists(path_and_name(source)[0]):
         try:
@@ -195,9 +234,32 @@ def _for_each_signal(source: str, name: str, signals: Any) -> Any:
                 "bad_file", message.replace("noise_variance", "noise variance")
             ) from None
         return number if number.imag else number.real
-    array = read_array(source, name)
-    is_list = array.ndim <= 2 and array.size == signals.size and array.size in array.shape
-    return array.reshape(signals.shape) if is_list else array
+    wanted = Wanted(name, codec.n, q=codec.signal_set.q if name == "dither" else None)
+    return read_array(source, wanted)
+
+
+def _warn_of_losses(attempt: "Attempt", lost: Any) -> None:
+    """Name the first lost block, and look for a cause in the input.
+
+    A wrong sign on a binary code gives nearly a codeword, and loses only the end of the frame.
+    """
+    from bmst_run.codec.codec import is_mostly_lost
+
+    log, (frame, block) = logging.getLogger("bmst_run"), divmod(int(lost.argmax()), lost.shape[-1])
+    at = (frame,) * (lost.ndim - 1)
+    place = f"block {block}" + f" of frame {frame}" * len(at)
+    log.warning(
+        f"{lost.sum():,} of {lost.size:,} blocks are lost: they could not be decoded. "
+        f"The first is {place}, counted from 0"
+    )
+    is_whole = is_mostly_lost(lost[at])
+    if (is_whole or lost[at][-3:].any()) and (mend := attempt.mend(at, block)):
+        log.warning(f"that block does decode {mend}")
+    elif is_whole:
+        log.warning(
+            "the noise may be too strong for this code. If not, check that the code file and any "
+            "dither are the sender's, and that the input starts with the frame's first signal"
+        )
 
 
 def _frames(shape: tuple[int, ...]) -> str:
@@ -211,6 +273,8 @@ def _frames(shape: tuple[int, ...]) -> str:
 
 
 def register(app: typer.Typer) -> None:
-    app.command(epilog=f"{FILES}Example: bmst encode code.json --message u.mat -o sent.mat")(encode)
-    example = "Example: bmst decode code.json --samples y.mat --snr 3.1 -o decoded.mat"
+    app.command(
+        epilog=f"{FILES}Example: bmst encode code.json --message u.mat --dither-seed 0 -o tx.cf32"
+    )(encode)
+    example = "Example: bmst decode code.json --samples rx.cf32 --snr 3.1 --dither-seed 0 -o u.mat"
     app.command(epilog=FILES + example)(decode)

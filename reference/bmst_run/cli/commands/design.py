@@ -1,5 +1,6 @@
 """`bmst design`: the paper's four steps, and the code file."""
 
+import logging
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -164,7 +165,8 @@ def design(
     lines = _lines(made, labeling, is_file, file_of(basic) is not None)
     lines += [("delay", str(system.delay))] * (system.delay is not None)
     warning = {} if found else _delay_warning(made, delay)
-    lines += warning.items()
+    if warning:
+        logging.getLogger("bmst_run").warning(warning["warning"])
     try:
         if output is not None and not failed:
             replace(system, design=record).write(output)

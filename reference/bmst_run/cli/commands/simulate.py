@@ -68,7 +68,7 @@ def simulate(
     if output:
         check_output(output, [code, checkpoint])
         if output.suffix.lower() in shared.FOREIGN_SUFFIXES:
-            warn(f"{output} will hold JSON. For a table, end its name in .csv.")
+            warn(f"warning: {output} will hold JSON. For a table, end its name in .csv.")
     implied = implied_checkpoint(output, checkpoint)
     earlier_bytes = implied.stat().st_size if implied and implied.is_file() else 0
     try:

@@ -115,6 +115,6 @@ void bmst_digitise(int count, const double *values, double factor, int least, in
                    int *words) {
     for (int j = 0; j < count; j++) {
         double word = floor(times(values[j], factor) + 0.5);
-        words[j] = word < least ? least : word > most ? most : (int)word;
+        words[j] = word > most ? most : word > least ? (int)word : least; /* NaN gives `least`. */
     }
 }

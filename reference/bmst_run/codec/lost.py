@@ -1,0 +1,88 @@
+"""Which blocks were not decoded: the decisions are encoded again, and compared with the channel.
+
+A block's *fit* is the probability that the channel gives to the symbols of that word, scaled so
+that a random word has 0 and the word that was sent has 1 on average. Its *doubt* is the symbol
+error rate that its posteriors predict. Neither is enough alone. Posteriors are too sure of
+themselves where the input is not what the decoder was told, and the first wrong blocks of a loss
+still fit, because the decoder chose them to.
+"""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections import deque
+from contextlib import suppress
+from typing import Any
+
+from bmst_run.codec.arrays import Array
+from bmst_run.codec.encoder import BlockEncoder
+from bmst_run.engines.stream import Receiver
+
+with suppress(ImportError):  # `Codec` says what to install.
+    import numpy as np
+
+MOST_DOUBT = ((0.3, -math.inf), (0.9, 0.005), (1.3, 0.05), (math.inf, math.inf))
+"""For a fit below each bound, the doubt above which the block is lost.
+
+A fit far above 1 means less noise than the decoder was told, so that its doubts are unfounded.
+"""
+
+
+class LossTest:
+    """The test of one frame. It keeps each block of the channel until that block is decided."""
+
+    def __init__(self, receiver: Receiver, encoder: BlockEncoder) -> None:
+        self._receiver, self._encoder = receiver, encoder
+        self._heard, self._undecided = deque[Any](), receiver.blocks
+
+    def hear(self, block: Any) -> None:
+        """Take the likelihoods or costs of the next block, as the decoder got them."""
+        self._heard.append(block)
+
+    def is_lost(self, message: Array, posteriors: Array) -> bool:
+        """Judge the next block of decisions [k], which have these posteriors [k][q]."""
+        fit = _fit(self._next_weights(), self._encoder.encode(message))
+        self._undecided -= 1
+        while self._heard and not self._undecided:  # The last block answers for the tail too.
+            fit = min(fit, _fit(self._next_weights(), self._encoder.encode(0 * message)))
+        if self._receiver.format:
+            chosen = 1 / self._weights(posteriors).sum(0)  # The decision has the cost 0.
+        else:
+            chosen = _at(posteriors.T, message)
+        return bool(1 - chosen.mean() > next(most for below, most in MOST_DOUBT if fit < below))
+
+    def _next_weights(self) -> Array:
+        block = self._heard.popleft()
+        values = np.asarray(block if isinstance(block, array) else list(block))
+        return self._weights(values.reshape(self._receiver.shape))
+
+    def _weights(self, rows: Array) -> Array:
+        """Likelihoods or costs [n][q] as weights [q][n]: NumPy is slow along a short last axis."""
+        if not (format := self._receiver.format):
+            return rows.T.astype(np.float32, order="C")
+        costs = np.ascontiguousarray(rows.T)
+        costs = (costs - costs.min(0)).astype(np.float32)
+        nats = np.minimum(costs * np.float32(2.0**-format.fraction_bits), 20)
+        weights: Array = np.exp(-nats) * (costs < format.max_cost)  # Saturation rules a value out.
+        return weights
+
+
+def _fit(weights: Array, word: Array) -> float:
+    """The fit of a word, less the part of its distance from 1 that two standard deviations explain.
+
+    So a block that is short or erased has a fit near 1, and is judged by its doubt.
+    """
+    p = np.maximum(weights / weights.sum(0), 1e-9)  # Smaller ones would underflow, which is slow.
+    squares = p * p
+    means = squares.sum(0)  # For each signal, what the symbol that was sent gets on average.
+    expected, found = float(means.sum()), float(_at(p, word).sum())
+    variance = float((squares * p).sum()) - float((means * means).sum())
+    evidence, gap = expected - len(word) / len(p), found - expected
+    unexplained = max(abs(gap) - 2 * math.sqrt(max(variance, 0)), 0)
+    return 1 + math.copysign(unexplained, gap) / evidence if evidence > 1e-5 * len(word) else 1
+
+
+def _at(columns: Array, symbols: Array) -> Array:
+    """From each column of [q][n], the entry of its symbol."""
+    return columns[symbols, np.arange(len(symbols))]

@@ -1,0 +1,87 @@
+"""Why a frame was lost: common slips in its input, each undone and tried on the frame."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from bmst_run.codec.codec import Codec
+from bmst_run.codec.soft_input import Index
+from bmst_run.core.errors import BmstError
+
+Frame = dict[str, Any]
+"""The arguments of `Codec.decode` for one frame. Each has an axis of blocks, and one of signals."""
+LEAST_SIGNALS = 500
+"""In a shorter frame, a wrong mend could seem to work by chance."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A call of `Codec.decode` that lost blocks, as `bmst decode` made it."""
+
+    codec: Codec
+    arguments: dict[str, Any]
+    scale: float
+    """What the samples or LLRs have been multiplied by already."""
+    has_snr: bool
+    """Whether the variance came from an SNR, and so is at the scale of the set's points."""
+
+    def mend(self, at: Index, block: int) -> str | None:
+        """Advice with which the frame `at` gets past its first lost `block`, if there is any."""
+        logging.disable(logging.WARNING)  # The trials' warnings are not about the user's input.
+        try:
+            checked = self.codec._reader(is_stream=False).read(self.arguments).arrays
+            frame = {name: values[at] for name, values in checked.items()}
+            blocks, n = next(iter(frame.values())).shape[:2]
+            for advice, changes in self._slips(frame) if blocks * n >= LEAST_SIGNALS else ():
+                with suppress(BmstError):  # A mend may leave the range of the input.
+                    if self._gets_past(frame | changes, block):
+                        return advice
+            return None
+        finally:
+            logging.disable(logging.NOTSET)
+
+    def _slips(self, frame: Frame) -> Iterator[tuple[str, Frame]]:
+        """Each mend in words, and the arguments that it changes."""
+        name, values = next(iter(frame.items()))
+        blocks, n = values.shape[:2]
+        if name == "samples":
+            yield from self._scales(frame)
+            if "dither" in frame:
+                yield "without the dither", {"dither": 0 * frame["dither"]}
+            else:
+                dither = self.codec.dither(blocks - self.codec.memory)
+                yield "with --dither-seed 0", {"dither": dither}
+        if name in ("llrs", "samples"):
+            yield f"with the other sign: pass --scale {-self.scale:g}", {name: -1.0 * values}
+        by_columns = values.reshape(n, blocks, *values.shape[2:]).swapaxes(0, 1)
+        advice = "when read by columns, as MATLAB's y(:) lists a frame: save reshape(y.', [], 1)"
+        yield advice, {name: by_columns}
+
+    def _scales(self, frame: Frame) -> Iterator[tuple[str, Frame]]:
+        """A variance that was measured is at the scale of the samples, and must follow them."""
+        samples, variance = frame["samples"], frame["noise_variance"]
+        power = self.codec._reader(is_stream=False).read(frame).power()
+        if power is None or power.fits or not power.found or not power.signal:
+            return
+        if not self.has_snr and power.found > power.noise:
+            factor = math.sqrt(power.signal / (power.found - power.noise))
+            scale = self.scale * factor
+            advice = f"with --scale {scale:.4g} and {factor**2:.4g} times the noise variance"
+            yield advice, {"samples": samples * factor, "noise_variance": variance * factor**2}
+        factor = math.sqrt((power.signal + power.noise) / power.found)
+        yield f"with --scale {self.scale * factor:.4g}", {"samples": samples * factor}
+
+    def _gets_past(self, frame: Frame, block: int) -> bool:
+        """Whether none is lost up to 2(m+1) after this block: a few wrong blocks can still fit."""
+        count, lost = len(next(iter(frame.values()))), list[bool]()
+        with self.codec.stream(count - self.codec.memory) as stream:
+            for s in range(count):
+                lost.extend(stream.feed(**{name: values[s] for name, values in frame.items()}).lost)
+                if any(lost) or len(lost) >= block + 2 * (self.codec.memory + 1):
+                    break
+        return not any(lost)
