@@ -2,6 +2,7 @@
 
 import json
 import math
+from array import array
 from decimal import Decimal
 from statistics import correlation, fmean
 
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 from bmst_run.engines import encoder
 from bmst_run.engines.frame_random import FrameRandom
+from bmst_run.engines.native_cache import library
 from bmst_run.engines.requests import block_members
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.spec import channel
@@ -18,6 +20,7 @@ from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.schedule import Schedule
 from bmst_run.spec.signal_set import SignalSet
+from tests.conftest import needs_compiler
 from tests.simulation.systems import system
 
 
@@ -112,3 +115,10 @@ def test_the_seed_the_snr_and_the_frame_each_change_the_message():
     assert (
         len({message(0, 1.0, 0), message(1, 1.0, 0), message(0, 2.0, 0), message(0, 1.0, 1)}) == 4
     )
+
+
+@needs_compiler
+def test_the_converter_in_c_gives_a_word_in_range_for_any_value():
+    values, words = array("d", [math.nan, -math.inf, math.inf, 1.5, -8.5]), array("i", [0] * 5)
+    library().call("digitise", 5, values, 1.0, -8, 7, words)
+    assert words.tolist() == [-8, -8, 7, 2, -8]

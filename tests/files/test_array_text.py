@@ -29,6 +29,7 @@ def test_a_table_is_written_with_every_digit():
         '% saved\nsep=,\n"0.5","-2"\n"3","40"',
         '"0.5 -2"\n"3 40"',
         "a,0.5,-2\nb,3,40",
+        "０．５ －２\n３ ４０",
         "1/2 -2\n3 40",
         "0.5 + 0i  -2 - 0i\n(3+0j) 40",
     ],

@@ -226,8 +226,8 @@ class Codec:
         if is_mostly_lost(result.lost) and (power := given.power()) and not power.fits:
             logging.getLogger("bmst_run").warning(
                 f"the samples have a mean power of {power.found:.4g}, but the signal set and the "
-                f"noise variance give {power.signal + power.noise:.4g}. Samples must be at the "
-                "scale of the set's points: scale them, or give their gains"
+                f"noise variance give {power.signal + power.noise:.4g}. Check the variance, and "
+                "scale the samples to the set's points or give their gains"
             )
         return result
 

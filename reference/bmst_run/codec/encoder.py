@@ -42,9 +42,10 @@ class BlockEncoder:
         """The symbols, or for BICM the labels, that are sent for the next message block."""
         is_wired = isinstance(self._basic, RunCode)
         word = np.array(message if is_wired else self._basic.encode(message.tolist()), np.int32)
-        sums = word.take(self._wiring)
+        q = self._basic.q
+        sums = word.take(self._wiring, mode="clip")  # That spares a check of each place.
         sums[:-1] += self._sums[1:]
-        self._sums, symbols = sums, sums[0] % self._basic.q
+        self._sums, symbols = sums, sums[0] - sums[0] // q * q  # NumPy's % is far slower.
         b = self._mapper.bits_per_symbol if self._mapper else 1
         sent: Array = symbols.reshape(-1, b) @ (1 << np.arange(b)[::-1]) if b > 1 else symbols
         return sent

@@ -13,11 +13,13 @@ import math
 from array import array
 from collections import deque
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from bmst_run.codec.arrays import Array
 from bmst_run.codec.encoder import BlockEncoder
 from bmst_run.engines.stream import Receiver
+from bmst_run.spec.fixed_point import FixedPoint
 
 with suppress(ImportError):  # `Codec` says what to install.
     import numpy as np
@@ -27,6 +29,8 @@ MOST_DOUBT = ((0.3, -math.inf), (0.9, 0.005), (1.3, 0.05), (math.inf, math.inf))
 
 A fit far above 1 means less noise than the decoder was told, so that its doubts are unfounded.
 """
+LEAST_WEIGHT = 1e-9
+"""The cube of a much smaller one would underflow binary32, which is slow."""
 
 
 class LossTest:
@@ -46,26 +50,32 @@ class LossTest:
         self._undecided -= 1
         while self._heard and not self._undecided:  # The last block answers for the tail too.
             fit = min(fit, _fit(self._next_weights(), self._encoder.encode(0 * message)))
-        if self._receiver.format:
-            chosen = 1 / self._weights(posteriors).sum(0)  # The decision has the cost 0.
+        if format := self._receiver.format:  # The decision has the cost 0, and so the weight 1.
+            chosen = 1 / _weights_of(format).take(posteriors.T, mode="clip").sum(0)
         else:
-            chosen = _at(posteriors.T, message)
-        return bool(1 - chosen.mean() > next(most for below, most in MOST_DOUBT if fit < below))
+            chosen = posteriors.take(message + np.arange(0, posteriors.size, posteriors.shape[1]))
+        doubt = 1 - float(chosen.sum()) / len(chosen)
+        return doubt > next(most for below, most in MOST_DOUBT if fit < below)
 
     def _next_weights(self) -> Array:
+        """The channel's next block as weights [q][n], as NumPy is slow along a short last axis."""
         block = self._heard.popleft()
-        values = np.asarray(block if isinstance(block, array) else list(block))
-        return self._weights(values.reshape(self._receiver.shape))
-
-    def _weights(self, rows: Array) -> Array:
-        """Likelihoods or costs [n][q] as weights [q][n]: NumPy is slow along a short last axis."""
-        if not (format := self._receiver.format):
-            return rows.T.astype(np.float32, order="C")
-        costs = np.ascontiguousarray(rows.T)
-        costs = (costs - costs.min(0)).astype(np.float32)
-        nats = np.minimum(costs * np.float32(2.0**-format.fraction_bits), 20)
-        weights: Array = np.exp(-nats) * (costs < format.max_cost)  # Saturation rules a value out.
+        rows = np.asarray(block if isinstance(block, array) else list(block))
+        rows = rows.reshape(self._receiver.shape)
+        if format := self._receiver.format:
+            costs = np.ascontiguousarray(rows.T)
+            weights: Array = _weights_of(format).take(costs - costs.min(0), mode="clip")
+        else:
+            weights = np.maximum(rows.T.astype(np.float32, order="C"), LEAST_WEIGHT)
         return weights
+
+
+@lru_cache(maxsize=8)
+def _weights_of(format: FixedPoint) -> Array:
+    """The weight of each cost, up to one that rules a value out, as saturation does."""
+    step = 2.0**-format.fraction_bits
+    costs = np.arange(min(format.max_cost, -math.log(LEAST_WEIGHT) / step))
+    return np.append(np.exp(-step * costs), LEAST_WEIGHT).astype(np.float32)
 
 
 def _fit(weights: Array, word: Array) -> float:
@@ -73,16 +83,11 @@ def _fit(weights: Array, word: Array) -> float:
 
     So a block that is short or erased has a fit near 1, and is judged by its doubt.
     """
-    p = np.maximum(weights / weights.sum(0), 1e-9)  # Smaller ones would underflow, which is slow.
+    (q, n), p = weights.shape, weights / weights.sum(0)
     squares = p * p
     means = squares.sum(0)  # For each signal, what the symbol that was sent gets on average.
-    expected, found = float(means.sum()), float(_at(p, word).sum())
+    expected, found = float(means.sum()), float(p.take(word * n + np.arange(n)).sum())
     variance = float((squares * p).sum()) - float((means * means).sum())
-    evidence, gap = expected - len(word) / len(p), found - expected
+    evidence, gap = expected - n / q, found - expected
     unexplained = max(abs(gap) - 2 * math.sqrt(max(variance, 0)), 0)
-    return 1 + math.copysign(unexplained, gap) / evidence if evidence > 1e-5 * len(word) else 1
-
-
-def _at(columns: Array, symbols: Array) -> Array:
-    """From each column of [q][n], the entry of its symbol."""
-    return columns[symbols, np.arange(len(symbols))]
+    return 1 + math.copysign(unexplained, gap) / evidence if evidence > 1e-5 * n else 1

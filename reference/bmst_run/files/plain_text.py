@@ -21,6 +21,7 @@ INDEX = re.compile(r"(index|idx|addr(ess)?|pos(ition)?)(\W.*)?|unnamed: 0|[ijkn]
 MAX_CELL_CHARACTERS = 1 << 22
 
 _LOOKALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009“”’‘", "----   \"\"''", "\u200b\u200e\ufeff")
+_LOOKALIKES |= str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 _NOT_PLAIN = re.compile(r"[^-+0-9.,;eE \t]|--")
 _HASH = r"#(?!N/\w|NV\b|[^\s,;]+[!?])"  # It spares a spreadsheet's errors, such as #N/A.
 _COMMENT_LINE = re.compile(rf'\s*"?({_HASH}|%|//|```|sep=.)|\s*--(?!-*[.\d])|[,; ]+(# |//)')
