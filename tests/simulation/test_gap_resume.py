@@ -15,7 +15,7 @@ from bmst_run import BmstError, CodeFile, Stop, design_for_gap, simulate
 from bmst_run.cli import gap_search as command
 from bmst_run.cli.app import app
 from bmst_run.engines.native_cache import library
-from bmst_run.simulation import gap_search
+from bmst_run.simulation import runner
 from tests.conftest import needs_compiler
 from tests.simulation.systems import BMST
 from tests.simulation.test_gap_search import START, Model
@@ -34,7 +34,7 @@ def folder(tmp_path, monkeypatch):
 def model(monkeypatch):
     """It needs d = 10. The next proof after the first is at that delay."""
     made = Model(lambda B, d: d < 9)
-    monkeypatch.setattr(gap_search, "choose_engine", lambda *_: (made, "model"))
+    monkeypatch.setattr(runner, "choose_engine", lambda *_: (made, "model"))
     return made
 
 

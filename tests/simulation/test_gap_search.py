@@ -13,7 +13,7 @@ from bmst_run.cli.app import app
 from bmst_run.engines.engine import BlockCounts
 from bmst_run.engines.native_compiler import commands
 from bmst_run.engines.reference import Reference
-from bmst_run.simulation import gap_search
+from bmst_run.simulation import gap_search, runner
 from bmst_run.simulation.gap_search import least_proven
 from tests.spec.strategies import refused
 
@@ -39,7 +39,7 @@ class Model(Reference):
 @pytest.fixture
 def search(monkeypatch):
     def run(model, start=START, **options):
-        monkeypatch.setattr(gap_search, "choose_engine", lambda *_: (model, "model"))
+        monkeypatch.setattr(runner, "choose_engine", lambda *_: (model, "model"))
         return design_for_gap(start, 1.5, **{"blocks": 40} | options)
 
     return run
@@ -54,7 +54,7 @@ def bmst(words):
     return CliRunner().invoke(app, words.split())
 
 
-def test_the_least_rung_is_found_from_every_start():
+def test_the_least_value_is_found_from_every_start():
     for least in range(9):
         for start in range(8):
             found = least_proven(range(8), start, least.__le__, lambda _: True)

@@ -22,7 +22,7 @@ def frame(errors):
 
 
 def proof(frames, risk=0.025, goal=GOAL):
-    run = TrialRun(JOB, Trial(8, 24, 0, goal.frames(risk, 8, 0, PROOF_REACH), risk), goal, None)
+    run = TrialRun(JOB, Trial(8, 24, 0, goal.frames(risk, 8, 0, PROOF_REACH), risk), goal)
     for number, errors in enumerate(frames):
         run.accept(number, frame(errors))
         if run.reason:
@@ -78,7 +78,7 @@ def test_a_frame_at_the_ceiling_is_lost_though_its_decoder_recovered():
 
 
 def test_the_progress_of_a_proof_leads_up_to_its_early_end():
-    run, needed = TrialRun(JOB, Trial(8, 24, 0, 5000, 0.025), GOAL, None), proof([0] * 999).frames
+    run, needed = TrialRun(JOB, Trial(8, 24, 0, 5000, 0.025), GOAL), proof([0] * 999).frames
     for number in range(needed // 2):
         run.accept(number, frame(0))
     assert run.share_done(0) == pytest.approx(0.5, abs=0.01)

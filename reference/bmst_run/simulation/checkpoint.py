@@ -7,7 +7,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from io import BufferedRandom
 from pathlib import Path
-from typing import TypeVar
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
@@ -22,15 +21,14 @@ _SIGNATURE = b'{"format":"bmst-run/checkpoint"'
 
 @dataclass(frozen=True)
 class Entry:
-    """A frame's tally, and the seconds for which its point had run by then."""
+    """A frame's tally, and the seconds that its SNR had taken when the frame ended."""
 
     snr_db: float
     frame: int
     elapsed: float
     tally: Tally
-
-
-E = TypeVar("E", bound=Entry)
+    trial: str = ""
+    """In a search for B and d, a digest of all that the frame depends on."""
 
 
 class Checkpoint:
@@ -48,8 +46,8 @@ class Checkpoint:
             with in_file(path):
                 _check_header(first, header)
 
-    def entries(self, kind: type[E]) -> Iterator[E]:
-        """The frames of earlier runs. A last line that a kill cut short is dropped."""
+    def entries(self) -> Iterator[Entry]:
+        """The frames of earlier calls. A last line that a kill cut short is dropped."""
         number = 1
         while line := self._file.readline(MAX_LINE_BYTES):
             number += 1
@@ -57,12 +55,13 @@ class Checkpoint:
                 self._file.truncate(self._file.tell() - len(line))
             elif line.strip():
                 with in_file(f"{self._path}, line {number}"):
-                    entry = _entry(line, kind)
+                    entry = _entry(line)
                 yield entry
 
     def append(self, entry: Entry) -> None:
         """Record a frame. Once this returns, no kill of the process can lose it."""
-        self._write(asdict(entry) | {"version": stamp("checkpoint")["version"]})
+        members = {name: value for name, value in asdict(entry).items() if value != ""}
+        self._write(members | {"version": stamp("checkpoint")["version"]})
 
     def _write(self, content: Json) -> None:
         try:
@@ -75,7 +74,7 @@ class Checkpoint:
 
 @contextmanager
 def opened(path: Path | str | None, parameters: Json) -> Iterator[Checkpoint | None]:
-    """Open or create a checkpoint, for this run alone. One from other parameters is refused."""
+    """Open or create a checkpoint, and lock it. One from other parameters is refused."""
     if path is None:
         yield None
         return
@@ -105,15 +104,15 @@ def engine_of(path: Path | str | None) -> str | None:
 
 
 def recorded_frames(path: Path, size: int) -> set[tuple[float, int]]:
-    """The SNR and number of each frame in the first `size` bytes of a checkpoint that is sound."""
+    """The SNR and number of each frame in the first `size` bytes of a valid checkpoint."""
     with open(path, "rb") as file:
         lines = file.read(size).split(b"\n")[1:-1]
-    entries = (_entry(line, Entry) for line in lines if line.strip())
+    entries = (_entry(line) for line in lines if line.strip())
     return {(entry.snr_db, entry.frame) for entry in entries}
 
 
 def _lock(path: Path | str, file: BufferedRandom) -> None:
-    """A record lock, since workers that are forked later do not inherit one."""
+    """Keep other processes out. Unlike `flock`, `lockf` is not inherited by forked workers."""
     if sys.platform != "win32":
         import fcntl
 
@@ -126,10 +125,10 @@ def _lock(path: Path | str, file: BufferedRandom) -> None:
 
 
 def _header(line: bytes) -> Json:
-    """A checkpoint that names neither a command nor an engine is the reference's."""
+    """The parameters in a first line. If it names no engine or command, the reference ran."""
     if not line.startswith(_SIGNATURE):
         raise BmstError("bad_file", "this file is not a checkpoint; name another")
-    return {"engine": "reference"} | upgraded(loads(line, float), "checkpoint")
+    return {"engine": "reference", "command": []} | upgraded(loads(line, float), "checkpoint")
 
 
 def _check_header(line: bytes, header: Json) -> None:
@@ -139,11 +138,11 @@ def _check_header(line: bytes, header: Json) -> None:
         raise BmstError("bad_file", f"{cause}; name another file, or delete it to start afresh")
 
 
-def _entry(line: bytes, kind: type[E]) -> E:
-    """Each line has its own version, 1 if it names none, as a later release may have added it."""
+def _entry(line: bytes) -> Entry:
+    """The frame in a line. Each line has a version, as a later release may have appended it."""
     content = inputs.instance(loads(line), dict, "a frame")
-    content = upgraded(stamp("checkpoint") | {"version": 1} | content, "checkpoint")
-    entry: E = typed(content, kind)
+    content = upgraded(stamp("checkpoint") | {"version": 1, "trial": ""} | content, "checkpoint")
+    entry: Entry = typed(content, Entry)
     tally = entry.tally
     squares_fit = all(e.frame_squares == e.count**2 for e in (tally.symbols, tally.bits))
     losses_fit = tally.losses is None or _losses_fit(tally.losses, tally)

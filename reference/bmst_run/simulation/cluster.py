@@ -68,7 +68,7 @@ def _connected(address: str, count: int | None) -> Iterator[Workers]:
 
 
 class _Cluster(Workers):
-    """Dask runs the frame of a worker that dies on another, so the counts do not change."""
+    """A Dask cluster. If a worker dies, Dask runs its frame again, so no count changes."""
 
     may_fall_back = False
 
@@ -157,7 +157,7 @@ class _Cluster(Workers):
 
 
 def release() -> str:
-    """The version, with a digest of the source that runs frames: checkouts share a version."""
+    """The version and a digest of the source, since two checkouts can have the same version."""
     return f"{bmst_run.__version__} (source {_digest()})"
 
 
@@ -200,7 +200,7 @@ def _opener(ours: str) -> Callable[[bytes], Any]:
 
 
 def _is_still_wanted(blocks: int) -> bool:
-    """Dask cannot stop a running task. It only marks one that its client has let go."""
+    """Whether this task should go on. Dask only marks a cancelled task, and lets it run."""
     with suppress(AttributeError, LookupError, ValueError):
         worker = importlib.import_module("distributed").get_worker()
         return bool(worker.state.tasks[worker.get_current_task()].state != "cancelled")

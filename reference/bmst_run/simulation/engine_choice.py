@@ -15,8 +15,9 @@ from bmst_run.spec.block_code import BinaryCode
 
 ENGINES = ("auto", "reference", "native")
 PATIENCE_SECONDS = 5.0
-"""`auto` leaves so much work to the reference."""
-USUAL_ITERATIONS = 2
+"""`auto` takes the reference for work that needs no longer than this."""
+SETTLING_ITERATIONS = 2
+"""Above the waterfall, the stopping rule ends most windows after so many."""
 
 _log = logging.getLogger("bmst_run")
 
@@ -65,7 +66,7 @@ def reference_seconds(job: Job) -> float:
     basic, memory, schedule = job.code.basic, job.code.memory, job.schedule
     iterations = schedule.max_iterations
     if schedule.stop_threshold is not None:
-        iterations = min(iterations, USUAL_ITERATIONS)
+        iterations = min(iterations, SETTLING_ITERATIONS)
     layers = min(schedule.delay_for(memory) + 1, job.blocks / 2 + memory + 0.5)
     edges = 2 * iterations * layers * min(memory + 1, job.blocks) * (basic.n + 20)
     demapping = 20 * basic.n * len(job.points)

@@ -46,7 +46,7 @@ from bmst_run.spec.schedule import Schedule
 MAX_SEED = 2**64 - 1
 MAX_THRESHOLD = 10**9
 MAX_OWN_CORRECTIONS = 4096
-"""A table of the user's is written out in each row of a CSV file."""
+"""The longest correction table, which is written out in each row of a CSV file."""
 
 
 @dataclass(frozen=True)
@@ -134,8 +134,8 @@ class Experiment:
     def point(self, snr_db: float, tally: Tally, stopped: str) -> Point:
         """The rates that a tally gives."""
         basic, signals = self.basic, self.system.signal_set
-        symbols = self._sample(tally.symbols, tally.frames, tally.blocks, "ser")
-        bits = self._sample(tally.bits, tally.frames, tally.blocks, "ber")
+        symbols = self.sample(tally.symbols, tally.frames, tally.blocks, "ser")
+        bits = self.sample(tally.bits, tally.frames, tally.blocks, "ber")
         ser = symbols.interval_with_losses(tally.losses, self.blocks, guessing=1 - 1 / basic.q)
         ber = bits.interval_with_losses(tally.losses, self.blocks, guessing=1 / 2)
         in_bits: Json = {"bits": bits.size, "bit_errors": bits.errors.count}
@@ -193,13 +193,13 @@ class Experiment:
             two_phase=self.two_phase,
         )
 
-    def _sample(self, errors: Errors, frames: int, blocks: int, measure: Measure) -> Sample:
-        """The bits of a symbol are its binary digits."""
+    def sample(self, errors: Errors, frames: int, blocks: int, measure: Measure) -> Sample:
+        """The errors among the symbols of some blocks, or among their binary digits."""
         digits = (self.basic.q - 1).bit_length() if measure == "ber" else 1
         return Sample(errors, frames, blocks, self.basic.k * digits, self.system.code.memory > 0)
 
     def _loss_columns(self, losses: Losses, frames: int) -> Json:
-        """Without memory no frame can be lost, so the rate of losses is known to be 0."""
+        """The members of a `Point` on losses and the floor. Without memory, none can be lost."""
         lost, at_risk = losses.frames, losses.blocks_at_risk
         ends = clopper_pearson(lost, at_risk) if self.system.code.memory else (0.0, 0.0)
         columns: Json = {"lost_frames": lost, "blocks_at_risk": at_risk}
@@ -208,7 +208,7 @@ class Experiment:
         columns["floor_errors"] = losses.floor_symbols.count
         floors: dict[Measure, Errors] = {"ser": losses.floor_symbols, "ber": losses.floor_bits}
         for measure, errors in floors.items():
-            floor = self._sample(errors, frames, losses.floor_blocks, measure)
+            floor = self.sample(errors, frames, losses.floor_blocks, measure)
             if floor.size and (measure == "ser" or self.basic.q.bit_count() == 1):
                 rate = errors.count / floor.size
                 columns |= _with_ends(f"floor_{measure}", rate, floor.interval())
@@ -222,7 +222,7 @@ class Experiment:
         return tuple(tuple(float(x / unit) for x in point) for point in points)
 
     def genie_bound(self, snr_db: float) -> float | None:
-        """Equation (12). It does not cover BICM, and a refusal must not cost the results."""
+        """Equation (12), or None for BICM and where the analysis refuses it."""
         system = self.system
         if system.bit_mapper:
             return None

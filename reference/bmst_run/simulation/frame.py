@@ -12,7 +12,7 @@ from bmst_run.simulation.tally import FrameCounter, Tally
 Watch = Callable[[int], bool]
 """Hears how many blocks are decided, and says whether the frame is still wanted."""
 GivesUp = Callable[[FrameCounter], bool]
-"""Says whether the rest of a frame can teach nothing. It must be picklable."""
+"""Says whether to end a frame early. It must be picklable."""
 
 
 def run_frame(
@@ -23,7 +23,7 @@ def run_frame(
     watch: Watch | None = None,
     gives_up: GivesUp | None = None,
 ) -> Tally:
-    """The tally of a frame. After `seconds` it is cut short, but frame 0 decides some block."""
+    """The tally of a frame. After `seconds` it is cut short, though frame 0 gets one block."""
     started, basic = time.monotonic(), job.code.basic
     counter = FrameCounter(basic.q, basic.k, coupled=job.code.memory > 0)
     with suppress(Stalled), closing(engine.within(seconds).run(job, number)) as steps:

@@ -3,15 +3,11 @@
 Screens choose a candidate, and a proof on new frames must then confirm it. Proof number k has the
 risk `RISK` / (k (k + 1)). These add up to `RISK`, however many proofs a search needs. So a
 search that tries many codes does not pass one by luck. `trials.py` says what a proof needs.
-
-A search is decided by the tallies of its frames. So it resumes by starting again, and taking each
-frame that it needs from the checkpoint if it is there.
 """
 
 import hashlib
 import math
-import time
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -26,26 +22,20 @@ from bmst_run.analysis.design import Design
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_BLOCK_LENGTH, MAX_BLOCKS, MAX_EDGES
-from bmst_run.engines.engine import Engine
-from bmst_run.engines.reference import Reference
 from bmst_run.files.code_file import CodeFile, MeasuredPoint, code_file_of
 from bmst_run.files.json_text import Json, dumps
-from bmst_run.simulation import checkpoint as checkpoints
-from bmst_run.simulation.checkpoint import Checkpoint, Entry
-from bmst_run.simulation.cluster import workers_for
-from bmst_run.simulation.engine_choice import choose_engine
 from bmst_run.simulation.experiment import MAX_SEED, Experiment
-from bmst_run.simulation.scheduler import Run, Scheduler
-from bmst_run.simulation.stop import Stop
+from bmst_run.simulation.runner import OutOfTime, Runner, opened_runner
+from bmst_run.simulation.scheduler import Run
+from bmst_run.simulation.stop import Stop, deadline_after
 from bmst_run.simulation.trials import PROOF_REACH, SCREEN_SHARE, Goal, Trial, TrialRun
-from bmst_run.simulation.workers import Workers
 from bmst_run.spec.run_code import require_run_code
 from bmst_run.spec.schedule import Schedule
 
 RISK = 0.05
 """The chance that a search passes any code which misses its goal."""
 LONG_DELAY = 20
-"""The paper's longest delay for a short memory, where 3m is too little."""
+"""The delay of the paper's code of memory 2, for which 3m is too little."""
 MOST_GROWTH = 32
 LEAST_LOST = 1e-6
 
@@ -146,157 +136,108 @@ def design_for_gap(
     if not LEAST_LOST <= (lost := inputs.rational(max_lost, "the share of lost frames")) < 1:
         message = "the share of lost frames must be at least 1e-6 and below 1; 10% is 0.1"
         raise BmstError("invalid_value", message)
-    deadline = time.monotonic() + (Stop(seconds=seconds).seconds or math.inf)
+    deadline = deadline_after(seconds)
     blocks = inputs.integer(blocks, "the number of blocks L", 1, MAX_BLOCKS)
     snr_db = math.floor((float(choice.snr_db) + gap) * 1000) / 1000
     goal = Goal(snr_db, float(choice.target), float(lost), blocks)
     sizes, delays = _sizes(start, copies, max_copies), _delays(start, delay, max_delay)
     floor = _floor(start, goal)
-    with workers_for(executor, scheduler, workers) as pool:
-        least = Experiment(code_file_of(start.resized(sizes[0])), blocks, Schedule(delays[-1]), 0)
-        endless = Run(least.job(snr_db), Stop(seconds=seconds))
-        begun_by = checkpoints.engine_of(checkpoint)
-        chosen, name = choose_engine(engine, Reference(), begun_by, [endless], pool)
-        nothing = GapDesign(None, None, None, (), "unfinished", name, gap, **vars(goal))
-        with checkpoints.opened(checkpoint, {"search": True, "engine": chosen.kind}) as log:
-            trials = _Trials(goal, chosen, pool, deadline, log, on_progress)
-            return _Search(start, goal, floor, trials, nothing, on_proof).run(sizes, delays)
+    least = Experiment(code_file_of(start.resized(sizes[0])), blocks, Schedule(delays[-1]), 0)
+    planned = Run(least.job(snr_db), Stop(seconds=seconds))
+    how = engine, executor, scheduler, workers, checkpoint
+    with opened_runner([planned], {"search": True}, *how) as runner:
+        nothing = GapDesign(None, None, None, (), "unfinished", runner.name, gap, **vars(goal))
+        search = _Search(start, goal, floor, runner, deadline, nothing, on_progress, on_proof)
+        return search.run(sizes, delays)
 
 
 def least_proven(
-    rungs: Sequence[int], start: int, screen: Callable[[int], bool], prove: Callable[[int], bool]
+    values: Sequence[int], start: int, screen: Callable[[int], bool], prove: Callable[[int], bool]
 ) -> int | None:
-    """The first rung that is proven, counting up from the least that passes its screen.
+    """The first value that is proven, counting up from the least that passes its screen.
 
-    The screens begin at the index `start`, and go two rungs at a time. One rung needs none.
+    The screens begin at the index `start`, and take steps of two. A single value is not screened.
 
-    >>> least_proven(range(10), 1, lambda rung: rung >= 4, lambda rung: rung >= 6)
+    >>> least_proven(range(10), 1, lambda value: value >= 4, lambda value: value >= 6)
     6
     """
-    failed, passed, index = -1, len(rungs), start
-    if len(rungs) == 1:
+    failed, passed, index = -1, len(values), start
+    if len(values) == 1:
         passed = 0
     while passed - failed > 1:
-        if screen(rungs[index]):
+        if screen(values[index]):
             passed, index = index, max(index - 2, failed + 1)
         else:
             failed, index = index, min(index + 2, passed - 1)
-    return next(filter(prove, rungs[passed:]), None)
+    return next(filter(prove, values[passed:]), None)
 
 
-class _OutOfTime(Exception):
-    pass
-
-
+@dataclass
 class _Search:
-    """Chooses the trials of one search, and keeps what they have `found`."""
+    """Chooses and runs the trials of one search, and keeps what they have `found`."""
 
-    def __init__(
-        self,
-        start: Design,
-        goal: Goal,
-        floor: float,
-        trials: "_Trials",
-        found: GapDesign,
-        on_proof: Callable[[GapDesign], None] | None,
-    ) -> None:
-        self._start, self._goal, self._floor = start, goal, floor
-        self._trials, self._found, self._on_proof = trials, found, on_proof
+    start: Design
+    goal: Goal
+    floor: float
+    runner: Runner
+    deadline: float
+    found: GapDesign
+    on_progress: Callable[[Trial, float], None] | None
+    on_proof: Callable[[GapDesign], None] | None
+
+    def __post_init__(self) -> None:
+        self._unused = Counter(entry.trial for entry in self.runner.earlier)
 
     def run(self, sizes: list[int], delays: list[int]) -> GapDesign:
-        """B is chosen at the longest delay, and then the shorter ones are tried."""
+        """Choose B at the longest delay, and then try the shorter ones."""
         *shorter, longest = delays
-        first = sum(size < self._start.basic.B for size in sizes[:-1])
+        first = sum(size < self.start.basic.B for size in sizes[:-1])
         ending: Ending = "finished"
         try:
             screen, prove = (partial(self._passes, x, delay=longest) for x in (False, True))
             if B := least_proven(sizes, first, screen, prove):
                 screen, prove = (partial(self._passes, x, B) for x in (False, True))
                 least_proven(shorter, max(len(shorter) - 3, 0), screen, prove)
-        except _OutOfTime:
+        except OutOfTime:
             ending = "time"
         except KeyboardInterrupt:
             ending = "interrupted"
-        return replace(self._found, ending=ending, unused_frames=self._trials.unused_frames)
+        return replace(self.found, ending=ending, unused_frames=self._unused.total())
 
     def _passes(self, is_proof: bool, B: int, delay: int) -> bool:
-        made, earlier = self._start.resized(B), self._found.trials
+        """Run a trial. Its outcome is kept even if it is broken off."""
+        made, goal = self.start.resized(B), self.goal
+        plan = self._plan(is_proof, made, delay)
+        experiment = Experiment(code_file_of(made), goal.blocks, Schedule(delay), plan.seed)
+        key = hashlib.sha256(dumps([experiment.parameters, goal.snr_db]).encode()).hexdigest()[:16]
+        run = TrialRun(experiment.job(goal.snr_db), plan, goal, self.deadline)
+        if not self._unused.pop(key, 0) and run.is_overdue:
+            raise OutOfTime
+        report = self.on_progress or (lambda trial, share: None)
+        try:
+            report(plan, 0.0)
+            self.runner.finish([run], partial(report, plan), key)
+        finally:
+            self._keep(made, trial := run.trial())
+            report(trial, 1.0)
+        return trial.verdict == "passed"
+
+    def _plan(self, is_proof: bool, made: Design, delay: int) -> Trial:
+        earlier = self.found.trials
         number = 1 + sum(trial.risk is not None for trial in earlier) * is_proof
         risk = RISK / (number * (number + 1))
-        frames = partial(self._goal.frames, risk, made.basic.k, self._floor)
-        seed = (self._start.seed + len(earlier) + 1) & MAX_SEED
-        plan = Trial(B, delay, seed, frames(PROOF_REACH), risk)
-        if not is_proof:
-            plan = replace(plan, planned_frames=math.ceil(frames() * SCREEN_SHARE), risk=None)
-        self._trials.run(code_file_of(made), plan, partial(self._note, made))
-        if (verdict := self._found.trials[-1].verdict) == "unfinished":
-            raise _OutOfTime
-        return verdict == "passed"
+        frames = partial(self.goal.frames, risk, made.basic.k, self.floor)
+        seed = (self.start.seed + len(earlier) + 1) & MAX_SEED
+        if is_proof:
+            return Trial(made.basic.B, delay, seed, frames(PROOF_REACH), risk)
+        return Trial(made.basic.B, delay, seed, math.ceil(frames() * SCREEN_SHARE), None)
 
-    def _note(self, made: Design, trial: Trial) -> None:
-        self._found = replace(self._found, trials=(*self._found.trials, trial))
+    def _keep(self, made: Design, trial: Trial) -> None:
+        self.found = replace(self.found, trials=(*self.found.trials, trial))
         if trial.risk and trial.verdict == "passed":
-            self._found = replace(self._found, design=made, delay=trial.delay, proof=trial)
-            if self._on_proof:
-                self._on_proof(self._found)
-
-
-@dataclass(frozen=True)
-class _TrialEntry(Entry):
-    trial: str
-    """A digest of all that the frame depends on."""
-
-
-class _Trials:
-    """Runs trials until a deadline, on the frames that the checkpoint lacks."""
-
-    def __init__(
-        self,
-        goal: Goal,
-        engine: Engine,
-        pool: Workers,
-        deadline: float,
-        log: Checkpoint | None,
-        on_progress: Callable[[Trial, float], None] | None,
-    ) -> None:
-        self._goal, self._engine, self._pool = goal, engine, pool
-        self._deadline, self._log = deadline, log
-        self._report = on_progress or (lambda trial, share: None)
-        self._recorded = defaultdict[str, list[Entry]](list)
-        for entry in log.entries(_TrialEntry) if log else ():
-            self._recorded[entry.trial].append(entry)
-
-    @property
-    def unused_frames(self) -> int:
-        """The frames of the checkpoint that no trial has asked for."""
-        return sum(map(len, self._recorded.values()))
-
-    def run(self, system: CodeFile, plan: Trial, note: Callable[[Trial], None]) -> None:
-        """`note` gets the outcome before anyone hears of it, and also if the trial is broken off.
-
-        Frames from the checkpoint cost no time, so they count even after the deadline.
-        """
-        goal, seconds = self._goal, self._deadline - time.monotonic()
-        experiment = Experiment(system, goal.blocks, Schedule(plan.delay), plan.seed)
-        key = hashlib.sha256(dumps([experiment.parameters, goal.snr_db]).encode()).hexdigest()[:16]
-        if seconds <= 0 and key not in self._recorded:
-            raise _OutOfTime
-        run = TrialRun(experiment.job(goal.snr_db), plan, goal, seconds if seconds > 0 else None)
-        for entry in self._recorded.pop(key, ()):
-            run.accept(entry.frame, entry.tally)
-
-        def record(entry: Entry) -> None:
-            if self._log:
-                self._log.append(_TrialEntry(**vars(entry), trial=key))
-
-        report = partial(self._report, plan)
-        try:
-            report(0.0)
-            if seconds > 0:
-                Scheduler([run], self._engine, self._pool, record, report).finish()
-        finally:
-            note(trial := run.trial())
-            self._report(trial, 1.0)
+            self.found = replace(self.found, design=made, delay=trial.delay, proof=trial)
+            if self.on_proof:
+                self.on_proof(self.found)
 
 
 def _sizes(start: Design, copies: int | None, most: int | None) -> list[int]:

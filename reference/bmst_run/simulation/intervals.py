@@ -1,6 +1,6 @@
 """Confidence intervals for error rates and for lost frames.
 
-The rate of losses has the interval of Clopper and Pearson, with each block at risk as a trial.
+The rate of losses has the interval of Clopper and Pearson, with the blocks at risk as its sample.
 
 An error rate has the gamma interval of Fay and Feuer. With y errors in F frames, y_f of them in
 frame f, and bursts of sizes b, the variance of y is taken as
@@ -28,7 +28,7 @@ TAIL = (1 - CONFIDENCE) / 2
 UNSEEN_BURST = 10
 """The least size of the burst that an upper end allows for, although it has not occurred."""
 STAYS_LOST = 0.75
-"""Frames stay lost if this share of their later blocks is ruined. Termination saves a few."""
+"""Frames count as staying lost if this share of the blocks after their losses is ruined."""
 
 Interval = tuple[float, float]
 
@@ -91,7 +91,10 @@ class Sample:
         return low, high
 
     def _low_if_all_stay_lost(self, losses: Losses, length: int) -> float:
-        """Such frames are one burst each, but how early they were lost says much more."""
+        """A lower end from the rate of losses, if every frame was lost and stayed so.
+
+        The gamma interval sees only one burst in each such frame, and is far too wide.
+        """
         later = self.blocks - losses.blocks_at_risk
         if not later or losses.ruined_blocks < STAYS_LOST * later:
             return 0.0
@@ -123,40 +126,40 @@ def share_ruined(loss_rate: float, length: int) -> float:
     return max(1 - share_lost(loss_rate, length) / (loss_rate * length), 0.0)
 
 
-def clopper_pearson(events: int, trials: int) -> Interval:
+def clopper_pearson(events: int, size: int) -> Interval:
     """The exact interval for a binomial probability.
 
     >>> [round(end, 4) for end in clopper_pearson(1, 10)]
     [0.0025, 0.445]
     """
-    low = _chance_with(events - 1, trials, 1 - TAIL) if events else 0.0
-    return low, _chance_with(events, trials, TAIL) if events < trials else 1.0
+    low = _chance_with(events - 1, size, 1 - TAIL) if events else 0.0
+    return low, _chance_with(events, size, TAIL) if events < size else 1.0
 
 
-def _chance_with(events: int, trials: int, at_most: float) -> float:
+def _chance_with(events: int, size: int, at_most: float) -> float:
     """The chance at which up to `events` events have the probability `at_most`, by bisection."""
     low, high = -80.0, 40.0  # The logarithm of the odds.
     for _ in range(60):
         middle = (low + high) / 2
-        below = _binomial_cdf(events, trials, middle) > at_most
+        below = _binomial_cdf(events, size, middle) > at_most
         low, high = (middle, high) if below else (low, middle)
     return 1 / (1 + math.exp(-low))
 
 
-def _binomial_cdf(events: int, trials: int, log_odds: float) -> float:
-    """Terms are taken relative to the largest, and summed outwards until they vanish."""
+def _binomial_cdf(events: int, size: int, log_odds: float) -> float:
+    """The chance of at most `events`. Its terms are summed outwards from the mode."""
     odds = math.exp(log_odds)
-    mode = min(int((trials + 1) * odds / (1 + odds)), trials)
-    if abs(events - mode) > 10 * math.sqrt(min(mode, trials - mode)) + 40:
+    mode = min(int((size + 1) * odds / (1 + odds)), size)
+    if abs(events - mode) > 10 * math.sqrt(min(mode, size - mode)) + 40:
         return float(events > mode)
     sums = {True: 0.0, False: 0.0}
     count, term = mode, 1.0
     while term > 1e-18:
         sums[count <= events] += term
-        count, term = count + 1, term * odds * (trials - count) / (count + 1)
+        count, term = count + 1, term * odds * (size - count) / (count + 1)
     count, term = mode, 1.0
     while term > 1e-18:
-        count, term = count - 1, term / odds * count / (trials - count + 1)
+        count, term = count - 1, term / odds * count / (size - count + 1)
         sums[count <= events] += term
     return sums[True] / (sums[True] + sums[False])
 

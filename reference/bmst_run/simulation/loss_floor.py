@@ -4,9 +4,11 @@ A measured floor is written as a power of the genie bound. The power is interpol
 measurements, and kept beyond them. So a floor that is far above its bound, as with a short delay,
 also falls more slowly. Where there is no bound, a constant takes its place.
 
-Just past the waterfall a floor can drop at once, so the lower end takes the greater of the two
-powers beside it. Beyond the last measurement a floor may stop falling, so the upper end stays where
-it is. It may also come down to its bound, so there the lower end is never above that.
+The interval allows for three things that a floor can do:
+
+- It can drop steeply between two measurements. So the lower end takes the greater of their powers.
+- It can stop falling after the last measurement. So the upper end is constant there.
+- It can also come down to its bound there. So the lower end is then at most the bound.
 """
 
 import math
@@ -18,10 +20,10 @@ from bmst_run.simulation.loss_line import Estimate
 from bmst_run.simulation.loss_search import LossCount
 
 LEAST_ERRORS = 5
-"""A count with fewer errors can only lower the upper end."""
+"""A count with fewer errors gives no rate, and is used only to lower the upper end."""
 
-Marks = list[tuple[float, float]]
-"""Rates above 0 at some SNRs, which are in rising order."""
+Measured = list[tuple[float, float]]
+"""Pairs of an SNR and a rate above 0, in rising order of SNR."""
 
 
 class Floor:
@@ -32,7 +34,7 @@ class Floor:
         good = [count for count in counts if count.floor_errors >= LEAST_ERRORS]
         self._rates = [(count.snr_db, count.floor_errors / count.floor_symbols) for count in good]
         self._lows = [(count.snr_db, max(count.floor_ser_low, 1e-300)) for count in good]
-        self._highs: Marks = []
+        self._highs: Measured = []
         high = 1.0
         for count in counts:
             high = count.floor_ser_high if count in good else min(count.floor_ser_high, high)
@@ -49,19 +51,19 @@ class Floor:
         low = math.exp(steepest * self._log_bound(snr_db))
         return Estimate(rate, min(low, rate, bound if snr_db > self._lows[-1][0] else 1), high)
 
-    def _interpolated(self, marks: Marks, snr_db: float) -> float:
-        (left, before), (right, after) = self._neighbours(marks, snr_db)
+    def _interpolated(self, rates: Measured, snr_db: float) -> float:
+        (left, before), (right, after) = self._neighbours(rates, snr_db)
         share = (snr_db - left) / (right - left) if right > left else 0
         return math.exp((before + share * (after - before)) * self._log_bound(snr_db))
 
-    def _neighbours(self, marks: Marks, snr_db: float) -> list[tuple[float, float]]:
-        """The SNR and the power of the mark on each side. Beyond the marks, both are the same."""
-        place = bisect_right(marks, (snr_db, math.inf))
-        near = marks[max(place - 1, 0)], marks[min(place, len(marks) - 1)]
+    def _neighbours(self, rates: Measured, snr_db: float) -> list[tuple[float, float]]:
+        """The SNR and the power of the nearest rate on each side, or twice those of the last."""
+        place = bisect_right(rates, (snr_db, math.inf))
+        near = rates[max(place - 1, 0)], rates[min(place, len(rates) - 1)]
         return [(snr, math.log(rate) / self._log_bound(snr)) for snr, rate in near]
 
     def _log_bound(self, snr_db: float) -> float:
-        """It is negative and finite, even where the bound is above 1 or too small for a float."""
+        """The logarithm of the bound, kept negative and finite. Without a bound it is -1."""
         if (bound := self._bound(snr_db)) is None:
             return -1.0
         return min(math.log(bound), -0.01) if bound else -1e5

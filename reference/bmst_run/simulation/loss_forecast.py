@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bmst_run.core.limits import MAX_SNR_DB
@@ -61,13 +61,12 @@ class Forecast:
         value, high = self._ser(floor.value, rate.value), self._ser(floor.high, rate.high)
         return Estimate(value, self._ser(floor.low, rate.low, edge_blocks(self._experiment)), high)
 
-    def least_snr(self, target: float) -> tuple[float | None, float | None, float | None]:
-        """The least SNR at which the target is met, and the two ends of its interval."""
-        return (
-            self._least(lambda snr_db: self.ser(snr_db).value <= target),
-            self._least(lambda snr_db: self.ser(snr_db).low <= target),
-            self._least(lambda snr_db: self.ser(snr_db).high <= target),
-        )
+    def least_snr(self, target: float, end: str) -> float | None:
+        """The least multiple of 0.001 dB at which this member of the SER meets the target."""
+        first, last = self._lowest_db, min(self._lowest_db + SPAN_DB, MAX_SNR_DB)
+        steps = range(round(1000 * first), round(1000 * last))
+        index = bisect_left(steps, True, key=lambda x: getattr(self.ser(x / 1000), end) <= target)
+        return steps[index] / 1000 if index < len(steps) else None
 
     def point(self, snr_db: float, target: float | None) -> PredictedPoint:
         """All that is predicted for one SNR."""
@@ -83,13 +82,6 @@ class Forecast:
         at_risk = max(blocks - 2 * edge, 1)
         ruined = share_ruined(loss_rate, at_risk) * at_risk / blocks
         return min(floor, guessing) * (1 - ruined) + guessing * ruined
-
-    def _least(self, holds: Callable[[float], bool]) -> float | None:
-        """The least multiple of 0.001 dB from which something holds, from the first count up."""
-        first, last = self._lowest_db, min(self._lowest_db + SPAN_DB, MAX_SNR_DB)
-        steps = range(round(1000 * first), round(1000 * last))
-        index = bisect_left(steps, True, key=lambda step: holds(step / 1000))
-        return steps[index] / 1000 if index < len(steps) else None
 
     def _copies(self, z: float, floor: float, target: float) -> int | None:
         """z grows as √B, but only where the decoder gets under way."""

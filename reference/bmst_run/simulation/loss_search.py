@@ -1,23 +1,17 @@
 """Finds the SNRs at which frames are often lost, and counts the losses there.
 
-The SNRs are the rungs of a ladder with equal steps. In each round, every rung in use is brought up
-to the same number of frames, and the counts then decide which rungs are in use. So the run can end
-after any round, and it is decided by its frames alone. It resumes by starting again, and taking
-each frame that it needs from the checkpoint.
+The SNRs lie on a grid with equal steps. Each round brings every SNR in use up to the same number of
+frames, and the counts then decide which SNRs the next round uses.
 """
 
 import math
-import time
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import dropwhile
 from operator import attrgetter
 
-from bmst_run.engines.job import Job
 from bmst_run.simulation.checkpoint import Entry
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.intervals import Sample
 from bmst_run.simulation.loss_line import LEAST_SNRS
 from bmst_run.simulation.scheduler import Run
 from bmst_run.simulation.stop import Stop
@@ -25,14 +19,15 @@ from bmst_run.simulation.tally import LOSS_ERRORS, Losses, Tally
 
 FRAME_BLOCKS = 1000
 MOST_RATE = 0.02
-"""At higher loss rates, a frame hardly gets past its edge."""
+"""The highest loss rate that is counted. Above it, a frame hardly gets past its edge."""
 ENOUGH_LOST = 16
-"""The ladder goes on above a rung that loses so many frames, or half of its frames."""
+"""The next higher SNR is used too if an SNR loses so many frames, or half of its frames."""
 STEP_IN_Z = 0.35
+"""What the steepest line rises in one step of the grid."""
 STRIDE = 4
-"""The rungs between the single frames that look for the foot of the ladder."""
+"""The steps of the grid between the single frames that look for the waterfall."""
 RANGE_DB = (-20, 60)
-"""Where the ladder may stand, from the limit of a Gaussian input."""
+"""The ends of the grid, counted from the Shannon limit of a Gaussian input."""
 
 
 @dataclass(frozen=True)
@@ -60,10 +55,10 @@ class LossCount:
 
 
 def edge_blocks(experiment: Experiment) -> int:
-    """The blocks at each end of a frame that carry less risk than the others.
+    """The blocks at each end of a frame in which losses are not counted.
 
     The decoder knows the blocks before the first and after the last, which helps it for about a
-    window. And a loss needs some ruined blocks to show.
+    window. It then takes some ruined blocks for a loss to be recognised.
     """
     memory = experiment.system.code.memory
     return (
@@ -76,68 +71,91 @@ def with_long_frames(experiment: Experiment) -> Experiment:
     return replace(experiment, blocks=max(FRAME_BLOCKS, 10 * edge_blocks(experiment)))
 
 
-class OutOfTime(Exception):
-    """The deadline has passed, and the checkpoint lacks a frame."""
+def gaussian_limit_db(experiment: Experiment) -> float:
+    """The Shannon limit of a Gaussian input on AWGN, which is below that of any signal set."""
+    basic = experiment.basic
+    return 10 * math.log10(basic.q ** (2 * basic.k / _dimensions(experiment)) - 1)
+
+
+def steepest_slope(experiment: Experiment) -> float:
+    """About the most that z can rise for each dB.
+
+    For a block of N real dimensions at the Gaussian limit γ, the normal approximation gives a slope
+    in proportion to √(N γ / (γ + 2)). The factor is from the steepest lines of the paper's codes.
+    """
+    limit = 10 ** (gaussian_limit_db(experiment) / 10)
+    return 0.25 * math.sqrt(_dimensions(experiment) * limit / (limit + 2))
+
+
+def _dimensions(experiment: Experiment) -> int:
+    system = experiment.system
+    signals = system.bit_mapper.symbols if system.bit_mapper else experiment.basic.n
+    return signals * system.signal_set.dimension
 
 
 class LossRun(Run):
-    """Frames that stop once they are lost, until there are enough or a deadline has passed."""
+    """The frames at one SNR of the grid. Each stops once it is lost."""
 
-    needs_counts = False
     gives_up = attrgetter("is_lost")
 
-    def __init__(self, job: Job, frames: int, edge: int, deadline: float) -> None:
-        super().__init__(job, Stop(frames=frames))
+    def __init__(self, experiment: Experiment, snr_db: float, deadline: float) -> None:
+        super().__init__(experiment.job(snr_db), Stop(), deadline)
+        self._experiment, self._edge = experiment, edge_blocks(experiment)
         self.losses = self.blocks_at_risk = 0
-        self._edge, self._deadline = edge, deadline
-
-    @property
-    def seconds_left(self) -> float:
-        return self._deadline - time.monotonic()
 
     @property
     def is_too_low(self) -> bool:
-        """Whether losses are too frequent for the line."""
-        is_all_lost = self.lost_frames == self.total.frames > 0
+        """Whether the SNR is so low that losses are too frequent to count."""
+        is_all_lost = self.total.lost_frames == self.total.frames > 0
         return is_all_lost and self.losses >= MOST_RATE * self.blocks_at_risk
 
     @property
-    def lost_frames(self) -> int:
-        """With those that were lost at an edge."""
-        return self.total.losses.frames if self.total.losses else 0
+    def is_often_lost(self) -> bool:
+        """Whether the next higher SNR should be counted too."""
+        return self.total.lost_frames >= min((self.total.frames + 1) / 2, ENOUGH_LOST)
+
+    def extend(self, frames: int) -> None:
+        """Go on until there are so many frames."""
+        self.stop, self.reason = Stop(frames=frames), None
+
+    def restore(self, entry: Entry) -> None:
+        if entry.tally.losses:  # An old checkpoint does not record them.
+            super().restore(entry)
 
     def is_whole(self, tally: Tally) -> bool:
-        return super().is_whole(tally) or bool(tally.losses and tally.losses.frames)
+        return super().is_whole(tally) or bool(tally.lost_frames)
 
     def add(self, tally: Tally) -> None:
         super().add(tally)
         assert tally.losses
         first, last, lived = self._edge, self.job.blocks - self._edge, tally.losses.blocks_at_risk
-        self.losses += tally.losses.frames * (first < lived <= last)
+        self.losses += tally.lost_frames * (first < lived <= last)
         self.blocks_at_risk += max(min(lived, last) - first, 0)
 
     def counted(self) -> LossCount:
         """The counts so far."""
-        losses = self.total.losses or Losses()
-        frames, errors = self.total.frames, losses.floor_symbols
-        floor = Sample(errors, frames, losses.floor_blocks, self.job.code.basic.k, coupled=True)
+        frames, losses = self.total.frames, self.total.losses or Losses()
+        floor = self._experiment.sample(losses.floor_symbols, frames, losses.floor_blocks, "ser")
         ends = floor.interval() if floor.size else (0.0, 1.0)
-        counts = frames, self.lost_frames, self.losses, self.blocks_at_risk
-        return LossCount(self.job.snr_db, *counts, floor.size, errors.count, *ends)
+        counts = frames, losses.frames, self.losses, self.blocks_at_risk
+        return LossCount(self.job.snr_db, *counts, floor.size, floor.errors.count, *ends)
 
 
-class Ladder:
-    """The rungs of one experiment. `finish` runs frames, and hands each to `Ladder.record`."""
+class SnrGrid:
+    """The SNRs of one experiment. The one of index i is i steps above 0 dB.
+
+    `finish` runs frames until the runs that it is given have stopped.
+    """
 
     def __init__(
-        self, experiment: Experiment, deadline: float, finish: Callable[[list[Run]], None]
+        self, experiment: Experiment, deadline: float, finish: Callable[[list[LossRun]], None]
     ) -> None:
         self._experiment, self._deadline, self._finish = experiment, deadline, finish
-        self.limit_db, self._step_db = _limit_and_step(experiment)
-        self._foot = self.rung_at(self.limit_db)
-        self._range = range(*(self.rung_at(self.limit_db + offset) for offset in RANGE_DB))
-        self._runs: dict[float, LossRun] = {}
-        self._recorded = defaultdict[float, list[Entry]](list)
+        self._step_db = float(f"{STEP_IN_Z / steepest_slope(experiment):.1g}")
+        limit_db = gaussian_limit_db(experiment)
+        self._indices = range(*(self.index_at(limit_db + offset) for offset in RANGE_DB))
+        self._first = self.index_at(limit_db)  # The lowest index in use.
+        self._runs: dict[int, LossRun] = {}
 
     @property
     def counts(self) -> list[LossCount]:
@@ -149,69 +167,61 @@ class Ladder:
         """The losses to which a line can be fitted."""
         return sum(run.losses for run in self._usable())
 
-    def counts_frame(self, entry: Entry) -> bool:
-        """Whether this frame is among the counts."""
-        return entry.snr_db in self._runs and entry.frame < self._runs[entry.snr_db].total.frames
+    def has_counted(self, entry: Entry) -> bool:
+        """Whether a frame of the checkpoint has been used."""
+        run = self._runs.get(self.index_at(entry.snr_db))
+        return bool(run and run.job.snr_db == entry.snr_db and entry.frame < run.total.frames)
 
-    def record(self, entry: Entry) -> None:
-        """Keep a frame for when it is needed. An old checkpoint may not know its losses."""
-        if entry.tally.losses:
-            self._recorded[entry.snr_db].append(entry)
+    def count_losses(self, losses: int) -> None:
+        """Run rounds until there are so many losses, or each SNR in use has that many frames.
 
-    def climb(self, losses: int) -> None:
-        """Run rounds until there are so many losses, or each rung has that many frames.
-
-        Twice the losses end it within a round, as a ladder has no top if its losses never fall.
+        If losses do not fall with the SNR, the first round would go on adding SNRs. So it also
+        stops, even within a round, at twice the losses.
         """
-        self._find_foot()
+        self._find_waterfall()
         frames = 2
         while not self._has_enough(2 * losses):
-            rungs = self._rungs_in_use()
-            is_at_end = rungs[-1] in (self._range[0], self._range[-1])
-            if any(self._frames(rung) < frames for rung in rungs):
-                self.measure(rungs, frames)
+            indices = self._in_use()
+            is_at_end = indices[-1] in (self._indices[0], self._indices[-1])
+            if any(self._run(index).total.frames < frames for index in indices):
+                self.measure(indices, frames)
             elif self._has_enough(losses) or frames >= losses or is_at_end:
                 return
             else:
                 frames += 2 * math.ceil(frames / 8)
 
-    def measure(self, rungs: Iterable[int], frames: int) -> None:
-        """Bring these rungs up to so many frames."""
-        experiment, runs = self._experiment, list[Run]()
-        for snr_db in (self._snr_at(rung) for rung in rungs if self._frames(rung) < frames):
-            run = LossRun(experiment.job(snr_db), frames, edge_blocks(experiment), self._deadline)
-            for entry in self._recorded[snr_db]:
-                run.accept(entry.frame, entry.tally)
-            self._runs[snr_db] = run
-            runs += [] if run.reason else [run]
-        if runs and time.monotonic() < self._deadline:
+    def measure(self, indices: Iterable[int], frames: int) -> None:
+        """Bring these SNRs up to so many frames."""
+        if runs := [run for run in map(self._run, indices) if run.total.frames < frames]:
+            for run in runs:
+                run.extend(frames)
             self._finish(runs)
-        if any(run.reason != "frames" for run in runs):
-            raise OutOfTime
 
-    def rung_at(self, snr_db: float) -> int:
-        """The rung nearest to an SNR."""
+    def index_at(self, snr_db: float) -> int:
+        """The index that is nearest to an SNR."""
         return round(snr_db / self._step_db)
 
-    def _find_foot(self) -> None:
-        """Go up from the limit with single frames. They cost little while they are lost early."""
-        for rung in range(self._foot, self._range[-1], STRIDE):
-            self.measure([rung], 1)
-            if not self._is_too_low(rung):
+    def _find_waterfall(self) -> None:
+        """Go up from the limit with single frames, which cost little while they are lost early."""
+        for index in range(self._first, self._indices[-1], STRIDE):
+            self.measure([index], 1)
+            if not self._run(index).is_too_low:
                 return
-            self._foot = rung
+            self._first = index
 
-    def _rungs_in_use(self) -> range:
-        """From one that is too low to one that is seldom lost. An end may have no frames yet."""
-        lowest, highest = self._range[0], self._range[-1]
-        while self._foot > lowest and self._frames(self._foot) and not self._is_too_low(self._foot):
-            self._foot -= 1
-        while self._foot < highest and self._is_too_low(self._foot + 1):
-            self._foot += 1
-        top = self._foot
-        while top < highest and self._is_often_lost(top):
-            top += 1
-        return range(self._foot, top + 1)
+    def _in_use(self) -> range:
+        """From an SNR that is too low to one that seldom loses. Either may have no frames yet."""
+        lowest, highest, run = self._indices[0], self._indices[-1], self._run
+        while self._first > lowest and run(self._first).total.frames:
+            if run(self._first).is_too_low:
+                break
+            self._first -= 1
+        while self._first < highest and run(self._first + 1).is_too_low:
+            self._first += 1
+        last = self._first
+        while last < highest and run(last).is_often_lost:
+            last += 1
+        return range(self._first, last + 1)
 
     def _has_enough(self, losses: int) -> bool:
         return self.losses >= losses and sum(run.losses > 0 for run in self._usable()) >= LEAST_SNRS
@@ -220,32 +230,8 @@ class Ladder:
         runs = (run for _, run in sorted(self._runs.items()) if run.total.frames)
         return dropwhile(attrgetter("is_too_low"), runs)
 
-    def _snr_at(self, rung: int) -> float:
-        return round(rung * self._step_db, 6)
-
-    def _frames(self, rung: int) -> int:
-        run = self._runs.get(self._snr_at(rung))
-        return run.total.frames if run else 0
-
-    def _is_too_low(self, rung: int) -> bool:
-        return bool(self._frames(rung)) and self._runs[self._snr_at(rung)].is_too_low
-
-    def _is_often_lost(self, rung: int) -> bool:
-        frames = self._frames(rung)
-        return bool(frames) and self._runs[self._snr_at(rung)].lost_frames >= min(
-            (frames + 1) / 2, ENOUGH_LOST
-        )
-
-
-def _limit_and_step(experiment: Experiment) -> tuple[float, float]:
-    """The Shannon limit of a Gaussian input on AWGN, and a step that suits the line, both in dB.
-
-    For a block of N real dimensions at that limit γ, the normal approximation gives z a slope in
-    proportion to √(N γ / (γ + 2)). The factor is from the steepest lines of the paper's codes.
-    """
-    system, basic = experiment.system, experiment.basic
-    signals = system.bit_mapper.symbols if system.bit_mapper else basic.n
-    dimensions = signals * system.signal_set.dimension
-    limit = basic.q ** (2 * basic.k / dimensions) - 1
-    slope = 0.25 * math.sqrt(dimensions * limit / (limit + 2))
-    return 10 * math.log10(limit), float(f"{STEP_IN_Z / slope:.1g}")
+    def _run(self, index: int) -> LossRun:
+        if index not in self._runs:
+            snr_db = round(index * self._step_db, 6)
+            self._runs[index] = LossRun(self._experiment, snr_db, self._deadline)
+        return self._runs[index]

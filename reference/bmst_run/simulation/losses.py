@@ -4,11 +4,10 @@
 `loss_floor.py` follows the floor, and `loss_forecast.py` joins the two.
 """
 
-import math
 import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -22,17 +21,19 @@ from bmst_run.files.code_file import CodeFile, code_file_from
 from bmst_run.files.format_text import format_of
 from bmst_run.files.formats import stamp
 from bmst_run.files.json_text import Json, member
-from bmst_run.simulation import checkpoint as checkpoints
-from bmst_run.simulation.cluster import workers_for
-from bmst_run.simulation.engine_choice import choose_engine
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.loss_forecast import Forecast, PredictedPoint
-from bmst_run.simulation.loss_line import LEAST_LOSSES, LossLine, NoLine
-from bmst_run.simulation.loss_search import Ladder, LossCount, OutOfTime, with_long_frames
-from bmst_run.simulation.monte_carlo import checkpoint_parameters, engine_for
-from bmst_run.simulation.scheduler import Progress, Run, Scheduler
+from bmst_run.simulation.loss_line import LEAST_LOSSES, Estimate, LossLine, NoLine
+from bmst_run.simulation.loss_search import (
+    LossCount,
+    SnrGrid,
+    gaussian_limit_db,
+    with_long_frames,
+)
+from bmst_run.simulation.runner import OutOfTime, opened_runner
+from bmst_run.simulation.scheduler import Progress, Run
 from bmst_run.simulation.snrs import snr_list
-from bmst_run.simulation.stop import MAX_COUNT, Stop
+from bmst_run.simulation.stop import MAX_COUNT, Stop, deadline_after
 from bmst_run.spec.fixed_point import FixedPoint
 from bmst_run.spec.schedule import Schedule
 
@@ -40,9 +41,9 @@ PAPER_BLOCKS = 1000
 FLOOR_SHARE = 0.8
 """The floor gets further frames until its upper end is below this share of the target."""
 FLOOR_FRAMES = 16
-"""Their number doubles up to this, or up to that of the other SNRs if they have more."""
+"""The most frames for the floor, unless another SNR has more."""
 LEAST_FLOOR_ERRORS = 50
-"""Frames in which the target allows fewer errors cannot show a floor below it."""
+"""The floor is not measured if the target allows fewer errors in those frames."""
 
 Ending = Literal["finished", "time", "interrupted"]
 
@@ -66,7 +67,7 @@ class LossPrediction:
     ending: Ending
     """`finished`, or it ended early, on `time` or `interrupted`, with fewer counts."""
     counts: tuple[LossCount, ...]
-    """One for each SNR at which frames were run, but for those where they were lost too soon."""
+    """One for each SNR that had frames, from the first at which losses could be counted."""
     problem: str | None = None
     """Why nothing is predicted. The members below are then empty or None."""
     line: LossLine | None = None
@@ -80,7 +81,7 @@ class LossPrediction:
     least_snr_db_high: float | None = None
     """The upper end for `least_snr_db`. None if the floor was not measured to meet the target."""
     unused_frames: int = 0
-    """Frames of earlier runs in the checkpoint that are not among the counts."""
+    """Frames of earlier calls in the checkpoint that are not among the counts."""
 
     def to_json(self) -> Json:
         """The content of a file of predictions."""
@@ -125,38 +126,26 @@ def predict_losses(
     aim = _target(target, system, code)
     require(snrs or aim, "invalid_value", "this code has no target: give --snr or --target")
     losses = inputs.integer(losses, "the number of losses", LEAST_LOSSES, MAX_COUNT)
-    allowed = Stop(seconds=seconds).seconds or math.inf
+    started, deadline = time.monotonic(), deadline_after(seconds)
     blocks = blocks if blocks is not None else working.blocks if working else PAPER_BLOCKS
     fixed = None if format is None else format_of(format)
     asked = Experiment(code, blocks, code.with_delay(schedule or Schedule()), seed, fixed)
-    counted, started = with_long_frames(asked), time.monotonic()
+    counted = with_long_frames(asked)
 
     def report(_: float) -> None:
         if on_progress:
-            on_progress(min(max(ladder.losses / losses, (time.monotonic() - started) / allowed), 1))
+            time_used = (time.monotonic() - started) / (deadline - started)
+            on_progress(min(max(grid.losses / losses, time_used), 1))
 
-    def record(entry: checkpoints.Entry) -> None:
-        ladder.record(entry)
-        if log:
-            log.append(entry)
-
-    def finish(runs: list[Run]) -> None:
-        Scheduler(runs, chosen, pool, record, report).finish()
-
-    ladder = Ladder(counted, started + allowed, finish)
-    where = workers_for(executor, scheduler, workers)
-    with closing(engine_for(command, timeout)) as given, where as pool:
-        endless = Run(counted.job(ladder.limit_db), Stop(seconds=seconds))
-        begun_by = checkpoints.engine_of(checkpoint)
-        chosen, name = choose_engine(engine, given, begun_by, [endless], pool)
-        with checkpoints.opened(checkpoint, checkpoint_parameters(counted, chosen, name)) as log:
-            earlier = list(log.entries(checkpoints.Entry)) if log else []
-            for entry in earlier:
-                ladder.record(entry)
-            ending = _measure(ladder, losses, asked, aim)
+    planned = Run(counted.job(gaussian_limit_db(counted)), Stop(seconds=seconds))
+    how = engine, executor, scheduler, workers, checkpoint, command, timeout
+    with opened_runner([planned], counted.parameters, *how) as runner:
+        grid = SnrGrid(counted, deadline, lambda runs: runner.finish(runs, report))
+        ending = _measure(grid, losses, asked, aim)
+    name = runner.name
     about = asked.results([], "", name).label, name, asked.seed, asked.blocks, aim, _limit(asked)
-    unused = sum(not ladder.counts_frame(entry) for entry in earlier)
-    found = LossPrediction(*about, ending, tuple(ladder.counts), unused_frames=unused)
+    unused = sum(not grid.has_counted(entry) for entry in runner.earlier)
+    found = LossPrediction(*about, ending, tuple(grid.counts), unused_frames=unused)
     return predicted(found, asked, snrs)
 
 
@@ -170,23 +159,24 @@ def predicted(found: LossPrediction, experiment: Experiment, snrs: list[float]) 
         forecast = Forecast(experiment, found.counts, found.line)
     except NoLine as problem:
         return replace(found, problem=str(problem))
-    least, low, high = forecast.least_snr(found.target) if found.target else (None, None, None)
+    target = found.target
+    least, low, high = (forecast.least_snr(target, x) if target else None for x in Estimate._fields)
     return replace(
         found,
         line=forecast.line,
-        points=tuple(forecast.point(snr_db, found.target) for snr_db in snrs),
+        points=tuple(forecast.point(snr_db, target) for snr_db in snrs),
         least_snr_db=least,
         least_snr_db_low=low,
         least_snr_db_high=high,
     )
 
 
-def _measure(ladder: Ladder, losses: int, experiment: Experiment, target: float | None) -> Ending:
+def _measure(grid: SnrGrid, losses: int, experiment: Experiment, target: float | None) -> Ending:
     try:
-        ladder.climb(losses)
+        grid.count_losses(losses)
         if target:
             with suppress(NoLine):
-                _visit_floor(ladder, experiment, target)
+                _visit_floor(grid, experiment, target)
     except OutOfTime:
         return "time"
     except KeyboardInterrupt:
@@ -194,20 +184,20 @@ def _measure(ladder: Ladder, losses: int, experiment: Experiment, target: float 
     return "finished"
 
 
-def _visit_floor(ladder: Ladder, experiment: Experiment, target: float) -> None:
-    """Run frames where half the target is predicted, until the floor is seen to leave some room."""
-    most = max([FLOOR_FRAMES, *(count.frames for count in ladder.counts)])
+def _visit_floor(grid: SnrGrid, experiment: Experiment, target: float) -> None:
+    """Measure the floor where the SER should be half the target, until it is seen to be low."""
+    most = max([FLOOR_FRAMES, *(count.frames for count in grid.counts)])
     if (
         target * most * with_long_frames(experiment).blocks * experiment.basic.k
         < LEAST_FLOOR_ERRORS
     ):
         return
     for frames in (2**power for power in range(1, most.bit_length())):
-        forecast, last_db = Forecast(experiment, ladder.counts), ladder.counts[-1].snr_db
+        forecast, last_db = Forecast(experiment, grid.counts), grid.counts[-1].snr_db
         if forecast.floor.at(last_db).high <= FLOOR_SHARE * target:
             return
-        snr_db, _, _ = forecast.least_snr(target / 2)
-        ladder.measure([ladder.rung_at(last_db + 1 if snr_db is None else snr_db)], frames)
+        snr_db = forecast.least_snr(target / 2, "value")
+        grid.measure([grid.index_at(last_db + 1 if snr_db is None else snr_db)], frames)
 
 
 def _target(given: object, system: object, code: CodeFile) -> float | None:
@@ -225,7 +215,7 @@ def _target(given: object, system: object, code: CodeFile) -> float | None:
 
 
 def _limit(experiment: Experiment) -> float | None:
-    """A refusal must not cost the counts."""
+    """The Shannon limit, or None where the analysis refuses it."""
     system, rate = experiment.system, experiment.basic.rate
     try:
         return round(float(shannon_limit(system.signal_set, rate, system.channel, digits=6)), 3)

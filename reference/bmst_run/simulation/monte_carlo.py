@@ -4,24 +4,19 @@ import os
 import shlex
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import closing
 from pathlib import Path
 
 from bmst_run.analysis.design import Design
-from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
-from bmst_run.engines.command import DEFAULT_TIMEOUT, Command
+from bmst_run.engines.command import DEFAULT_TIMEOUT
 from bmst_run.engines.engine import Engine
-from bmst_run.engines.reference import Reference
 from bmst_run.files.code_file import CodeFile, code_file_from
 from bmst_run.files.format_text import format_of, format_text
-from bmst_run.files.json_text import Json
-from bmst_run.simulation import checkpoint as checkpoints
-from bmst_run.simulation.cluster import workers_for
-from bmst_run.simulation.engine_choice import choose_engine
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.results import Results
-from bmst_run.simulation.scheduler import Progress, Run, Scheduler
+from bmst_run.simulation.runner import engine_for as engine_for
+from bmst_run.simulation.runner import opened_runner
+from bmst_run.simulation.scheduler import Progress, Run
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
 from bmst_run.spec.fixed_point import FixedPoint
@@ -99,45 +94,28 @@ def simulate(
     fixed = None if format is None else format_of(format)
     schedule = system.with_delay(schedule or Schedule())
     experiment = Experiment(system, blocks, schedule, seed, fixed, two_phase)
-    runs = {snr: Run(experiment.job(snr), limits) for snr in snrs}
-    where = workers_for(executor, scheduler, workers)
-    with closing(engine_for(command, timeout)) as given, where as pool:
-        begun_by = checkpoints.engine_of(checkpoint)
-        chosen, name = choose_engine(engine, given, begun_by, [*runs.values()], pool)
-        line = _command_line(path, snrs, experiment, limits, chosen)
+    runs = [Run(experiment.job(snr), limits) for snr in snrs]
+    how = engine, executor, scheduler, workers, checkpoint, command, timeout
+    with opened_runner(runs, experiment.parameters, *how) as runner:
+        line = _command_line(path, snrs, experiment, limits, runner.engine)
 
         def results() -> Results:
-            counted = ((snr, run) for snr, run in runs.items() if run.total.frames)
-            points = [experiment.point(s, r.total, r.reason or "interrupted") for s, r in counted]
-            return experiment.results(points, line, name)
+            points = [
+                experiment.point(run.job.snr_db, run.total, run.reason or "interrupted")
+                for run in runs
+                if run.total.frames
+            ]
+            return experiment.results(points, line, runner.name)
 
-        with checkpoints.opened(checkpoint, checkpoint_parameters(experiment, chosen, name)) as log:
-            for entry in log.entries(checkpoints.Entry) if log else ():
-                if entry.snr_db in runs:
-                    runs[entry.snr_db].restore(entry)
-            record = log.append if log else None
-            try:
-                Scheduler([*runs.values()], chosen, pool, record, on_progress).finish()
-            except KeyboardInterrupt:
-                raise Interrupted(results()) from None
-            except BmstError as error:
-                ended = SimulationError(error.code, error.message)
-                ended.results = results()
-                raise ended from error
+        try:
+            runner.finish(runs, on_progress)
+        except KeyboardInterrupt:
+            raise Interrupted(results()) from None
+        except BmstError as error:
+            ended = SimulationError(error.code, error.message)
+            ended.results = results()
+            raise ended from error
     return results()
-
-
-def engine_for(command: Sequence[str | Path], timeout: float) -> Engine:
-    """The user's command, or the reference if there is none."""
-    words = inputs.sequence(command, "the implementation's command")
-    return Command(tuple(map(os.fspath, words)), timeout) if words else Reference()
-
-
-def checkpoint_parameters(experiment: Experiment, engine: Engine, name: str) -> Json:
-    """All that the frames of a checkpoint must share, for an engine of this name."""
-    # The names of our own engines hold the release, and their checkpoints must outlive that.
-    named = {"implementation": name} if engine.command else {"engine": engine.kind}
-    return experiment.parameters | {"command": list(engine.command), **named}
 
 
 def _command_line(

@@ -45,7 +45,7 @@ def error_rate_figure(
     """Error rates with their intervals, union bounds (of the SER), Shannon limits and a target.
 
     Where no frame was lost, the interval is the floor's. A point with no error is a triangle at
-    its upper end. A BICM curve has the colour of the BMST-RUN curve that it rivals. `others` are
+    its upper end. A BICM curve has the colour of the matching BMST-RUN curve. `others` are
     curves of other simulators, which must have this measure and this scale.
     """
     curves = [curve for curve in curves if curve.points]
@@ -280,13 +280,13 @@ def _signals(curve: Results) -> SignalSet:
 
 
 def _limit(curve: Results) -> float:
-    """NaN if there is no limit, or if it is too costly."""
+    """The Shannon limit, or NaN if there is none or it is too costly."""
     limit = partial(shannon_limit, _signals(curve), channel=curve.channel, digits=4)
     return _values(limit, [(curve.P, curve.Q)])[0]
 
 
 def _values(function: Callable[[Any], Quantity], arguments: Sequence[Any]) -> list[float]:
-    """A gap stands for a value that the analysis refuses."""
+    """The function at each argument, or NaN where the analysis refuses it."""
     values = []
     for argument in arguments:
         try:

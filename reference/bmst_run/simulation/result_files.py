@@ -76,7 +76,7 @@ def results_from_json(content: object) -> Results:
 
 
 def _check_rates(point: Point) -> None:
-    """Rates must agree with their counts. That shows digits lost in a spreadsheet."""
+    """Refuse rates that do not fit their counts, as when a spreadsheet has rounded them."""
     inputs.decibels(point.snr_db)
     counts = [(point.errors, point.symbols, *point.rate("ser"))]
     if point.ber is not None:

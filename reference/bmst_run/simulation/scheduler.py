@@ -1,6 +1,6 @@
-"""Hands frames to workers, and counts them in their own order, whenever they come back.
+"""Hands frames to workers, and counts them in the order of their numbers.
 
-So the frames that a point counts depend on the seed alone, unless it stops on time.
+So the counts depend on the seed alone, and not on the workers, unless a time limit is reached.
 """
 
 import math
@@ -24,15 +24,16 @@ Progress = Callable[[float], None]
 
 
 class Run:
-    """One point while it runs. `total` is the tally of frames 0 to `total.frames` - 1."""
+    """The frames at one SNR. `total` is the tally of those numbered 0 to `total.frames` - 1.
 
-    needs_counts = True
-    """Whether it is an error to reach the time limit with no block decided."""
+    `stop` limits this run alone. A `deadline`, by `time.monotonic`, is for a whole search.
+    """
+
     gives_up: GivesUp | None = None
     """What ends a frame early. `is_whole` must accept such a frame."""
 
-    def __init__(self, job: Job, stop: Stop) -> None:
-        self.job, self.stop = job, stop
+    def __init__(self, job: Job, stop: Stop, deadline: float = math.inf) -> None:
+        self.job, self.stop, self.deadline = job, stop, deadline
         self.total = Tally()
         self.reason: str | None = None
         self.running: set[int] = set()
@@ -44,14 +45,19 @@ class Run:
 
     @property
     def elapsed(self) -> float:
-        """The seconds for which this point has run, earlier runs included."""
+        """The seconds that this run has taken, with those in the checkpoint."""
         since = 0.0 if self._started is None else time.monotonic() - self._started
         return self._earlier_seconds + since
 
     @property
     def seconds_left(self) -> float:
-        """The time until the limit."""
-        return (self.stop.seconds or math.inf) - self.elapsed
+        """The time until the limit or the deadline."""
+        return min((self.stop.seconds or math.inf) - self.elapsed, self.deadline - time.monotonic())
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether the deadline has passed while frames are still needed."""
+        return self.reason in (None, "time") and time.monotonic() >= self.deadline
 
     def restore(self, entry: Entry) -> None:
         """Take a frame from a checkpoint."""
@@ -59,7 +65,7 @@ class Run:
         self.accept(entry.frame, entry.tally)
 
     def accept(self, frame: int, tally: Tally) -> None:
-        """Take a frame, and count all that no longer wait for an earlier one."""
+        """Take a finished frame. It is counted once all the frames before it are."""
         self.running.discard(frame)
         if not self.reason and frame >= self.total.frames:
             (self._waiting if self.is_whole(tally) else self._cut_short)[frame] = tally
@@ -80,7 +86,7 @@ class Run:
         self.total += tally
 
     def number(self, frame: int) -> int:
-        """The number from which this frame is drawn."""
+        """The number that seeds this frame. A subclass may take the frames in another order."""
         return frame
 
     def claim(self) -> int | None:
@@ -97,9 +103,10 @@ class Run:
         return self._next - 1
 
     def check_time(self) -> None:
-        """Stop if time is up. The frame that was cut short counts, as failing frames are slow.
+        """Stop if the time is up, and count the frame that was cut short.
 
-        Only a stall leaves frame 0 without a block. The point then stops with nothing counted.
+        Failing frames are slow, so leaving that one out would bias the counts. If the decoder
+        stalled in frame 0, the run stops with nothing counted.
         """
         frame = self.total.frames
         if self.reason or self.seconds_left > 0 or frame in self.running:
@@ -112,7 +119,7 @@ class Run:
         return frame in self._cut_short and self._cut_short[frame].blocks > 0
 
     def share_done(self, blocks_in_flight: int) -> float:
-        """How near the point is to the first of its limits."""
+        """How near the run is to the first of its limits."""
         frames = self.total.frames + len(self._waiting) + blocks_in_flight / self.job.blocks
         shares = (
             frames / (self.stop.frames or math.inf),
@@ -123,7 +130,7 @@ class Run:
 
 
 class Scheduler:
-    """Runs points in their order. Workers that one point cannot use go to the next."""
+    """Serves runs in their order. Workers that one run cannot use go to the next."""
 
     def __init__(
         self,
@@ -139,7 +146,7 @@ class Scheduler:
         self._reported = -math.inf
 
     def finish(self) -> None:
-        """Return when every point has stopped."""
+        """Return when every run has stopped."""
         try:
             with self._workers.explaining():
                 while self._unfinished():
@@ -162,7 +169,7 @@ class Scheduler:
         self._give_up_silent_frames()
         for run in self._runs:
             run.check_time()
-            if run.reason and not run.total.frames and run.needs_counts:
+            if run.reason and not run.total.frames and not run.is_overdue:
                 raise self._stall(run)
         for slot, (run, _, future) in self._in_flight.items():
             if run.reason:
@@ -170,7 +177,7 @@ class Scheduler:
         return not all(run.reason for run in self._runs)
 
     def _give_up_silent_frames(self) -> None:
-        """A frame that waits behind one that runs will still come back."""
+        """Drop the frames that no worker has started long after the time limit, unless one runs."""
         if any(future.running() for _, _, future in self._in_flight.values()):
             return
         for slot, (run, frame, future) in list(self._in_flight.items()):
@@ -199,14 +206,15 @@ class Scheduler:
                 self._in_flight[slot] = run, frame, workers.submit(run_frame, *work, run.gives_up)
 
     def _collect(self, failures: bool = True) -> None:
-        """Record every frame that is back, and only then raise the failure of one that matters."""
+        """Record the finished frames. Then raise the error of a failed one, if it is needed."""
         failure = None
         for slot, (run, frame, future) in list(self._in_flight.items()):
             if not future.done():
                 continue
             if not future.cancelled() and future.exception() is None:
                 try:
-                    if self._record and (frame or future.result().blocks):  # Not a mere stall.
+                    is_stall = not frame and not future.result().blocks
+                    if self._record and not is_stall:
                         self._record(Entry(run.job.snr_db, frame, run.elapsed, future.result()))
                 finally:  # A frame counts, even if the disk is full.
                     run.accept(frame, future.result())

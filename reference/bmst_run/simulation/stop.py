@@ -1,5 +1,7 @@
-"""When a point has had enough."""
+"""The limits at which the frames of one SNR stop."""
 
+import math
+import time
 from dataclasses import dataclass
 
 from bmst_run.core import inputs
@@ -48,3 +50,8 @@ class Stop:
         if self.errors and tally.symbols.count >= self.errors:
             return "errors"
         return "frames" if self.frames and tally.frames >= self.frames else None
+
+
+def deadline_after(seconds: float) -> float:
+    """The value of `time.monotonic` when a time limit, which is checked here, runs out."""
+    return time.monotonic() + (Stop(seconds=seconds).seconds or math.inf)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 LOSS_ERRORS = 100
-"""A small block can be ruined by bad luck, with no error propagation."""
+"""The errors that show a loss. With fewer, a short block could be ruined by noise alone."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Losses:
     blocks_at_risk: int = 0
     """Each frame's blocks, up to and with the one in which it was lost."""
     ruined_blocks: int = 0
-    """Among the blocks after those."""
+    """The ruined blocks that came after a loss."""
     floor_blocks: int = 0
     floor_symbols: Errors = Errors()
     floor_bits: Errors = Errors()
@@ -93,6 +93,11 @@ class Tally:
     bits: Errors = Errors()
     losses: Losses | None = Losses()
     """None if a frame comes from a checkpoint that did not record them."""
+
+    @property
+    def lost_frames(self) -> int:
+        """The frames that are known to be lost."""
+        return self.losses.frames if self.losses else 0
 
     def __add__(self, other: "Tally") -> "Tally":
         pairs = ((name, ours, getattr(other, name)) for name, ours in vars(self).items())

@@ -9,12 +9,12 @@ F frames and none of them lost, of which frame f has y_f errors:
 
 - The share of lost frames is at most 1 - α^(1/F), as a code that loses more survives F frames with
   a chance below α.
-- The mean errors μ of a frame that is not lost are at most C - (α Π (C - y_f))^(1/F). For each
-  factor of Π (C - y_f) / (C - μ) is positive and has the mean 1. By Ville's inequality, the chance
-  that such a product ever reaches 1/α is at most α. So a proof may stop as soon as it has passed.
+- The mean errors μ of a frame that is not lost are at most C - (α Π (C - y_f))^(1/F). This is
+  Ville's inequality: the factors (C - y_f) / (C - μ) are positive with the mean 1, so their product
+  ever reaches 1/α with a chance of at most α. A proof may therefore stop as soon as it has passed.
 
-Both rest only on the frames being independent. Where the first can be wrong, the frames are all
-kept with a chance below α, so the two bounds share the one risk.
+Both bounds assume only that frames are independent. Their risks do not add up: a code that loses
+too many frames passes with a chance below α, and any other code can only fail the second bound.
 """
 
 import math
@@ -28,9 +28,9 @@ from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import LOSS_ERRORS, FrameCounter, Tally
 
 SCREEN_SHARE = 1 / 8
-"""The frames of a screen, against those that a proof is expected to need."""
+"""A screen has this share of the frames that a proof is expected to need."""
 PROOF_REACH = 0.8
-"""A proof may run long enough for an SER this far from the expected one towards the target."""
+"""The `reach` of a proof's greatest number of frames: see `Goal.frames`."""
 
 Verdict = Literal["running", "passed", "lost", "errors", "unfinished"]
 
@@ -52,7 +52,7 @@ class Trial:
     verdict: Verdict = "running"
     """`passed`; `lost` a frame; too many `errors` to show the target; or `unfinished`."""
     frames: int = 0
-    """With a last one that was given up or cut short."""
+    """Frames that were run. The last may have been ended early."""
     symbols: int = 0
     """Information symbols that were decoded."""
     errors: int = 0
@@ -91,9 +91,11 @@ class Goal:
     def frames(self, risk: float, block_size: int, floor: float, reach: float = 0) -> int:
         """The frames of a proof, for a code whose SER is expected to be `floor`.
 
-        A code that loses `max_lost` of its frames survives them with the chance `risk`. They also
-        hold enough symbols to put the floor ten deviations of independent errors below the target,
-        and to prove a code whose SER is the share `reach` of the way from the floor to the target.
+        It is the least number that meets three needs:
+
+        - A code that loses `max_lost` of its frames survives them only with the chance `risk`.
+        - With independent errors, the floor lies ten standard deviations below the target.
+        - A code can pass if its SER is the share `reach` of the way from the floor to the target.
 
         >>> goal = Goal(3.1, 1e-4, 0.1, 1000)
         >>> goal.frames(0.025, 900, 2e-5), goal.frames(0.025, 900, 2e-5, PROOF_REACH)
@@ -108,12 +110,10 @@ class Goal:
 
 
 class TrialRun(Run):
-    """It stops at a lost frame, at more errors than all its frames may have, or with a proof."""
+    """The frames of a trial. They stop at a lost frame, at too many errors, or with a pass."""
 
-    needs_counts = False
-
-    def __init__(self, job: Job, plan: Trial, goal: Goal, seconds: float | None) -> None:
-        super().__init__(job, Stop(frames=plan.planned_frames, seconds=seconds))
+    def __init__(self, job: Job, plan: Trial, goal: Goal, deadline: float = math.inf) -> None:
+        super().__init__(job, Stop(frames=plan.planned_frames), deadline)
         self._plan, self._goal = plan, goal
         self._size = job.blocks * job.code.basic.k
         self._ceiling = goal.ceiling(job.code.basic.k)
@@ -141,15 +141,15 @@ class TrialRun(Run):
             self.reason = "errors"
 
     def share_done(self, blocks_in_flight: int) -> float:
-        """A proof is as near its end as the weaker of its two bounds is to the goal."""
+        """The share of the frames, or of the evidence that a proof needs if that is greater."""
         for_losses = -self._kept * math.log1p(-self._goal.max_lost)
         room = self._ceiling - self._goal.target * self._size
         evidence = min(for_losses, self._log_product - self._kept * math.log(room))
         proven = evidence / -math.log(self._plan.risk) if self._plan.risk else 0
         return min(max(super().share_done(blocks_in_flight), proven), 1.0)
 
-    def _is_lost(self, frame: Tally) -> bool:
-        return bool(frame.losses and frame.losses.frames) or frame.symbols.count >= self._ceiling
+    def _is_lost(self, tally: Tally) -> bool:
+        return bool(tally.lost_frames) or tally.symbols.count >= self._ceiling
 
     def _is_proven(self, risk: float) -> bool:
         ser_high, lost_high = self._bounds(risk)
@@ -174,6 +174,6 @@ class TrialRun(Run):
         return Trial(*given, verdict, *counts, ser_high, lost_high, seconds, self._ceiling)
 
 
-def _has_errors(ceiling: int, frame: FrameCounter) -> bool:
-    """A lost frame takes every iteration to its end, so it costs several good ones."""
-    return frame.errors >= ceiling
+def _has_errors(ceiling: int, counter: FrameCounter) -> bool:
+    """Whether to end a frame now. The rest of a lost frame would be slow, and decide nothing."""
+    return counter.errors >= ceiling

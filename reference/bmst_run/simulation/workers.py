@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 MAX_WORKERS = 4096
 SILENT_SECONDS = 10.0
-"""How long past a time limit an executor has to answer, unless it shows that the call runs."""
+"""A call that an executor has not started so long after its time limit is given up."""
 
 
 def all_cores() -> int:
@@ -33,7 +33,7 @@ def all_cores() -> int:
 
 
 class Workers:
-    """The caller's executor, with a slot for each frame in flight. It cannot be watched."""
+    """The caller's executor, with a slot for each frame in flight. It reports no progress."""
 
     may_fall_back = True
     """Whether `auto` runs the reference if the native engine cannot be built."""
@@ -62,7 +62,7 @@ class Workers:
         return future.result()
 
     def is_silent(self, future: Future[Any], late: float) -> bool:
-        """Whether to give up a call, so many seconds after its time limit."""
+        """Whether to give up a call whose time limit passed `late` seconds ago."""
         return late >= SILENT_SECONDS and not (future.running() or future.done())
 
     def look_after(self) -> None:
@@ -106,11 +106,11 @@ class _Inline(Workers):
 
 
 class _Pool(Workers):
-    """Processes that share two arrays with us, and end when our end of a pipe closes."""
+    """Our own processes. They share `decided` and `wanted`, and exit when our pipe closes."""
 
     def __init__(self, slots: int) -> None:
         if getattr(multiprocessing.current_process(), "_inheriting", False):
-            raise SystemExit(1)  # We are a new worker in an unguarded script. Its owner says so.
+            raise SystemExit(1)  # A worker has rerun an unguarded script: see `_breakage`.
         context = multiprocessing.get_context("spawn")
         decided, wanted = context.RawArray("q", slots), context.RawArray("b", slots)
         self._pipe = context.Pipe(duplex=False)
@@ -149,7 +149,7 @@ class _Pool(Workers):
 
 @contextmanager
 def worker_pool(executor: Executor | None, count: int | None) -> Iterator[Workers]:
-    """`count` workers. By default one for each core with an executor, and without one just us."""
+    """`count` workers. The default is this process alone, or on an executor one for each core."""
     if count is None:
         count = 1 if executor is None else all_cores()
     count = checked_count(count)
