@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Literal
 
-import typer
+from bmst_run.cli.grouped_help import option_group
 
 if TYPE_CHECKING:
     from bmst_run.spec.signal_set import SignalSet
@@ -18,16 +18,13 @@ class ChannelName(StrEnum):
         return "awgn" if self is ChannelName.awgn else "rayleigh"
 
 
-RateOption = Annotated[str, typer.Option(metavar="P/Q", help="The code rate, as 3/7 or 0.5.")]
-ChannelOption = Annotated[ChannelName, typer.Option(case_sensitive=False, help="The channel.")]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-ProveOption = Annotated[
-    bool,
-    typer.Option(
-        "--prove",
-        help="Prove every error bound. Slower.",
-    ),
-]
+code_option = option_group("The code")
+output_option = option_group("Output")
+
+RateOption = Annotated[str, code_option("P/Q", "The code rate, as 3/7 or 0.5.")]
+ChannelOption = Annotated[ChannelName, code_option(None, "The channel.", case_sensitive=False)]
+JsonOption = Annotated[bool, output_option(None, "Print JSON.", "--json")]
+ProveOption = Annotated[bool, output_option(None, "Prove every error bound. Slower.", "--prove")]
 
 
 def in_natural_order(signals: "SignalSet", unlabeled: "SignalSet") -> "SignalSet":

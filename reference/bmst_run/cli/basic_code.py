@@ -4,8 +4,7 @@ import math
 import os
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from bmst_run.cli.analysis_options import code_option
 from bmst_run.cli.output import warn
 from bmst_run.core.errors import BmstError, require, short_repr
 
@@ -16,18 +15,12 @@ if TYPE_CHECKING:
 FAMILIES = ("hadamard", "repetition", "parity-check", "rspc", "hamming")
 
 BasicOption = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME|FILE",
-        help="A binary code for --rate K/N, in place of the RUN code.",
-    ),
+    str | None, code_option("NAME|FILE", "A binary code for --rate K/N, in place of the RUN code.")
 ]
 ParityCheckOption = Annotated[
     bool | None,
-    typer.Option(
-        "--parity-check/--generator",
-        help="The file of --basic holds H, or G.",
-        show_default=False,
+    code_option(
+        None, "The file of --basic holds H, or G.", "--parity-check/--generator", show_default=False
     ),
 ]
 

@@ -25,7 +25,7 @@ class GroupedCommand(TyperCommand):
 def option_group(heading: str) -> Callable[..., Any]:
     """A function that declares the options under one heading."""
 
-    def option(metavar: str | None, help: str, *names: str) -> Any:
-        return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=heading)
+    def option(metavar: str | None, help: str, *names: str, **more: Any) -> Any:
+        return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=heading, **more)
 
     return option

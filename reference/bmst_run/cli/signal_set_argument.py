@@ -11,12 +11,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from bmst_run.cli.grouped_help import option_group
 from bmst_run.cli.output import progress, warn
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.files.outputs import check_output
 
 if TYPE_CHECKING:
     from bmst_run.spec.signal_set import SignalSet
+
+_option = option_group("The signal set")
 
 
 def _load(
@@ -28,37 +31,30 @@ def _load(
         ),
     ],
     labeling: Annotated[
-        str | None,
-        typer.Option(metavar="LIST", help="natural, gray, or each symbol's point, as in 0,1,3,2."),
+        str | None, _option("LIST", "natural, gray, or each symbol's point, as in 0,1,3,2.")
     ] = None,
     many_to_one: Annotated[
-        bool,
-        typer.Option(
-            "--many-to-one",
-            help="Let symbols share a point.",
-        ),
+        bool, _option(None, "Let symbols share a point.", "--many-to-one")
     ] = False,
     decimal: Annotated[
         Literal["point", "comma"] | None,
-        typer.Option(metavar="MARK", help="The file's decimal mark: point or comma."),
+        _option("MARK", "The file's decimal mark: point or comma."),
     ] = None,
     columns: Annotated[
-        str | None,
-        typer.Option(metavar="LIST", help="The file's columns of coordinates, as in 2,3."),
+        str | None, _option("LIST", "The file's columns of coordinates, as in 2,3.")
     ] = None,
     points_in: Annotated[
         Literal["rows", "columns", "cells"] | None,
-        typer.Option(metavar="WAY", help="The file's points are its rows, columns or cells."),
+        _option("WAY", "The file's points are its rows, columns or cells."),
     ] = None,
     skip_lines: Annotated[
-        int | None, typer.Option(metavar="N", help="The number of lines above the file's data.")
+        int | None, _option("N", "The number of lines above the file's data.")
     ] = None,
     skip_last: Annotated[
-        int | None, typer.Option(metavar="N", help="The number of rows below the file's points.")
+        int | None, _option("N", "The number of rows below the file's points.")
     ] = None,
     variable: Annotated[
-        str | None,
-        typer.Option("--variable", "--sheet", metavar="NAME", help="The file's array or sheet."),
+        str | None, _option("NAME", "The file's array or sheet.", "--variable", "--sheet")
     ] = None,
 ) -> dict[str, Any]:
     from bmst_run.files.points import read_points

@@ -13,11 +13,13 @@ from bmst_run.cli.analysis_options import (
     JsonOption,
     ProveOption,
     RateOption,
+    code_option,
     in_natural_order,
     labeling_of,
+    output_option,
 )
 from bmst_run.cli.basic_code import BasicOption, ParityCheckOption, code_or_rate, file_of
-from bmst_run.cli.grouped_help import GroupedCommand
+from bmst_run.cli.grouped_help import GroupedCommand, option_group
 from bmst_run.cli.output import print_json, progress
 from bmst_run.cli.signal_set_argument import first_points, takes_signal_set
 from bmst_run.core.errors import BmstError
@@ -32,6 +34,9 @@ if TYPE_CHECKING:
 
 SHOWN_ENTRIES = 8
 
+_own = option_group("Your own interleavers")
+_search = option_group("A search by simulation")
+
 
 @takes_signal_set
 def design(
@@ -40,78 +45,67 @@ def design(
     is_file: bool,
     rate: RateOption,
     target: Annotated[
-        str | None, typer.Option(metavar="SER", help="The symbol error rate that sets the memory.")
+        str | None, code_option("SER", "The symbol error rate that sets the memory.")
     ] = None,
     channel: ChannelOption = ChannelName.awgn,
     basic: BasicOption = None,
     parity_check: ParityCheckOption = None,
     copies: Annotated[
-        int | None,
-        typer.Option(metavar="B", help="Copies of the basic code. Default: 1,000 signals."),
+        int | None, code_option("B", "Copies of the basic code. Default: 1,000 signals.")
     ] = None,
     memory: Annotated[
-        int | None, typer.Option(metavar="M", help="Use this memory, and not the paper's rule.")
+        int | None, code_option("M", "Use this memory, and not the paper's rule.")
     ] = None,
     delay: Annotated[
-        int | None, typer.Option(metavar="D", help="Record this decoding delay in the code file.")
+        int | None, code_option("D", "Record this decoding delay in the code file.")
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The seed of all random draws.")] = 0,
+    seed: Annotated[int, code_option("N", "The seed of all random draws.")] = 0,
     search_labeling: Annotated[
-        bool, typer.Option("--search-labeling", help="Use the result of `bmst labeling`.")
+        bool, code_option(None, "Use the result of `bmst labeling`.", "--search-labeling")
     ] = False,
-    bicm: Annotated[bool, typer.Option("--bicm", help="Make the baseline, BMST-BICM.")] = False,
+    bicm: Annotated[bool, code_option(None, "Make the baseline, BMST-BICM.", "--bicm")] = False,
     interleavers: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE", help="The tables, which set M and B. Repeat for more files."),
+        list[Path] | None, _own("FILE", "The tables, which set M and B. Repeat for more files.")
     ] = None,
     bit_interleaver: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The table for the bits of --bicm.")
+        Path | None, _own("FILE", "The table for the bits of --bicm.")
     ] = None,
     inverse: Annotated[
-        bool, typer.Option("--inverse", help="The tables say where each input goes.")
+        bool, _own(None, "The tables say where each input goes.", "--inverse")
     ] = False,
     tables_in: Annotated[
         Literal["rows", "columns"] | None,
-        typer.Option(metavar="WAY", help="The tables are the file's rows or its columns."),
+        _own("WAY", "The tables are the file's rows or its columns."),
     ] = None,
     tables_variable: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="The array or sheet of --interleavers. Repeat for more."),
+        list[str] | None, _own("NAME", "The array or sheet of --interleavers. Repeat for more.")
     ] = None,
     bit_variable: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The array or sheet of --bit-interleaver.")
+        str | None, _own("NAME", "The array or sheet of --bit-interleaver.")
     ] = None,
     gap: Annotated[
-        str | None,
-        typer.Option(metavar="DB", help="Find B and D that meet the target so far from the limit."),
+        str | None, _search("DB", "Find B and D that meet the target so far from the limit.")
     ] = None,
     max_lost: Annotated[
-        str | None,
-        typer.Option(metavar="SHARE", help="The bound on lost frames. Default: 0.1."),
+        str | None, _search("SHARE", "The bound on lost frames. Default: 0.1.")
     ] = None,
-    blocks: Annotated[
-        int | None, typer.Option(metavar="L", help="A frame's blocks. Default: 1000.")
-    ] = None,
+    blocks: Annotated[int | None, _search("L", "A frame's blocks. Default: 1000.")] = None,
     max_seconds: Annotated[
-        float | None, typer.Option(help="The time for the search. Default: 1800.")
+        float | None, _search("S", "The time for the search. Default: 1800.")
     ] = None,
     max_copies: Annotated[
-        int | None,
-        typer.Option(metavar="B", help="The largest B. Default: 32,000 signals a block."),
+        int | None, _search("B", "The largest B. Default: 32,000 signals a block.")
     ] = None,
     max_delay: Annotated[
-        int | None, typer.Option(metavar="D", help="The largest D. Default: 3m, and at least 20.")
+        int | None, _search("D", "The largest D. Default: 3m, and at least 20.")
     ] = None,
-    workers: Annotated[int | None, typer.Option(help="Processes. Default: one a core.")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    workers: Annotated[int | None, _search("N", "Processes. Default: one a core.")] = None,
+    scheduler: Annotated[str | None, _search("ADDRESS", "Run on this Dask cluster.")] = None,
     checkpoint: Annotated[
-        Path | None,
-        typer.Option(help="Resume from this file. Default: OUTPUT.checkpoint."),
+        Path | None, _search("FILE", "Resume from this file. Default: OUTPUT.checkpoint.")
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write the code file here.")
+        Path | None, output_option("FILE", "Write the code file here.", "--output", "-o")
     ] = None,
     prove: ProveOption = False,
     as_json: JsonOption = False,
@@ -163,7 +157,7 @@ def design(
     written = "not written; add -o code.json" if output is None else str(output)
     lines = _lines(made, labeling, is_file, file_of(basic) is not None)
     lines += [("delay", str(system.delay))] * (system.delay is not None)
-    warning = {} if found else _delay_warning(made, delay)
+    warning = {} if failed else _delay_warning(made, system.delay, is_measured=bool(found))
     lines += warning.items()
     try:
         if output is not None and not failed:
@@ -181,11 +175,15 @@ def design(
         raise typer.Exit(130 if found.ending == "interrupted" else 1)
 
 
-def _delay_warning(made: "Design", delay: int | None) -> dict[str, str]:
+def _delay_warning(made: "Design", delay: int | None, is_measured: bool) -> dict[str, str]:
+    """The worst fault of the delay. A search can miss a noiseless loss, if its frames are short."""
+    from bmst_run.analysis.noiseless import noiseless_loss_warning
     from bmst_run.analysis.threshold import SHORT_DELAY_GAP_DB, better_delay
 
     d = 3 * made.code.memory if delay is None else delay
-    if (longer := better_delay(made, d)) is None:
+    if noiseless := noiseless_loss_warning(made.code, d):
+        return {"warning": noiseless}
+    if is_measured or (longer := better_delay(made, d)) is None:
         return {}
     short = f"d = {'3m = ' * (delay is None)}{d} is too short to converge {SHORT_DELAY_GAP_DB} dB"
     return {"warning": f"{short} above the limit; use --delay {longer}, or see bmst threshold"}
@@ -285,29 +283,11 @@ def _lines(
     return [*lines, ("direction", f"{usual}; for {other}, add --inverse")]
 
 
-HEADINGS = {
-    "set_name": "The code",
-    "interleavers": "Your own interleavers",
-    "gap": "A search by simulation",
-    "output": "Output",
-    "labeling": "The signal set",
-}
 EPILOG = (
     "The manual explains the rest, in docs/design.md, docs/gap.md and docs/tables.md.\n\n"
     "Example: bmst design 3-pam --rate 3/7 --target 1e-4 -o code.json"
 )
 
 
-class _Command(GroupedCommand):
-    """Some options are shared with other commands, so a heading starts at each of `HEADINGS`."""
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        heading = None
-        for parameter in self.params:
-            heading = HEADINGS.get(parameter.name or "", heading)
-            vars(parameter)["rich_help_panel"] = heading
-        super().format_options(ctx, formatter)
-
-
 def register(app: typer.Typer) -> None:
-    app.command(cls=_Command, epilog=EPILOG)(design)
+    app.command(cls=GroupedCommand, epilog=EPILOG)(design)
