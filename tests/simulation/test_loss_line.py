@@ -70,7 +70,7 @@ def test_the_p_value_agrees_with_likelihood_ratios(monkeypatch):
 
 @pytest.mark.parametrize("snr_db", [2.5, 2.7, 3.1])
 def test_the_scatter_alone_covers_a_straight_truth_95_times_in_100(snr_db, monkeypatch):
-    monkeypatch.setattr(loss_line, "BEND", 0)
+    monkeypatch.setattr(loss_line, "MOST_BEND", 0)
     rates = [line.loss_rate(snr_db) for line in lines(straight, 600)]
     assert 585 <= len(rates) < 600  # One in a hundred is refused.
     assert 0.93 < np.mean([rate.low < straight(snr_db) < rate.high for rate in rates]) < 0.975
@@ -84,6 +84,20 @@ def test_the_allowance_covers_a_truth_that_bends_beyond_the_counts():
     found = lines(bent, 200, blocks=100 * BLOCKS)
     assert np.mean([bent(3.0) < line.loss_rate(3.0).high for line in found]) > 0.95
     assert all(line.loss_rate(3.0).value < bent(3.0) / 10 for line in found)
+
+
+@pytest.mark.parametrize(("slope", "share"), [(0.4, 0.5), (1.0, 0.4), (2.0, 0.2), (8.0, 0.15)])
+def test_a_flatter_line_is_allowed_a_greater_bend(slope, share):
+    z = loss_line.LossLine(0, 3, slope, 0, 0, reach_db=1, p_value=1).z_at(3)
+    assert (z.value - z.low) / (2 * slope) == pytest.approx(share)
+
+
+def test_a_plateau_is_refused_however_well_it_is_counted():
+    snrs = np.arange(-24.0, 9, 4)
+    losses = np.round(10**6 * stats.norm.sf(2.7 + 0.01 * snrs))
+    with pytest.raises(NoLine, match="do not show that losses fall") as refusal:
+        fit(counts_of(snrs, losses, [10**6] * len(snrs)))
+    assert not refusal.value.may_be_chance
 
 
 def test_a_floor_of_losses_among_the_counts_is_refused():

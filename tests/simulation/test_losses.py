@@ -13,11 +13,21 @@ from statistics import NormalDist, mean
 import pytest
 from typer.testing import CliRunner
 
-from bmst_run import Schedule, Stop, design, genie_bound, predict_losses, simulate
+from bmst_run import (
+    BmstError,
+    Schedule,
+    Stop,
+    design,
+    genie_bound,
+    predict_losses,
+    simulate,
+    thresholds,
+)
 from bmst_run.cli.app import app
 from bmst_run.files.code_file import MeasuredPoint
 from bmst_run.simulation import scheduler
-from bmst_run.simulation.tally import Errors, Losses, Tally
+from bmst_run.simulation.loss_search import MOST_RATE
+from bmst_run.simulation.tally import Errors, FrameCounter, Losses, Tally, least_block_size
 from tests.conftest import needs_compiler
 from tests.protocol.unruly import wait_until
 from tests.simulation.systems import BMST, system
@@ -99,11 +109,80 @@ def test_the_least_snr_is_where_the_truth_meets_the_target(made_up, target, bloc
 
 
 def test_longer_blocks_are_offered_only_where_they_can_help(made_up):
-    hopeless, lossy, fine = predicted(0.7, 1.9, 4, target=1e-3, losses=1000).points
+    hopeless, lossy, fine = predicted(0.9, 1.9, 4, target=1e-3, losses=1000).points
     assert (hopeless.copies, fine.copies) == (None, None)
-    room = 1e-3 - lossy.floor_ser
-    needed = -NormalDist().inv_cdf(room / (0.5 * 500))
-    assert 1 < lossy.copies / (64 * (needed / (1.9 * 1.9)) ** 2) < 1.08
+    (threshold,) = thresholds(CODE.code, CODE.signal_set, delays=[9])
+    fixed = max(1.9 * threshold.snr_db, 1)
+    needed = -NormalDist().inv_cdf((1e-3 - lossy.floor_ser) / (0.5 * 500))
+    assert 1.1 < lossy.copies / (64 * ((needed - fixed) / (1.9 * 1.9 - fixed)) ** 2) < 1.4
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"schedule": Schedule(delay=0)},  # It has no threshold.
+        {"format": "6,3"},
+        {"code": system("4-pam", B=64, memory=3, bicm=True)},
+    ],
+)
+def test_no_b_is_named_where_the_rule_was_not_shown_to_hold(made_up, options):
+    (point,) = predicted(1.9, target=1e-2, **options).points
+    assert point.floor_ser < 1e-2 < point.ser
+    assert point.copies is None
+
+
+@needs_compiler
+@pytest.mark.slow
+def test_a_b_that_is_named_for_short_blocks_meets_the_target():
+    found = predict_losses(system(B=16, memory=2), [1, 1.6, 2], target=1e-2)
+    *too_low, point = found.points
+    assert [low.copies for low in too_low] == [None, None]
+    longer = simulate(system(B=point.copies, memory=2), 2, blocks=1000, stop=Stop(frames=30))
+    assert longer.points[0].ser < 1e-2
+
+
+@pytest.mark.parametrize(
+    ("code", "reason"),
+    [
+        (system(P=1, Q=4, B=4, memory=3), "k = 4 symbols a block"),
+        (system(B=7, memory=3), "use --copies 14 or more"),
+        (system("4-pam", P=3, Q=4, B=2, memory=3), "use --copies 3 or more"),
+        (system(P=99, Q=100, B=4, memory=2), "loses long frames even without noise"),
+    ],
+)
+def test_a_code_that_the_method_does_not_suit_is_refused_at_once(made_up, code, reason):
+    made_up(lambda snr_db: pytest.fail("a frame was run"))
+    code.write("code.json")
+    done = bmst("losses code.json --snr 8 --workers 1 --checkpoint frames")
+    assert (done.exit_code, os.listdir()) == (1, ["code.json"])
+    assert reason in done.output
+    assert "--losses" not in done.output
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 8])
+def test_from_the_least_block_size_a_guessing_decoder_is_soon_recognised(q):
+    """A longer wait would cap the counted loss rate below the highest that is fitted."""
+    draw = random.Random(q)
+
+    def blocks_until_lost(k):
+        counter = FrameCounter(q, k, coupled=True)
+        while not counter.has_failed(math.inf):
+            counter.add(sum(draw.randrange(q) > 0 for _ in range(k)), 0, 1)
+        return counter.blocks
+
+    least = least_block_size(q)
+    sizes = least // 2, *range(least, least + 4)
+    too_short, *waits = (mean(blocks_until_lost(k) for _ in range(100)) for k in sizes)
+    assert max(waits) < 1 / MOST_RATE < too_short
+
+
+@pytest.mark.slow
+def test_more_losses_are_advised_where_they_help(made_up):
+    advised = [
+        s for s in range(150) if "--losses" in (predicted(3, losses=20, seed=s).problem or "")
+    ]
+    assert len(advised) >= 5
+    assert mean(predicted(3, losses=80, seed=s).problem is None for s in advised) > 0.9
 
 
 @pytest.mark.parametrize(
@@ -113,6 +192,7 @@ def test_longer_blocks_are_offered_only_where_they_can_help(made_up):
         (lambda snr_db: 1, "at every SNR, frames were lost"),
         (lambda snr_db: float(snr_db < 1.5), "too few losses were counted (0"),
         (lambda snr_db: line(snr_db) + 2e-3, "the counts do not"),
+        (lambda snr_db: Q(-2.7 - 0.01 * snr_db), "do not show that losses fall"),
         (lambda snr_db: line(snr_db) if snr_db < 3 else 1, "every frame was lost at once"),
     ],
 )
@@ -120,6 +200,7 @@ def test_a_decoder_that_breaks_the_law_gets_no_prediction(made_up, truth, reason
     made_up(truth)
     found = predicted(3, target=5e-5, losses=150)
     assert reason in found.problem
+    assert "--losses" not in found.problem
     assert (found.points, found.line, found.least_snr_db) == ((), None, None)
     assert found.to_json()["predicted"] is False
 
@@ -186,6 +267,7 @@ def test_a_checkpoint_gives_the_same_answer_with_no_time_and_can_be_extended(mad
         predicted(3, checkpoint="frames", schedule=Schedule(delay=5))
 
 
+@pytest.mark.slow
 def test_the_command_marks_its_predictions_and_writes_them(made_up):
     pytest.importorskip("matplotlib")
     words = "losses code.json --snr 2,3 --target 1e-3 --engine reference --workers 1"
@@ -213,6 +295,18 @@ def test_the_command_marks_its_predictions_and_writes_them(made_up):
     assert "predicted" not in Path("none.svg").read_text()
     assert json.loads(Path("p.json").read_text()) == stored
     assert "the run ended before" in bmst(f"{words} --max-seconds 1e-9").output
+
+
+def test_after_an_error_the_command_says_how_to_go_on(made_up):
+    def dies(snr_db):
+        if snr_db > 1:
+            raise BmstError("too_large", "a worker died")
+        return 1
+
+    made_up(dies)
+    done = bmst("losses code.json --snr 3 --engine reference --workers 1 -o p.json")
+    assert done.exception.message == "a worker died"
+    assert "goes on from p.json.checkpoint" in done.stderr
 
 
 @pytest.mark.parametrize("words", ["-o code.json", "-o p.csv", "--plot p.jpg", "--plot no/p.png"])

@@ -34,8 +34,8 @@ Graph = list[list[int]]
 """For each node, the nodes to which its edges lead."""
 
 
-def noiseless_loss_warning(code: BmstCode, delay: int) -> str | None:
-    """A sentence if the decoder loses long frames without noise at this delay, or else None.
+def noiseless_loss_warning(code: BmstCode, delay: int, only_if_sure: bool = False) -> str | None:
+    """A sentence if the decoder can lose long frames without noise at this delay, or else None.
 
     >>> code = BmstCode.random(RunCode(q=2, P=99, Q=100, B=4), memory=2)
     >>> noiseless_loss_warning(code, delay=6)
@@ -46,7 +46,7 @@ def noiseless_loss_warning(code: BmstCode, delay: int) -> str | None:
     has_uncoded = isinstance(basic, RunCode) and basic.rate.N == 1
     if not has_uncoded or memory < 2 or basic.n * memory > MOST_ENTRIES:
         return None
-    if not doubt_grows(code, delay, STEP_TIME):
+    if not doubt_grows(code, delay, 0 if only_if_sure else STEP_TIME):
         return None
     loses = "loses" if doubt_grows(code, delay, step_time=0) else "may lose"
     cause = f"the decoder {loses} long frames even without noise, as too few symbols are repeated"

@@ -1,9 +1,11 @@
 """The checkpoint that `-o` implies, for the commands that can be resumed."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from bmst_run.cli.output import warn
+from bmst_run.core.errors import BmstError
 
 
 def is_device(output: Path) -> bool:
@@ -23,6 +25,22 @@ def how_to_resume(checkpoint: Path | None) -> str:
     if not checkpoint.is_file():
         return f"The checkpoint {checkpoint} is gone, so the same command starts again."
     return f"The same command goes on from {checkpoint}."
+
+
+@contextmanager
+def resumable(checkpoint: Path | None) -> Iterator[None]:
+    """Say how to go on, if an error ends the work after it has recorded frames."""
+
+    def size() -> int:
+        return checkpoint.stat().st_size if checkpoint and checkpoint.is_file() else 0
+
+    before = size()
+    try:
+        yield
+    except BmstError:
+        if size() > before:
+            warn(f"Stopped by the error below. {how_to_resume(checkpoint)}")
+        raise
 
 
 def discard(checkpoint: Path, holds_more: bool) -> None:

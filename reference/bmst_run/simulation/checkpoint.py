@@ -12,7 +12,7 @@ from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
 from bmst_run.files.formats import stamp, typed, upgraded
 from bmst_run.files.json_text import Json, dumps, in_file, loads
-from bmst_run.simulation.tally import Losses, Tally
+from bmst_run.simulation.tally import Tally
 
 MAX_LINE_BYTES = 1 << 22
 
@@ -42,9 +42,12 @@ class Checkpoint:
         if not file.peek(1) and _SIGNATURE.startswith(first[: len(_SIGNATURE)]):  # No frame yet.
             file.truncate(0)
             self._write(header)
-        else:
-            with in_file(path):
-                _check_header(first, header)
+            return
+        with in_file(path):
+            found = _header(first)
+        if changed := ", ".join(name for name in header if found.get(name) != header[name]):
+            cause = f"{path}: this checkpoint is from other parameters ({changed})"
+            raise BmstError("bad_file", f"{cause}; name another file, or delete it to start afresh")
 
     def entries(self) -> Iterator[Entry]:
         """The frames of earlier calls. A last line that a kill cut short is dropped."""
@@ -131,33 +134,23 @@ def _header(line: bytes) -> Json:
     return {"engine": "reference", "command": []} | upgraded(loads(line, float), "checkpoint")
 
 
-def _check_header(line: bytes, header: Json) -> None:
-    found = _header(line)
-    if changed := ", ".join(name for name, value in header.items() if found.get(name) != value):
-        cause = f"this checkpoint is from other parameters ({changed})"
-        raise BmstError("bad_file", f"{cause}; name another file, or delete it to start afresh")
-
-
 def _entry(line: bytes) -> Entry:
     """The frame in a line. Each line has a version, as a later release may have appended it."""
     content = inputs.instance(loads(line), dict, "a frame")
     content = upgraded(stamp("checkpoint") | {"version": 1, "trial": ""} | content, "checkpoint")
     entry: Entry = typed(content, Entry)
     tally = entry.tally
-    squares_fit = all(e.frame_squares == e.count**2 for e in (tally.symbols, tally.bits))
-    losses_fit = tally.losses is None or _losses_fit(tally.losses, tally)
-    if (
-        tally.frames != 1
-        or not (squares_fit and losses_fit)
-        or min(entry.elapsed, tally.seconds) < 0
-    ):
+    if not _is_one_frame(tally) or min(entry.elapsed, tally.seconds) < 0:
         raise BmstError("bad_file", "these are not the counts of one frame")
     return entry
 
 
-def _losses_fit(losses: Losses, tally: Tally) -> bool:
-    least = min(tally.blocks, 1)
-    blocks_fit = max(losses.floor_blocks, least) <= losses.blocks_at_risk <= tally.blocks
-    return (
-        blocks_fit and losses.frames <= least and losses.floor_symbols.count <= tally.symbols.count
-    )
+def _is_one_frame(tally: Tally) -> bool:
+    if losses := tally.losses:
+        least = min(tally.blocks, 1)
+        blocks_fit = max(losses.floor_blocks, least) <= losses.blocks_at_risk <= tally.blocks
+        errors_fit = losses.floor_symbols.count <= tally.symbols.count
+        if not (blocks_fit and errors_fit and losses.frames <= least):
+            return False
+    squares_fit = all(e.frame_squares == e.count**2 for e in (tally.symbols, tally.bits))
+    return tally.frames == 1 and squares_fit

@@ -7,8 +7,8 @@ import math
 import pickle
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, Executor, Future, wait
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,7 +19,7 @@ from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.frame import Watch
-from bmst_run.simulation.workers import MAX_WORKERS, Workers, checked_count, worker_pool
+from bmst_run.simulation.workers import MAX_WORKERS, Workers, checked_count
 
 T = TypeVar("T")
 
@@ -31,18 +31,9 @@ POLL_SECONDS = 1.0
 _log = logging.getLogger("bmst_run")
 
 
-def workers_for(
-    executor: Executor | None, scheduler: str | None, count: int | None
-) -> AbstractContextManager[Workers]:
-    """The cluster at the address `scheduler`, or without one, a `worker_pool`."""
-    if scheduler is not None and executor is not None:
-        raise BmstError("invalid_value", "give either an executor or a scheduler, not both")
-    return worker_pool(executor, count) if scheduler is None else _connected(scheduler, count)
-
-
 @contextmanager
-def _connected(address: str, count: int | None) -> Iterator[Workers]:
-    """A cluster with `count` frames in flight, or by default one for each of its threads."""
+def cluster_workers(address: str, count: int | None) -> Iterator[Workers]:
+    """The cluster, with `count` frames in flight, or by default one for each of its threads."""
     if not inputs.instance(address, str, "the scheduler's address").strip():
         raise BmstError("invalid_value", "the scheduler's address is empty; give tcp://HOST:PORT")
     count = None if count is None else checked_count(count)

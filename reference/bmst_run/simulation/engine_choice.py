@@ -81,9 +81,7 @@ def _frames(runs: Sequence[Run]) -> float:
 
 def _forecast(runs: Sequence[Run]) -> str:
     frame, frames = reference_seconds(runs[0].job), _frames(runs)
-    whole = (
-        f", and {duration_text(frame * frames)} for {frames:,} frames"
-        if 1 < frames < math.inf
-        else ""
-    )
-    return f"needs roughly {duration_text(frame)} of CPU time for a frame{whole}"
+    forecast = f"needs roughly {duration_text(frame)} of CPU time for a frame"
+    if 1 < frames < math.inf:
+        forecast += f", and {duration_text(frame * frames)} for {frames:,} frames"
+    return forecast

@@ -11,8 +11,6 @@ from bmst_run.simulation.tally import FrameCounter, Tally
 
 Watch = Callable[[int], bool]
 """Hears how many blocks are decided, and says whether the frame is still wanted."""
-GivesUp = Callable[[FrameCounter], bool]
-"""Says whether to end a frame early. It must be picklable."""
 
 
 def run_frame(
@@ -21,9 +19,12 @@ def run_frame(
     number: int,
     seconds: float = math.inf,
     watch: Watch | None = None,
-    gives_up: GivesUp | None = None,
+    ceiling: float | None = None,
 ) -> Tally:
-    """The tally of a frame. After `seconds` it is cut short, though frame 0 gets one block."""
+    """The tally of a frame. After `seconds` it is cut short, though frame 0 gets one block.
+
+    With a `ceiling` it also ends once it is lost or has so many errors, as the rest would be slow.
+    """
     started, basic = time.monotonic(), job.code.basic
     counter = FrameCounter(basic.q, basic.k, coupled=job.code.memory > 0)
     with suppress(Stalled), closing(engine.within(seconds).run(job, number)) as steps:
@@ -31,6 +32,6 @@ def run_frame(
             for block in decided:
                 counter.add(*block)
             late = time.monotonic() - started >= seconds and (counter.blocks or number)
-            if late or (gives_up and gives_up(counter)) or (watch and not watch(counter.blocks)):
+            if late or counter.has_failed(ceiling) or (watch and not watch(counter.blocks)):
                 break
     return counter.tally(time.monotonic() - started)

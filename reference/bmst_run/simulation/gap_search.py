@@ -10,14 +10,12 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Literal
 
-from bmst_run.analysis.bounds import genie_bound
 from bmst_run.analysis.design import Design
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
@@ -141,9 +139,8 @@ def design_for_gap(
     snr_db = math.floor((float(choice.snr_db) + gap) * 1000) / 1000
     goal = Goal(snr_db, float(choice.target), float(lost), blocks)
     sizes, delays = _sizes(start, copies, max_copies), _delays(start, delay, max_delay)
-    floor = _floor(start, goal)
     least = Experiment(code_file_of(start.resized(sizes[0])), blocks, Schedule(delays[-1]), 0)
-    planned = Run(least.job(snr_db), Stop(seconds=seconds))
+    floor, planned = _floor(least, goal), Run(least.job(snr_db), Stop(seconds=seconds))
     how = engine, executor, scheduler, workers, checkpoint
     with opened_runner([planned], {"search": True}, *how) as runner:
         nothing = GapDesign(None, None, None, (), "unfinished", runner.name, gap, **vars(goal))
@@ -269,13 +266,10 @@ def _delays(start: Design, delay: int | None, most: int | None) -> list[int]:
     return delays
 
 
-def _floor(start: Design, goal: Goal) -> float:
+def _floor(experiment: Experiment, goal: Goal) -> float:
     """The SER to plan for: the genie bound, or half the target where there is none."""
-    floor, memory = goal.target / 2, start.code.memory
-    if not start.bit_mapper:
-        with suppress(BmstError):
-            given = start.signal_set, start.basic.rate, memory, goal.snr_db, start.channel
-            floor = float(genie_bound(*given, digits=3))
+    bound, memory = experiment.genie_bound(goal.snr_db), experiment.system.code.memory
+    floor = goal.target / 2 if bound is None else bound
     if floor >= goal.target:
         cause = f"at {goal.snr_db:g} dB the genie bound of m = {memory} is {floor:.1e}"
         advice = "which misses the target at any B and d: raise the memory or the gap"

@@ -16,8 +16,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from bmst_run.simulation.loss_line import Estimate
-from bmst_run.simulation.loss_search import LossCount
+from bmst_run.simulation.loss_line import Estimate, LossCount
 
 LEAST_ERRORS = 5
 """A count with fewer errors gives no rate, and is used only to lower the upper end."""

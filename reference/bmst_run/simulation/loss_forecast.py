@@ -3,19 +3,25 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
+from bmst_run.analysis.threshold import thresholds
+from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_SNR_DB
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.intervals import share_ruined
 from bmst_run.simulation.loss_floor import Floor
-from bmst_run.simulation.loss_line import Estimate, LossLine, NoLine, fit, tail
-from bmst_run.simulation.loss_search import LossCount, edge_blocks
+from bmst_run.simulation.loss_line import Estimate, LossCount, LossLine, NoLine, fit, tail
+from bmst_run.simulation.loss_search import edge_blocks
 
 RARE = 1e-4
 """At higher loss rates, the few frames of an SNR can all be lost at their edge by chance."""
 SPAN_DB = 30
 """The least SNR is sought up to so many dB above the first count."""
+LEAST_FIXED_Z, SPARE_Z, MOST_GROWTH = 1, 0.25, 16
+"""For the choice of a greater B: see `Forecast.copies`."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class PredictedPoint:
     floor_ser: float
     """The SER without the lost frames."""
     copies: int | None
-    """If `ser` misses the target and longer blocks can mend that, a B that should meet it."""
+    """If `ser` misses the target and a B is known that should meet it, that B."""
 
 
 class Forecast:
@@ -69,25 +75,41 @@ class Forecast:
         return steps[index] / 1000 if index < len(steps) else None
 
     def point(self, snr_db: float, target: float | None) -> PredictedPoint:
-        """All that is predicted for one SNR."""
-        ser, floor = self.ser(snr_db), self.floor.at(snr_db).value
-        copies = None
-        if target and floor < target < ser.value:
-            copies = self._copies(self.line.z_at(snr_db).low, floor, target)
-        floor = min(floor, ser.value)
-        return PredictedPoint(snr_db, *self.line.loss_rate(snr_db), *ser, floor, copies)
+        """All that is predicted for one SNR. Without a target, no B is named."""
+        ser, rate = self.ser(snr_db), self.line.loss_rate(snr_db)
+        floor = min(self.floor.at(snr_db).value, ser.value)
+        copies = self.copies(snr_db, target) if target and ser.value > target else None
+        return PredictedPoint(snr_db, *rate, *ser, floor, copies)
+
+    def copies(self, snr_db: float, target: float) -> int | None:
+        """A B at which the target should be met, unless that needs over `MOST_GROWTH` times B.
+
+        Longer blocks do not change z at the decoder's threshold. Only its rise above that value
+        grows as √B. To be safe, this starts from the lower end of z and the upper end of the floor,
+        and aims `SPARE_Z` too high.
+        """
+        z, floor = self.line.z_at(snr_db).low, self.floor.at(snr_db).high
+        if floor >= target or z <= self._fixed_z:
+            return None
+        hundredths = bisect_left(
+            range(4000), True, key=lambda x: self._ser(floor, tail(x / 100)) <= target
+        )
+        growth = ((hundredths / 100 + SPARE_Z - self._fixed_z) / (z - self._fixed_z)) ** 2
+        return math.ceil(self._experiment.basic.B * growth) if growth <= MOST_GROWTH else None
+
+    @cached_property
+    def _fixed_z(self) -> float:
+        """z at the threshold by EXIT analysis, or infinity if that finds none."""
+        system, schedule = self._experiment.system, self._experiment.schedule
+        given, delays = (system.code, system.signal_set, system.channel), [self._experiment.delay]
+        with suppress(BmstError):
+            (found,) = thresholds(*given, delays=delays, max_iterations=schedule.max_iterations)
+            if found.snr_db is not None:
+                return max(self.line.z_at(found.snr_db).value, LEAST_FIXED_Z)
+        return math.inf
 
     def _ser(self, floor: float, loss_rate: float, edge: int = 0) -> float:
         guessing, blocks = 1 - 1 / self._experiment.basic.q, self._experiment.blocks
         at_risk = max(blocks - 2 * edge, 1)
         ruined = share_ruined(loss_rate, at_risk) * at_risk / blocks
         return min(floor, guessing) * (1 - ruined) + guessing * ruined
-
-    def _copies(self, z: float, floor: float, target: float) -> int | None:
-        """z grows as √B, but only where the decoder gets under way."""
-        if z < 1:
-            return None
-        hundredths = bisect_left(
-            range(4000), True, key=lambda x: self._ser(floor, tail(x / 100)) <= target
-        )
-        return math.ceil(self._experiment.basic.B * (hundredths / 100 / z) ** 2)

@@ -6,13 +6,13 @@ frames, and the counts then decide which SNRs the next round uses.
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import dropwhile
 from operator import attrgetter
 
 from bmst_run.simulation.checkpoint import Entry
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.loss_line import LEAST_SNRS
+from bmst_run.simulation.loss_line import LEAST_SNRS, LossCount
 from bmst_run.simulation.scheduler import Run
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import LOSS_ERRORS, Losses, Tally
@@ -28,30 +28,6 @@ STRIDE = 4
 """The steps of the grid between the single frames that look for the waterfall."""
 RANGE_DB = (-20, 60)
 """The ends of the grid, counted from the Shannon limit of a Gaussian input."""
-
-
-@dataclass(frozen=True)
-class LossCount:
-    """What was counted at one SNR, in frames that stop once they are lost."""
-
-    snr_db: float
-    """By equation (3)."""
-    frames: int
-    """Frames that were run."""
-    lost_frames: int
-    """Lost ones among them."""
-    losses: int
-    """The frames that were lost between their edges: the first and last blocks are left out."""
-    blocks_at_risk: int
-    """The blocks between the edges, up to and with the one in which a frame was lost."""
-    floor_symbols: int
-    """As in `Point`."""
-    floor_errors: int
-    """As in `Point`."""
-    floor_ser_low: float
-    """The lower end for the floor's SER."""
-    floor_ser_high: float
-    """The upper end for the floor's SER."""
 
 
 def edge_blocks(experiment: Experiment) -> int:
@@ -71,32 +47,24 @@ def with_long_frames(experiment: Experiment) -> Experiment:
     return replace(experiment, blocks=max(FRAME_BLOCKS, 10 * edge_blocks(experiment)))
 
 
-def gaussian_limit_db(experiment: Experiment) -> float:
-    """The Shannon limit of a Gaussian input on AWGN, which is below that of any signal set."""
-    basic = experiment.basic
-    return 10 * math.log10(basic.q ** (2 * basic.k / _dimensions(experiment)) - 1)
+def limit_and_step(experiment: Experiment) -> tuple[float, float]:
+    """The Shannon limit of a Gaussian input on AWGN, and the step of the grid, both in dB.
 
-
-def steepest_slope(experiment: Experiment) -> float:
-    """About the most that z can rise for each dB.
-
-    For a block of N real dimensions at the Gaussian limit γ, the normal approximation gives a slope
-    in proportion to √(N γ / (γ + 2)). The factor is from the steepest lines of the paper's codes.
+    For a block of N real dimensions at that limit γ, the normal approximation gives z a slope in
+    proportion to √(N γ / (γ + 2)). The factor is from the steepest lines of the paper's codes.
     """
-    limit = 10 ** (gaussian_limit_db(experiment) / 10)
-    return 0.25 * math.sqrt(_dimensions(experiment) * limit / (limit + 2))
-
-
-def _dimensions(experiment: Experiment) -> int:
-    system = experiment.system
-    signals = system.bit_mapper.symbols if system.bit_mapper else experiment.basic.n
-    return signals * system.signal_set.dimension
+    system, basic = experiment.system, experiment.basic
+    signals = system.bit_mapper.symbols if system.bit_mapper else basic.n
+    dimensions = signals * system.signal_set.dimension
+    limit = basic.q ** (2 * basic.k / dimensions) - 1
+    slope = 0.25 * math.sqrt(dimensions * limit / (limit + 2))
+    return 10 * math.log10(limit), float(f"{STEP_IN_Z / slope:.1g}")
 
 
 class LossRun(Run):
     """The frames at one SNR of the grid. Each stops once it is lost."""
 
-    gives_up = attrgetter("is_lost")
+    ceiling = math.inf
 
     def __init__(self, experiment: Experiment, snr_db: float, deadline: float) -> None:
         super().__init__(experiment.job(snr_db), Stop(), deadline)
@@ -114,16 +82,9 @@ class LossRun(Run):
         """Whether the next higher SNR should be counted too."""
         return self.total.lost_frames >= min((self.total.frames + 1) / 2, ENOUGH_LOST)
 
-    def extend(self, frames: int) -> None:
-        """Go on until there are so many frames."""
-        self.stop, self.reason = Stop(frames=frames), None
-
     def restore(self, entry: Entry) -> None:
         if entry.tally.losses:  # An old checkpoint does not record them.
             super().restore(entry)
-
-    def is_whole(self, tally: Tally) -> bool:
-        return super().is_whole(tally) or bool(tally.lost_frames)
 
     def add(self, tally: Tally) -> None:
         super().add(tally)
@@ -151,8 +112,7 @@ class SnrGrid:
         self, experiment: Experiment, deadline: float, finish: Callable[[list[LossRun]], None]
     ) -> None:
         self._experiment, self._deadline, self._finish = experiment, deadline, finish
-        self._step_db = float(f"{STEP_IN_Z / steepest_slope(experiment):.1g}")
-        limit_db = gaussian_limit_db(experiment)
+        limit_db, self._step_db = limit_and_step(experiment)
         self._indices = range(*(self.index_at(limit_db + offset) for offset in RANGE_DB))
         self._first = self.index_at(limit_db)  # The lowest index in use.
         self._runs: dict[int, LossRun] = {}
@@ -194,7 +154,7 @@ class SnrGrid:
         """Bring these SNRs up to so many frames."""
         if runs := [run for run in map(self._run, indices) if run.total.frames < frames]:
             for run in runs:
-                run.extend(frames)
+                run.stop, run.reason = Stop(frames=frames), None
             self._finish(runs)
 
     def index_at(self, snr_db: float) -> int:

@@ -14,6 +14,7 @@ from typing import Literal
 
 from bmst_run.analysis.capacity import shannon_limit
 from bmst_run.analysis.design import Design
+from bmst_run.analysis.noiseless import noiseless_loss_warning
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require
 from bmst_run.engines.command import DEFAULT_TIMEOUT
@@ -23,18 +24,15 @@ from bmst_run.files.formats import stamp
 from bmst_run.files.json_text import Json, member
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.loss_forecast import Forecast, PredictedPoint
-from bmst_run.simulation.loss_line import LEAST_LOSSES, Estimate, LossLine, NoLine
-from bmst_run.simulation.loss_search import (
-    LossCount,
-    SnrGrid,
-    gaussian_limit_db,
-    with_long_frames,
-)
+from bmst_run.simulation.loss_line import LEAST_LOSSES, LossCount, LossLine, NoLine
+from bmst_run.simulation.loss_search import SnrGrid, limit_and_step, with_long_frames
 from bmst_run.simulation.runner import OutOfTime, opened_runner
 from bmst_run.simulation.scheduler import Progress, Run
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import MAX_COUNT, Stop, deadline_after
+from bmst_run.simulation.tally import least_block_size
 from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.schedule import Schedule
 
 PAPER_BLOCKS = 1000
@@ -55,7 +53,7 @@ class LossPrediction:
     label: str
     """The code and its decoder."""
     implementation: str
-    """The name of the decoder."""
+    """The name of the decoder. It is empty if the code was refused before any frame."""
     seed: int
     """The seed of the frames."""
     blocks: int
@@ -113,7 +111,7 @@ def predict_losses(
     It counts about `losses` losses, and fits a line to Q^-1 of their rate. From that it predicts
     the rates at each `snr_db`, and the least SNR at which frames of `blocks` blocks meet `target`.
     The code's own target and working point are the defaults, and otherwise L is 1,000. If the
-    counts are too few or fit no line, the result has a `problem`, and no prediction.
+    method does not suit the code, or the counts fit no line, the result has only a `problem`.
 
     After `seconds`, or Ctrl-C, the result is what the counts so far allow. A later call takes the
     frames of a `checkpoint`, and has all its `seconds` for more. The other arguments are as in
@@ -130,27 +128,32 @@ def predict_losses(
     blocks = blocks if blocks is not None else working.blocks if working else PAPER_BLOCKS
     fixed = None if format is None else format_of(format)
     asked = Experiment(code, blocks, code.with_delay(schedule or Schedule()), seed, fixed)
-    counted = with_long_frames(asked)
+    about = asked.results([], "", "").label, "", asked.seed, asked.blocks, aim, _limit(asked)
+    found = LossPrediction(*about, "finished", (), _unsuitable(asked, is_own=bool(command)))
+    if found.problem:
+        return found
 
     def report(_: float) -> None:
         if on_progress:
             time_used = (time.monotonic() - started) / (deadline - started)
             on_progress(min(max(grid.losses / losses, time_used), 1))
 
-    planned = Run(counted.job(gaussian_limit_db(counted)), Stop(seconds=seconds))
+    counted = with_long_frames(asked)
+    planned = Run(counted.job(limit_and_step(counted)[0]), Stop(seconds=seconds))
     how = engine, executor, scheduler, workers, checkpoint, command, timeout
     with opened_runner([planned], counted.parameters, *how) as runner:
         grid = SnrGrid(counted, deadline, lambda runs: runner.finish(runs, report))
         ending = _measure(grid, losses, asked, aim)
-    name = runner.name
-    about = asked.results([], "", name).label, name, asked.seed, asked.blocks, aim, _limit(asked)
     unused = sum(not grid.has_counted(entry) for entry in runner.earlier)
-    found = LossPrediction(*about, ending, tuple(grid.counts), unused_frames=unused)
-    return predicted(found, asked, snrs)
+    found = replace(found, implementation=runner.name, ending=ending, unused_frames=unused)
+    is_usual = isinstance(asked.basic, RunCode) and not (code.bit_mapper or fixed or command)
+    return predicted(replace(found, counts=tuple(grid.counts)), asked, snrs, names_b=is_usual)
 
 
-def predicted(found: LossPrediction, experiment: Experiment, snrs: list[float]) -> LossPrediction:
-    """Counts, with the predictions that follow from them, and from their line if they have one."""
+def predicted(
+    found: LossPrediction, experiment: Experiment, snrs: list[float], names_b: bool = True
+) -> LossPrediction:
+    """Add the predictions that follow from some counts, or from their line if they have one."""
     if not found.counts and found.ending == "finished":
         return replace(found, problem="at every SNR, frames were lost soon after their start")
     if not found.counts:
@@ -158,17 +161,23 @@ def predicted(found: LossPrediction, experiment: Experiment, snrs: list[float]) 
     try:
         forecast = Forecast(experiment, found.counts, found.line)
     except NoLine as problem:
-        return replace(found, problem=str(problem))
-    target = found.target
-    least, low, high = (forecast.least_snr(target, x) if target else None for x in Estimate._fields)
-    return replace(
-        found,
-        line=forecast.line,
-        points=tuple(forecast.point(snr_db, target) for snr_db in snrs),
-        least_snr_db=least,
-        least_snr_db_low=low,
-        least_snr_db_high=high,
-    )
+        more_may_help = problem.may_be_chance and found.ending == "finished"
+        advice = "; that may be chance, so try four times the --losses" * more_may_help
+        return replace(found, problem=f"{problem}{advice}")
+    if target := found.target:
+        least, low, high = (forecast.least_snr(target, end) for end in ("value", "low", "high"))
+        found = replace(found, least_snr_db=least, least_snr_db_low=low, least_snr_db_high=high)
+    points = tuple(forecast.point(snr_db, target if names_b else None) for snr_db in snrs)
+    return replace(found, line=forecast.line, points=points)
+
+
+def _unsuitable(experiment: Experiment, is_own: bool) -> str | None:
+    """Why no count can help. The user's own decoder need not lose frames without noise."""
+    basic, code = experiment.basic, experiment.system.code
+    if basic.k < (least := least_block_size(basic.q)):
+        cause = f"with k = {basic.k} symbols a block, a lost frame is not recognised in time"
+        return f"{cause}; simulate this code, or use --copies {-(-least // basic.P)} or more"
+    return None if is_own else noiseless_loss_warning(code, experiment.delay, only_if_sure=True)
 
 
 def _measure(grid: SnrGrid, losses: int, experiment: Experiment, target: float | None) -> Ending:
@@ -187,10 +196,8 @@ def _measure(grid: SnrGrid, losses: int, experiment: Experiment, target: float |
 def _visit_floor(grid: SnrGrid, experiment: Experiment, target: float) -> None:
     """Measure the floor where the SER should be half the target, until it is seen to be low."""
     most = max([FLOOR_FRAMES, *(count.frames for count in grid.counts)])
-    if (
-        target * most * with_long_frames(experiment).blocks * experiment.basic.k
-        < LEAST_FLOOR_ERRORS
-    ):
+    symbols = most * with_long_frames(experiment).blocks * experiment.basic.k
+    if target * symbols < LEAST_FLOOR_ERRORS:
         return
     for frames in (2**power for power in range(1, most.bit_length())):
         forecast, last_db = Forecast(experiment, grid.counts), grid.counts[-1].snr_db

@@ -118,7 +118,7 @@ def required_snr_figure(
     curves: Iterable[Results], target: object, measure: Measure = "ser", title: str = ""
 ) -> "Figure":
     """The SNR at which each curve meets the target, against the capacity of its signal set."""
-    curves, aim = _some(curves), float(inputs.target(target))
+    curves, aim = _counted([c for c in curves if c.points]), float(inputs.target(target))
     systems = defaultdict[tuple[Any, ...], list[Results]](list)
     for curve in curves:
         systems[curve.constellation, curve.channel, curve.bicm].append(curve)
@@ -147,26 +147,21 @@ def loss_figure(found: "LossPrediction") -> "Figure":
     axes, line = figure.subplots(), found.line
     counts = [count for count in found.counts if count.blocks_at_risk]
     for count in counts:
-        ends = clopper_pearson(count.losses, count.blocks_at_risk)
-        if count.losses:
-            axes.plot(
-                [count.snr_db] * 2, [-z_of(end) for end in ends], "_-", color="C0", linewidth=0.8
-            )
-            axes.plot(count.snr_db, -z_of(count.losses / count.blocks_at_risk), "o", color="C0")
-        else:
-            axes.plot(count.snr_db, -z_of(ends[1]), "v", color="C0", fillstyle="none")
-    legend: list[Any] = [(axes.plot([], [], "o", color="C0")[0], "counted, with its 95% interval")]
-    if not all(count.losses for count in counts):
-        legend.append(
-            (axes.plot([], [], "v", color="C0", fillstyle="none")[0], "no loss: upper end")
-        )
+        low, high = clopper_pearson(count.losses, count.blocks_at_risk)
+        _draw_interval(axes, count.snr_db, -z_of(low) if count.losses else None, -z_of(high), "C0")
+    seen = [(c.snr_db, -z_of(c.losses / c.blocks_at_risk)) for c in counts if c.losses]
+    (dots,) = axes.plot([snr_db for snr_db, _ in seen], [y for _, y in seen], "o", color="C0")
+    legend: list[Any] = [(dots, "counted, with its 95% interval")]
+    if len(seen) < len(counts):
+        (triangle,) = axes.plot([], [], "v", color="C0", fillstyle="none")
+        legend.append((triangle, "no loss: upper end"))
     if line:
         least = [] if found.least_snr_db is None else [found.least_snr_db]
         snrs = [count.snr_db for count in counts] + [point.snr_db for point in found.points]
         span = _span(snrs + least, margin=0.3 / line.slope)
-        middle, low, high = zip(*([-z for z in line.z_at(snr_db)] for snr_db in span), strict=True)
+        middle, lows, highs = zip(*([-z for z in line.z_at(x)] for x in span), strict=True)
         legend.append((axes.plot(span, middle, "--", color="C1")[0], "predicted"))
-        band = axes.fill_between(span, low, high, color="C1", alpha=0.15, linewidth=0)
+        band = axes.fill_between(span, lows, highs, color="C1", alpha=0.15, linewidth=0)
         legend.append((band, "its 95% interval"))
         for snr_db in least:
             mark = axes.axvline(snr_db, linestyle=":", color="black")
@@ -219,12 +214,17 @@ def _draw_rates(
 ) -> Any:
     rows = sorted((point.snr_db + shift, *point.seen_rate(measure)) for point in points)
     for snr, rate, low, high in rows:
-        if rate:
-            axes.plot([snr, snr], [low, high], "_-", color=style["color"], linewidth=0.8, alpha=0.7)
-        else:
-            axes.plot(snr, high, "v", color=style["color"], fillstyle="none")
+        _draw_interval(axes, snr, low if rate else None, high, style["color"])
     snrs, rates = [row[0] for row in rows], [row[1] or math.nan for row in rows]
     return axes.plot(snrs, rates, markersize=4.5, linewidth=1.3, **style)[0]
+
+
+def _draw_interval(axes: "Axes", snr: float, low: float | None, high: float, color: str) -> None:
+    """A bar, or if nothing was counted, a triangle at the upper end."""
+    if low is None:
+        axes.plot(snr, high, "v", color=color, fillstyle="none")
+    else:
+        axes.plot([snr, snr], [low, high], "_-", color=color, linewidth=0.8, alpha=0.7)
 
 
 def _finished(
@@ -244,10 +244,6 @@ def _counted(items: list[Any]) -> list[Any]:
     if not within(len(items), MAX_CURVES, "the number of things in one picture"):
         raise BmstError("wrong_length", "there is nothing to plot")
     return items
-
-
-def _some(curves: Iterable[Results]) -> list[Results]:
-    return _counted([curve for curve in curves if curve.points])
 
 
 def _style(index: int) -> dict[str, Any]:

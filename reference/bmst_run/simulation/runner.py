@@ -13,16 +13,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bmst_run.core import inputs
+from bmst_run.core.errors import BmstError
 from bmst_run.engines.command import DEFAULT_TIMEOUT, Command
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.reference import Reference
 from bmst_run.files.json_text import Json
 from bmst_run.simulation import checkpoint as checkpoints
 from bmst_run.simulation.checkpoint import Checkpoint, Entry
-from bmst_run.simulation.cluster import workers_for
+from bmst_run.simulation.cluster import cluster_workers
 from bmst_run.simulation.engine_choice import choose_engine
 from bmst_run.simulation.scheduler import Progress, Run, Scheduler
-from bmst_run.simulation.workers import Workers
+from bmst_run.simulation.workers import Workers, worker_pool
 
 
 class OutOfTime(Exception):
@@ -72,24 +73,26 @@ def opened_runner(
     engine: str,
     executor: Executor | None,
     scheduler: str | None,
-    workers: int | None,
+    count: int | None,
     checkpoint: Path | str | None,
     command: Sequence[str | Path] = (),
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Iterator[Runner]:
-    """Start the workers, prepare an engine that suits the `planned` runs, and open the checkpoint.
+    """Start `count` workers, prepare an engine for the `planned` runs, and open the checkpoint.
 
     The checkpoint must be from the same `parameters` and engine. The rest is as in `simulate`.
     """
-    where = workers_for(executor, scheduler, workers)
-    with closing(engine_for(command, timeout)) as given, where as pool:
+    if scheduler is not None and executor is not None:
+        raise BmstError("invalid_value", "give either an executor or a scheduler, not both")
+    pool = worker_pool(executor, count) if scheduler is None else cluster_workers(scheduler, count)
+    with closing(engine_for(command, timeout)) as given, pool as workers:
         begun_by = checkpoints.engine_of(checkpoint)
-        chosen, name = choose_engine(engine, given, begun_by, planned, pool)
+        chosen, name = choose_engine(engine, given, begun_by, planned, workers)
         # Our own engines' names include the release, and a checkpoint must outlive a release.
         named = {"implementation": name} if chosen.command else {"engine": chosen.kind}
         header = parameters | {"command": list(chosen.command)} | named
         with checkpoints.opened(checkpoint, header) as log:
-            yield Runner(chosen, name, pool, log)
+            yield Runner(chosen, name, workers, log)
 
 
 def engine_for(command: Sequence[str | Path], timeout: float) -> Engine:

@@ -12,7 +12,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.checkpoint import Entry
-from bmst_run.simulation.frame import GivesUp, run_frame
+from bmst_run.simulation.frame import run_frame
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import Tally
 from bmst_run.simulation.workers import Workers
@@ -29,8 +29,8 @@ class Run:
     `stop` limits this run alone. A `deadline`, by `time.monotonic`, is for a whole search.
     """
 
-    gives_up: GivesUp | None = None
-    """What ends a frame early. `is_whole` must accept such a frame."""
+    ceiling: float | None = None
+    """Unless it is None, a frame ends once it is lost or has so many errors."""
 
     def __init__(self, job: Job, stop: Stop, deadline: float = math.inf) -> None:
         self.job, self.stop, self.deadline = job, stop, deadline
@@ -68,13 +68,15 @@ class Run:
         """Take a finished frame. It is counted once all the frames before it are."""
         self.running.discard(frame)
         if not self.reason and frame >= self.total.frames:
-            (self._waiting if self.is_whole(tally) else self._cut_short)[frame] = tally
+            is_whole = tally.blocks == self.job.blocks or self.has_failed(tally)
+            (self._waiting if is_whole else self._cut_short)[frame] = tally
         while not self.reason and self.total.frames in self._waiting:
             self.count(self._waiting.pop(self.total.frames))
 
-    def is_whole(self, tally: Tally) -> bool:
-        """Whether a frame ran for as long as it had to."""
-        return tally.blocks == self.job.blocks
+    def has_failed(self, tally: Tally) -> bool:
+        """Whether a frame was ended by the `ceiling`."""
+        ceiling = self.ceiling
+        return ceiling is not None and bool(tally.lost_frames or tally.symbols.count >= ceiling)
 
     def count(self, tally: Tally) -> None:
         """Add the next frame, and see whether that is enough."""
@@ -203,7 +205,7 @@ class Scheduler:
                 watch = workers.watch(slot, self._report)
                 self._in_flight[slot] = run, frame, Future()  # An inline frame reports as it runs.
                 work = self._engine, run.job, run.number(frame), run.seconds_left, watch
-                self._in_flight[slot] = run, frame, workers.submit(run_frame, *work, run.gives_up)
+                self._in_flight[slot] = run, frame, workers.submit(run_frame, *work, run.ceiling)
 
     def _collect(self, failures: bool = True) -> None:
         """Record the finished frames. Then raise the error of a failed one, if it is needed."""

@@ -140,15 +140,9 @@ class FrameCounter:
         self._bits.add(bit_errors)
         self.blocks, self._iterations = self.blocks + 1, self._iterations + iterations
 
-    @property
-    def is_lost(self) -> bool:
-        """Whether the frame has been lost by now."""
-        return self._lost_at is not None
-
-    @property
-    def errors(self) -> int:
-        """The wrong symbols so far."""
-        return self._symbols.errors.count
+    def has_failed(self, ceiling: float | None) -> bool:
+        """Whether there is a ceiling, and the frame is lost or has so many errors."""
+        return ceiling is not None and bool(self._lost_at or self._symbols.errors.count >= ceiling)
 
     def tally(self, seconds: float = 0.0) -> Tally:
         """The frame so far."""
@@ -162,3 +156,20 @@ class FrameCounter:
 
     def _so_far(self) -> tuple[int, Errors, Errors]:
         return self.blocks, self._symbols.errors, self._bits.errors
+
+
+def least_block_size(q: int) -> int:
+    """The least k from which the rule for a loss soon recognises a decoder that only guesses.
+
+    In shorter blocks, lucky guesses too often break the run of ruined blocks.
+
+    >>> [least_block_size(q) for q in (2, 3, 4, 8, 16)]
+    [14, 8, 7, 4, 2]
+    """
+
+    def chance_of_unbroken_run(k: int) -> float:
+        ruinous = range(math.ceil(k * (q - 1) / (2 * q)), k + 1)
+        ruined = sum(math.comb(k, errors) * (q - 1) ** errors for errors in ruinous) / q**k
+        return math.pow(ruined, LOSS_ERRORS / (k * (q - 1) / q))
+
+    return 1 + max((k for k in range(1, 50) if chance_of_unbroken_run(k) < 0.6), default=0)

@@ -19,13 +19,12 @@ too many frames passes with a chance below α, and any other code can only fail 
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal, cast
 
 from bmst_run.engines.job import Job
 from bmst_run.simulation.scheduler import Run
 from bmst_run.simulation.stop import Stop
-from bmst_run.simulation.tally import LOSS_ERRORS, FrameCounter, Tally
+from bmst_run.simulation.tally import LOSS_ERRORS, Tally
 
 SCREEN_SHARE = 1 / 8
 """A screen has this share of the frames that a proof is expected to need."""
@@ -116,22 +115,18 @@ class TrialRun(Run):
         super().__init__(job, Stop(frames=plan.planned_frames), deadline)
         self._plan, self._goal = plan, goal
         self._size = job.blocks * job.code.basic.k
-        self._ceiling = goal.ceiling(job.code.basic.k)
+        self.ceiling: int = goal.ceiling(job.code.basic.k)
         self._allowed = goal.target * plan.planned_frames * self._size
         self._kept = 0  # F.
         self._log_product = 0.0  # Of C - y_f.
-        self.gives_up = partial(_has_errors, self._ceiling)
-
-    def is_whole(self, tally: Tally) -> bool:
-        return super().is_whole(tally) or self._is_lost(tally)
 
     def count(self, tally: Tally) -> None:
         self.add(tally)
-        if self._is_lost(tally):
+        if self.has_failed(tally):
             self.reason = "lost"
             return
         self._kept += 1
-        self._log_product += math.log(self._ceiling - tally.symbols.count)
+        self._log_product += math.log(self.ceiling - tally.symbols.count)
         is_last, risk = self._kept == self._plan.planned_frames, self._plan.risk
         if self.total.symbols.count > self._allowed:
             self.reason = "errors"
@@ -143,13 +138,10 @@ class TrialRun(Run):
     def share_done(self, blocks_in_flight: int) -> float:
         """The share of the frames, or of the evidence that a proof needs if that is greater."""
         for_losses = -self._kept * math.log1p(-self._goal.max_lost)
-        room = self._ceiling - self._goal.target * self._size
+        room = self.ceiling - self._goal.target * self._size
         evidence = min(for_losses, self._log_product - self._kept * math.log(room))
         proven = evidence / -math.log(self._plan.risk) if self._plan.risk else 0
         return min(max(super().share_done(blocks_in_flight), proven), 1.0)
-
-    def _is_lost(self, tally: Tally) -> bool:
-        return bool(tally.lost_frames) or tally.symbols.count >= self._ceiling
 
     def _is_proven(self, risk: float) -> bool:
         ser_high, lost_high = self._bounds(risk)
@@ -157,7 +149,7 @@ class TrialRun(Run):
 
     def _bounds(self, risk: float) -> tuple[float, float]:
         """The upper ends for the SER, and for the share of lost frames."""
-        errors = self._ceiling - math.exp((math.log(risk) + self._log_product) / self._kept)
+        errors = self.ceiling - math.exp((math.log(risk) + self._log_product) / self._kept)
         return min(errors / self._size, 1.0), 1 - risk ** (1 / self._kept)
 
     def trial(self) -> Trial:
@@ -171,9 +163,4 @@ class TrialRun(Run):
         counts = total.frames, symbols, total.symbols.count, int(verdict == "lost")
         given = plan.B, plan.delay, plan.seed, plan.planned_frames, plan.risk
         seconds = round(total.seconds, 3)
-        return Trial(*given, verdict, *counts, ser_high, lost_high, seconds, self._ceiling)
-
-
-def _has_errors(ceiling: int, counter: FrameCounter) -> bool:
-    """Whether to end a frame now. The rest of a lost frame would be slow, and decide nothing."""
-    return counter.errors >= ceiling
+        return Trial(*given, verdict, *counts, ser_high, lost_high, seconds, self.ceiling)

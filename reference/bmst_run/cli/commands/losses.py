@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bmst_run.cli import simulation_options as shared
-from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint
+from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint, resumable
 from bmst_run.cli.grouped_help import GroupedCommand, option_group
 from bmst_run.cli.long_progress import long_progress
 from bmst_run.cli.output import print_json, print_table, say, warn
@@ -67,7 +67,7 @@ def losses(
     schedule = Schedule(delay, max_iterations, threshold_of(stop_threshold))
     _check_files(code, checkpoint, output, plot)
     implied = implied_checkpoint(output, checkpoint)
-    with long_progress("Counting losses") as advance:
+    with resumable(checkpoint or implied), long_progress("Counting losses") as advance:
         found = predict_losses(
             code,
             snr,
@@ -133,7 +133,7 @@ def _save(found: "LossPrediction", output: Path | None, plot: Path | None) -> No
 
 
 def _show(found: "LossPrediction") -> None:
-    say(f"{found.label}, decoded by {found.implementation}")
+    say(", decoded by ".join(filter(None, (found.label, found.implementation))))
     if counts := [count for count in found.counts if count.blocks_at_risk]:
         say("\nCounted:")
         header = ["SNR", "frames", "losses", "blocks at risk", "losses a block"]
@@ -149,9 +149,7 @@ def _show(found: "LossPrediction") -> None:
         )
         print_table(header, rows, left=())
     if not (line := found.line):
-        say(f"\nNothing is predicted, as {found.problem}.")
-        if found.ending == "finished" and any(count.losses for count in counts):
-            say("If that is by chance, more --losses will show it.")
+        say(f"\nNothing is predicted: {found.problem}.")
         return
     start = f"Q^-1 of the loss rate is {line.z:.2f} at {line.snr_db:.2f} dB"
     say(f"Their line: {start}, and rises by {line.slope:.3g} a dB.")
