@@ -37,6 +37,14 @@ def lines(truth, runs, snrs=SNRS, blocks=BLOCKS):
     return found
 
 
+def refusal_of(losses, blocks):
+    try:
+        fit(counts_of(SNRS, losses, blocks))
+    except NoLine as refusal:
+        return refusal
+    return None
+
+
 def most_likely(losses, start):
     """The coefficients of the best polynomial for z, and its log-likelihood, by direct search."""
 
@@ -90,6 +98,18 @@ def test_the_allowance_covers_a_truth_that_bends_beyond_the_counts():
 def test_a_flatter_line_is_allowed_a_greater_bend(slope, share):
     z = loss_line.LossLine(0, 3, slope, 0, 0, reach_db=1, p_value=1).z_at(3)
     assert (z.value - z.low) / (2 * slope) == pytest.approx(share)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("share", [0.25, 1])
+def test_four_times_the_counts_mostly_lift_a_refusal_that_may_be_chance(share):
+    draw, blocks, lifted = np.random.default_rng(2), (share * BLOCKS).astype(int), []
+    for losses in draw.binomial(blocks, straight(SNRS), (5000, len(SNRS))):
+        if (first := refusal_of(losses, blocks)) and first.may_be_chance:
+            more = draw.binomial(3 * blocks, straight(SNRS))
+            lifted.append(refusal_of(losses + more, 4 * blocks) is None)
+    assert len(lifted) >= 20
+    assert np.mean(lifted) > 0.8
 
 
 def test_a_plateau_is_refused_however_well_it_is_counted():

@@ -176,13 +176,9 @@ def test_from_the_least_block_size_a_guessing_decoder_is_soon_recognised(q):
     assert max(waits) < 1 / MOST_RATE < too_short
 
 
-@pytest.mark.slow
-def test_more_losses_are_advised_where_they_help(made_up):
-    advised = [
-        s for s in range(150) if "--losses" in (predicted(3, losses=20, seed=s).problem or "")
-    ]
-    assert len(advised) >= 5
-    assert mean(predicted(3, losses=80, seed=s).problem is None for s in advised) > 0.9
+def test_more_losses_are_advised_for_a_refusal_by_chance_and_lift_it(made_up):
+    assert "try four times the --losses" in predicted(3, losses=20, seed=117).problem
+    assert predicted(3, losses=80, seed=117).problem is None
 
 
 @pytest.mark.parametrize(
