@@ -20,7 +20,7 @@ RARE = 1e-4
 """At higher loss rates, the few frames of an SNR can all be lost at their edge by chance."""
 SPAN_DB = 30
 """The least SNR is sought up to so many dB above the first count."""
-LEAST_FIXED_Z, SPARE_Z, MOST_GROWTH = 1, 0.25, 16
+LEAST_BASE_Z, SPARE_Z, MOST_GROWTH = 1, 0.25, 16
 """For the choice of a greater B: see `Forecast.copies`."""
 
 
@@ -89,23 +89,23 @@ class Forecast:
         and aims `SPARE_Z` too high.
         """
         z, floor = self.line.z_at(snr_db).low, self.floor.at(snr_db).high
-        if floor >= target or z <= self._fixed_z:
+        if floor >= target or z <= self._base_z:
             return None
         hundredths = bisect_left(
             range(4000), True, key=lambda x: self._ser(floor, tail(x / 100)) <= target
         )
-        growth = ((hundredths / 100 + SPARE_Z - self._fixed_z) / (z - self._fixed_z)) ** 2
+        growth = ((hundredths / 100 + SPARE_Z - self._base_z) / (z - self._base_z)) ** 2
         return math.ceil(self._experiment.basic.B * growth) if growth <= MOST_GROWTH else None
 
     @cached_property
-    def _fixed_z(self) -> float:
-        """z at the threshold by EXIT analysis, or infinity if that finds none."""
+    def _base_z(self) -> float:
+        """z at the threshold by EXIT analysis, and at least 1. Infinite if there is none."""
         system, schedule = self._experiment.system, self._experiment.schedule
         given, delays = (system.code, system.signal_set, system.channel), [self._experiment.delay]
         with suppress(BmstError):
             (found,) = thresholds(*given, delays=delays, max_iterations=schedule.max_iterations)
             if found.snr_db is not None:
-                return max(self.line.z_at(found.snr_db).value, LEAST_FIXED_Z)
+                return max(self.line.z_at(found.snr_db).value, LEAST_BASE_Z)
         return math.inf
 
     def _ser(self, floor: float, loss_rate: float, edge: int = 0) -> float:

@@ -27,6 +27,7 @@ LEAST_P_VALUE = 0.01
 LEAST_SLOPE = 0.15
 """A flatter line is a plateau. The flattest true waterfall that was seen rises by 0.33 a dB."""
 BEND, LEAST_BEND_PER_DB, MOST_BEND = 0.15, 0.4, 0.5
+"""For `_bend_per_db`. The first and the last are shares of the slope."""
 WELL_COUNTED = 5
 """The counts reach as far as the highest SNR with so many losses."""
 MAX_STEPS = 200
