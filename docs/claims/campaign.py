@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import curves
 import pictures
-from curves import HERE
 
 from bmst_run.analysis.bounds import genie_bound
 from bmst_run.simulation.monte_carlo import simulate
@@ -18,7 +17,7 @@ from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.workers import all_cores
 from bmst_run.spec.schedule import Schedule
 
-BUILD = HERE / "build"
+BUILD = curves.HERE / "build"
 PAPER_FRAMES, BPSK_FRAMES, LEAST_FRAMES = 30, 10, 2
 RUN_ERRORS = 300
 
@@ -66,7 +65,7 @@ def prepare(description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--workers", type=int, default=all_cores(), help="default: one a core")
     workers = parser.parse_args().workers
-    for folder in (BUILD, HERE / "results", HERE / "predictions"):
+    for folder in (BUILD, curves.HERE / "results", curves.HERE / "predictions"):
         folder.mkdir(exist_ok=True)
     return workers
 

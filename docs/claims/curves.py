@@ -169,7 +169,7 @@ MAPPINGS = [
 SHORTER = {curve: replace(curve, B=156, target=1e-3, variant="B156") for curve in BPSK}
 """Full-size BPSK frames are too slow to give the slope of their line, so these blocks give it."""
 
-_PREDICTED_B = {
+_LONGER_B = {
     "4-pam-awgn-1of7": 393,
     "8-psk-awgn-1of5": 277,
     "16-pam-awgn-1of2": 485,
@@ -180,25 +180,35 @@ _PREDICTED_B = {
 LONGER = {
     curve: replace(curve, B=B, variant=f"B{B}")
     for curve in PAPER
-    if (B := _PREDICTED_B.get(curve.name))
+    if (B := _LONGER_B.get(curve.name))
 }
-"""The codes that need more than 1 dB, each with the B that its prediction names for 1 dB."""
+"""The codes that need more than 1 dB, each with a greater B at which it was fitted again."""
 
 
-def _small(signal_set, labeling, P, Q, B, memory, delay, channel="awgn"):
+def small(signal_set, labeling, P, Q, B, memory, delay, channel="awgn"):
     variant = f"B{B}-m{memory}-d{delay}"
     return Curve(signal_set, labeling, P, Q, B, memory, 1e-3, channel, delay, variant=variant)
 
 
+def _differ_only_in_b(curve, paper):
+    return curve.label == replace(paper, delay=3 * paper.memory).label
+
+
 LAW = {
-    _small("bpsk", "natural", 1, 2, 64, 3, 9): {2.3: 2500, 2.75: 23_000, 2.95: 33_000},
-    _small("bpsk", "natural", 1, 2, 64, 2, 6): {2.0: 2500},
-    _small("3-pam", "natural", 3, 7, 75, 6, 18): {3.25: 1200},
-    _small("8-psk", "gray", 2, 5, 30, 3, 9): {2.85: 1500},
-    _small("4-pam", "gray", 1, 2, 64, 3, 9, "rayleigh"): {9.35: 2000},
-    _small("4-pam", "gray", 6, 7, 30, 4, 12, "rayleigh"): {19.1: 800},
-    _small("4-pam", "gray", 6, 7, 90, 4, 12, "rayleigh"): {17.4: 350},
-    _small("bpsk", "natural", 1, 2, 128, 3, 3): {2.2: 300, 2.5: 2000},
-    _small("bpsk", "natural", 7, 8, 32, 2, 3): {9.6: 1500, 10.2: 5000},
+    small("bpsk", "natural", 1, 2, 64, 3, 9): {2.3: 2500, 2.75: 23_000, 2.95: 33_000},
+    small("bpsk", "natural", 1, 2, 64, 2, 6): {2.0: 2500},
+    small("3-pam", "natural", 3, 7, 75, 6, 18): {3.25: 1200},
+    small("8-psk", "gray", 2, 5, 30, 3, 9): {2.85: 1500},
+    small("4-pam", "gray", 1, 2, 64, 3, 9, "rayleigh"): {9.35: 2000},
+    small("4-pam", "gray", 6, 7, 30, 4, 12, "rayleigh"): {19.1: 800},
+    small("4-pam", "gray", 6, 7, 90, 4, 12, "rayleigh"): {17.4: 350},
+    small("bpsk", "natural", 1, 2, 128, 3, 3): {2.2: 300, 2.5: 2000},
+    small("bpsk", "natural", 7, 8, 32, 2, 3): {9.6: 1500, 10.2: 5000},
 }
 """Codes so small that rare losses can be counted, with the frames to run at each SNR."""
+
+PAIRS = [
+    *LONGER.items(),
+    *((curve, paper) for curve in LAW for paper in PAPER if _differ_only_in_b(curve, paper)),
+]
+"""Pairs of fitted codes that differ only in B, the shorter first."""

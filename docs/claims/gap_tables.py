@@ -3,6 +3,8 @@
 from collections import Counter
 
 import curves
+import gaps as script
+import small_codes
 from tables import markdown, short, with_ends
 
 from bmst_run.simulation.loss_line import z_of
@@ -42,9 +44,28 @@ def gaps():
     return f"{headline()}\n\n{markdown(header, rows)}"
 
 
+def scaling():
+    powers = [power for power, _ in script.exponents()]
+    return (
+        f"In {len(powers)} pairs of codes that differ only in B, the slope grew as B to a power "
+        f"between {min(powers):.1f} and {max(powers):.1f}. Weighted by precision, these powers "
+        f"deviate from 1/2 by {script.exponent_deviation():.2f}, and the intervals allow for that."
+    )
+
+
 def longer():
-    rows = [[c.title, c.B, gap(c), made.B, gap(made)] for c, made in curves.LONGER.items()]
-    header = ["Code", "The paper's B", "Its gap, dB", "Predicted B", "Its gap, dB, by a new fit"]
+    rows = []
+    for curve, made in curves.LONGER.items():
+        named = curve.prediction().points[0].copies or "none"
+        rows.append([curve.title, curve.B, gap(curve), made.B, gap(made), named])
+    header = [
+        "Code",
+        "The paper's B",
+        "Its gap, dB",
+        "A greater B",
+        "Its gap, dB",
+        "B named for 1 dB",
+    ]
     return markdown(header, rows)
 
 
@@ -69,4 +90,45 @@ def law():
     return markdown(["Code", "SNR, dB", "Predicted p", "Counted p", "Losses", "Bend"], rows)
 
 
-TABLES = {("claims.md", "gaps"): gaps, ("claims.md", "longer"): longer, ("losses.md", "law"): law}
+def whole_tool():
+    rows = small_codes.stored()
+    refused = [row for row in rows if row["problem"]]
+    retried = [row for row in refused if "problem_with_more" in row]
+    pairs = [(row["predicted"], row["counted"]) for row in rows if not row["problem"]]
+    longer = [row["longer"] for row in rows if "longer" in row]
+    missing = [row for row in rows if "lossy" in row and row["lossy"]["ser"] > small_codes.TARGET]
+
+    def share(flags):
+        flags = list(flags)
+        return f"{sum(flags)} of {len(flags)}"
+
+    def inside(name):
+        return share(p[f"{name}_low"] <= c[name] <= p[f"{name}_high"] for p, c in pairs)
+
+    def overlapping(name):
+        low, high = f"{name}_low", f"{name}_high"
+        return share(p[low] <= c[high] and c[low] <= p[high] for p, c in pairs)
+
+    lines = {
+        "Refused before any frame": share(not row["ran"] for row in rows),
+        "Refused after counting": share(row["ran"] and row in refused for row in rows),
+        "Advised more `--losses`, and then predicted": share(
+            not row["problem_with_more"] for row in retried
+        ),
+        "The counted loss rate lay in the predicted interval": inside("loss_rate"),
+        "The two 95% intervals of the loss rate overlapped": overlapping("loss_rate"),
+        "The counted SER lay in the predicted interval": inside("ser"),
+        "The two 95% intervals of the SER overlapped": overlapping("ser"),
+        "A B was named where the target was missed": share("longer" in row for row in missing),
+        "That B met the target": share(point["ser"] <= small_codes.TARGET for point in longer),
+    }
+    return markdown(["Outcome", "Codes"], lines.items())
+
+
+TABLES = {
+    ("claims.md", "gaps"): gaps,
+    ("claims.md", "scaling"): scaling,
+    ("claims.md", "longer"): longer,
+    ("losses.md", "whole tool"): whole_tool,
+    ("losses.md", "law"): law,
+}

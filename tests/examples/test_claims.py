@@ -9,10 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from bmst_run import Schedule
-from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.loss_line import fit
-from bmst_run.simulation.losses import predicted
 from tests.conftest import needs_compiler
 
 pytest.importorskip("matplotlib", reason="the campaign needs the extra `plot`")
@@ -24,6 +21,7 @@ import curves  # noqa: E402
 import gap_tables  # noqa: E402
 import gaps  # noqa: E402
 import pictures  # noqa: E402
+import small_codes  # noqa: E402
 import tables  # noqa: E402
 
 sys.path.remove(str(CLAIMS))
@@ -57,22 +55,67 @@ def test_each_stored_prediction_follows_from_its_counts():
         assert f"^{curve.B}, m = {curve.memory}," in stored.label
         assert vars(fit(stored.counts)) == pytest.approx(vars(stored.line)), curve.name
     for curve in (curves.PAM3[3], curves.PAPER[-1]):  # The floor decides one, and losses the other.
-        stored, experiment = curve.prediction(), Experiment(curve.system(), 1000, Schedule(), 0)
-        again = predicted(stored, experiment, [curve.snr_at(1)])
+        stored = curve.prediction()
+        again = gaps.repredicted(curve, stored)
         assert again.least_snr_db == pytest.approx(stored.least_snr_db, abs=0.002)
         assert vars(again.points[0]) == pytest.approx(vars(stored.points[0]))
 
 
-def test_each_code_that_misses_is_fitted_again_at_its_predicted_b():
+def test_each_code_that_misses_is_fitted_again_with_longer_blocks():
     missing = [curve for curve in curves.PAPER if gap_tables.verdict(curve) == "beyond"]
-    predicted_b = {curve: curve.prediction().points[0].copies for curve in missing}
-    assert predicted_b == {curve: longer.B for curve, longer in curves.LONGER.items()}
+    assert missing == list(curves.LONGER)
 
 
-def test_the_law_fails_only_where_the_page_says_so():
-    counted = [(curve, *point) for curve in curves.LAW for point in curve.points().items()]
-    outside = [(c.name, snr) for c, snr, point in counted if not gap_tables.holds(c, point)]
-    assert outside == [("4-pam-rayleigh-6of7-B30-m4-d12", 19.1)]
+def test_the_rare_losses_of_the_law_lie_in_their_intervals():
+    counted = [(curve, point) for curve in curves.LAW for point in curve.points().values()]
+    assert [curve.name for curve, point in counted if not gap_tables.holds(curve, point)] == []
+
+
+@pytest.fixture
+def scratch(monkeypatch, tmp_path):
+    """The scripts write into an empty folder, with one worker."""
+    monkeypatch.setattr(curves, "HERE", tmp_path)
+    monkeypatch.setattr(campaign, "BUILD", tmp_path / "build")
+    monkeypatch.setattr(sys, "argv", ["script", "--workers", "1"])
+    return tmp_path
+
+
+@needs_compiler
+@pytest.mark.slow
+def test_the_script_of_the_gaps_runs_from_start_to_end_on_a_small_plan(scratch, monkeypatch):
+    short, longer, full = (curves.small("bpsk", "natural", 1, 2, B, 3, 9) for B in (32, 64, 400))
+    monkeypatch.setattr(gaps, "plan", lambda: {short: 120, longer: 40})
+    monkeypatch.setattr(curves, "SHORTER", {full: longer})
+    monkeypatch.setattr(curves, "PAIRS", [(short, longer)])
+    monkeypatch.setattr(curves, "LAW", {short: {2.5: 10}})
+    campaign.measure(full, full.snr_at(1), 2, campaign.prepare(""))
+    gaps.main()
+    assert short.gaps()[0] > longer.gaps()[0] > full.gaps()[0] > 0
+    assert full.prediction().line.slope == pytest.approx(2.5 * longer.prediction().line.slope)
+    assert short.points()[2.5].frames == 10
+    assert (scratch / "law.png").read_bytes().startswith(b"\x89PNG")
+
+    written = {path: path.read_bytes() for path in scratch.rglob("*.json")}
+    monkeypatch.setattr(gaps, "predict_losses", lambda *_, **__: pytest.fail("it counted again"))
+    gaps.main()
+    assert {path: path.read_bytes() for path in written} == written
+
+
+def test_the_stored_small_codes_are_those_that_are_drawn():
+    names = [small_codes.drawn(number)[0].name for number in range(small_codes.CODES)]
+    assert [row["code"] for row in small_codes.stored()] == names
+
+
+@needs_compiler
+@pytest.mark.slow
+@pytest.mark.thorough
+def test_the_script_of_the_small_codes_gives_a_stored_row_again(scratch):
+    """Another processor may round differently, and so lose a few other frames."""
+    campaign.prepare("")
+    stored, again = small_codes.stored()[2], small_codes.measure(2)
+    assert again.keys() == stored.keys()
+    for name in ("predicted", "counted"):
+        assert again[name] == pytest.approx(stored[name], rel=0.3)
 
 
 def test_each_file_of_results_is_from_the_system_that_it_is_named_for():
