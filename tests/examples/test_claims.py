@@ -4,6 +4,7 @@ import json
 import runpy
 import sys
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -114,8 +115,8 @@ def test_the_script_of_the_small_codes_gives_a_stored_row_again(scratch):
     campaign.prepare("")
     stored, again = small_codes.stored()[2], small_codes.measure(2)
     assert again.keys() == stored.keys()
-    for name in ("predicted", "counted"):
-        assert again[name] == pytest.approx(stored[name], rel=0.3)
+    for part, name in product(("predicted", "counted"), ("loss_rate", "ser")):
+        assert again[part][name] == pytest.approx(stored[part][name], rel=0.3)
 
 
 def test_each_file_of_results_is_from_the_system_that_it_is_named_for():
