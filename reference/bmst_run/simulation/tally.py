@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 LOSS_ERRORS = 100
-"""A small block can be ruined by bad luck, with no error propagation."""
+"""The errors that show a loss. With fewer, a short block could be ruined by noise alone."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Losses:
     blocks_at_risk: int = 0
     """Each frame's blocks, up to and with the one in which it was lost."""
     ruined_blocks: int = 0
-    """Among the blocks after those."""
+    """The ruined blocks that came after a loss."""
     floor_blocks: int = 0
     floor_symbols: Errors = Errors()
     floor_bits: Errors = Errors()
@@ -93,6 +93,11 @@ class Tally:
     bits: Errors = Errors()
     losses: Losses | None = Losses()
     """None if a frame comes from a checkpoint that did not record them."""
+
+    @property
+    def lost_frames(self) -> int:
+        """The frames that are known to be lost."""
+        return self.losses.frames if self.losses else 0
 
     def __add__(self, other: "Tally") -> "Tally":
         pairs = ((name, ours, getattr(other, name)) for name, ours in vars(self).items())
@@ -135,15 +140,9 @@ class FrameCounter:
         self._bits.add(bit_errors)
         self.blocks, self._iterations = self.blocks + 1, self._iterations + iterations
 
-    @property
-    def is_lost(self) -> bool:
-        """Whether the frame has been lost by now."""
-        return self._lost_at is not None
-
-    @property
-    def errors(self) -> int:
-        """The wrong symbols so far."""
-        return self._symbols.errors.count
+    def has_failed(self, ceiling: float | None) -> bool:
+        """Whether there is a ceiling, and the frame is lost or has so many errors."""
+        return ceiling is not None and bool(self._lost_at or self._symbols.errors.count >= ceiling)
 
     def tally(self, seconds: float = 0.0) -> Tally:
         """The frame so far."""
@@ -157,3 +156,20 @@ class FrameCounter:
 
     def _so_far(self) -> tuple[int, Errors, Errors]:
         return self.blocks, self._symbols.errors, self._bits.errors
+
+
+def least_block_size(q: int) -> int:
+    """The least k from which the rule for a loss soon recognises a decoder that only guesses.
+
+    In shorter blocks, lucky guesses too often break the run of ruined blocks.
+
+    >>> [least_block_size(q) for q in (2, 3, 4, 8, 16)]
+    [14, 8, 7, 4, 2]
+    """
+
+    def chance_of_unbroken_run(k: int) -> float:
+        ruinous = range(math.ceil(k * (q - 1) / (2 * q)), k + 1)
+        ruined = sum(math.comb(k, errors) * (q - 1) ** errors for errors in ruinous) / q**k
+        return math.pow(ruined, LOSS_ERRORS / (k * (q - 1) / q))
+
+    return 1 + max((k for k in range(1, 50) if chance_of_unbroken_run(k) < 0.6), default=0)
