@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from uv import find_uv_bin
@@ -56,6 +57,12 @@ def test_it_runs_outside_the_checkout(source, built, tmp_path):
     verdict = run(bmst, "check", *cases, "--", bmst, "serve", "--arithmetic", "float", cwd=tmp_path)
     assert "PASS" in verdict.upper()
     assert (package / "engines/c/bmst.h").exists()
+    pages = [
+        x.strip() for x in run(bmst, "check", "--help", cwd=tmp_path).splitlines() if ".md" in x
+    ]
+    assert {Path(page).parent for page in pages if Path(page).is_file()} == {
+        package.resolve() / "docs"
+    }
     assert not list(package.rglob("*.so"))
     if source == "*.whl":
         assert requirement.name.endswith("-py3-none-any.whl")

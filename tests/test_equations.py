@@ -38,11 +38,11 @@ SHOWN = {
 }
 """For the labels of each step, its functions in `spec/`."""
 LISTED = {
-    "two phases": ("Two-phase decoding", "spec.two_phase:TwoPhaseDecoder"),
-    "basic code": ("Binary basic codes", "spec.block_code:word_node"),
-    "bicm": ("BMST-BICM", "spec.bicm:SoftDemapper"),
-    "quantiser": ("Samples to costs", "spec.quantiser:Quantiser.costs"),
-    "fixed nodes": ("The nodes in fixed point", "spec.cost_rules:convolution"),
+    "two phases": ("Two-phase decoding", "spec.variants.two_phase:TwoPhaseDecoder"),
+    "basic code": ("Binary basic codes", "spec.basic_codes.block_code:word_node"),
+    "bicm": ("BMST-BICM", "spec.variants.bicm:SoftDemapper"),
+    "quantiser": ("Samples to costs", "spec.fixed.quantiser:Quantiser.costs"),
+    "fixed nodes": ("The nodes in fixed point", "spec.fixed.cost_rules:convolution"),
     "fixed window": ("Decoding in fixed point", f"spec.{WINDOW}"),
     "input": ("Invalid input", "core.errors:BmstError"),
 }

@@ -4,7 +4,7 @@ import pkgutil
 import re
 from decimal import Decimal
 
-from bmst_run.engines.native_compiler import SOURCE
+from bmst_run.engines.twin.compiler import SOURCE
 
 LIMITS = {
     "Codes and decoding": [
@@ -68,15 +68,15 @@ LIMITS = {
         ("Bytes of an implementation's answer", "protocol.process:MAX_ANSWER_BYTES"),
         ("Bytes of a code or vector file", "files.text:MAX_FILE_BYTES"),
         ("Bytes of a file to encode or decode, also unpacked", "codec.frame_files:MAX_ARRAY_BYTES"),
-        ("Bytes of a file of points", "files.points:MAX_POINTS_BYTES"),
-        ("Bytes of a file of interleavers", "files.interleavers:MAX_TABLES_BYTES"),
-        ("Bytes of any other unpacked .npz or .xlsx", "files.content:MAX_UNPACKED_BYTES"),
-        ("Entries of an array or a sheet", "files.variable:MAX_ENTRIES"),
-        ("Bytes of a generator or a list of words", "files.bit_rows:MAX_ROWS_BYTES"),
-        ("Characters of a table of points", "files.point_text:MAX_CHARACTERS"),
-        ("Bytes of a file of results", "simulation.result_files:MAX_FILE_BYTES"),
-        ("Bytes of another simulator's curve", "files.curves:MAX_CURVE_BYTES"),
-        ("Points of another simulator's curve", "files.curves:MAX_CURVE_POINTS"),
+        ("Bytes of a file of points", "files.tables.points:MAX_POINTS_BYTES"),
+        ("Bytes of a file of interleavers", "files.tables.interleavers:MAX_TABLES_BYTES"),
+        ("Bytes of any other unpacked .npz or .xlsx", "files.readers.content:MAX_UNPACKED_BYTES"),
+        ("Entries of an array or a sheet", "files.readers.variable:MAX_ENTRIES"),
+        ("Bytes of a generator or a list of words", "files.tables.bit_rows:MAX_ROWS_BYTES"),
+        ("Characters of a table of points", "files.tables.point_text:MAX_CHARACTERS"),
+        ("Bytes of a file of results", "simulation.output.result_files:MAX_FILE_BYTES"),
+        ("Bytes of another simulator's curve", "files.tables.curves:MAX_CURVE_BYTES"),
+        ("Points of another simulator's curve", "files.tables.curves:MAX_CURVE_POINTS"),
     ],
 }
 

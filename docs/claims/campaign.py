@@ -12,9 +12,9 @@ import pictures
 
 from bmst_run.analysis.bounds import genie_bound
 from bmst_run.simulation.monte_carlo import simulate
-from bmst_run.simulation.result_files import write_results
+from bmst_run.simulation.output.result_files import write_results
+from bmst_run.simulation.running.workers import all_cores
 from bmst_run.simulation.stop import Stop
-from bmst_run.simulation.workers import all_cores
 from bmst_run.spec.schedule import Schedule
 
 BUILD = curves.HERE / "build"

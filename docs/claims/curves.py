@@ -5,13 +5,13 @@ from functools import cache
 from pathlib import Path
 
 from bmst_run.analysis.capacity import shannon_limit
-from bmst_run.analysis.design import design
+from bmst_run.analysis.construction.design import design
 from bmst_run.analysis.paper import PAPER_ROWS
-from bmst_run.files.code_file import CodeFile
-from bmst_run.files.formats import read_document, typed
-from bmst_run.simulation.loss_line import fit
-from bmst_run.simulation.losses import LossPrediction
-from bmst_run.simulation.result_files import read_results
+from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.formats import read_document, typed
+from bmst_run.simulation.losses.line import fit
+from bmst_run.simulation.losses.prediction import LossPrediction
+from bmst_run.simulation.output.result_files import read_results
 from bmst_run.spec.constellations import gallager, named
 
 HERE = Path(__file__).resolve().parent

@@ -7,7 +7,7 @@ import gaps as script
 import small_codes
 from tables import markdown, short, with_ends
 
-from bmst_run.simulation.loss_line import z_of
+from bmst_run.simulation.losses.line import z_of
 
 
 def gap(curve):

@@ -20,8 +20,8 @@ import tables
 from bmst_run import Schedule, predict_losses
 from bmst_run.files.text import write_atomically
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.loss_line import LossCount, LossLine, tail
-from bmst_run.simulation.losses import predicted
+from bmst_run.simulation.losses.line import LossCount, LossLine, tail
+from bmst_run.simulation.losses.prediction import predicted
 from bmst_run.simulation.stop import MAX_SECONDS
 
 COMMAND = "python docs/claims/gaps.py"

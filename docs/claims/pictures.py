@@ -5,8 +5,8 @@ from dataclasses import replace
 import curves
 from PIL import Image
 
-from bmst_run.simulation.figures import save_figure
-from bmst_run.simulation.plots import error_rate_figure, loss_figure
+from bmst_run.simulation.output.figures import save_figure
+from bmst_run.simulation.output.plots import error_rate_figure, loss_figure
 
 
 def error_rates(chosen, title, **options):

@@ -14,7 +14,7 @@ import curves
 
 from bmst_run import Schedule, Stop, predict_losses, simulate
 from bmst_run.files.text import write_atomically
-from bmst_run.simulation.loss_line import z_of
+from bmst_run.simulation.losses.line import z_of
 
 STORED = curves.HERE / "small-codes.json"
 CODES, LOSSES = 40, 100

@@ -9,11 +9,10 @@ import flint
 import mpmath
 import pytest
 import sympy
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from bmst_run.analysis.bounds import genie_bound, union_bound
-from bmst_run.analysis.enclosure import gaussian_tail, intervals, widened
+from bmst_run.analysis.numerics.enclosure import gaussian_tail, intervals, widened
 from bmst_run.core.errors import BmstError
 from bmst_run.spec.constellations import centroid_pam, gallager, pam, psk, qam
 from bmst_run.spec.signal_set import SignalSet

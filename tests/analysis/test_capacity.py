@@ -11,8 +11,8 @@ import pytest
 import sympy
 from hypothesis import given, settings
 
-from bmst_run.analysis import information
 from bmst_run.analysis.capacity import capacity, shannon_limit
+from bmst_run.analysis.numerics import information
 from bmst_run.core.errors import BmstError
 from bmst_run.spec.constellations import gallager, pam, psk, qam
 from bmst_run.spec.signal_set import SignalSet
@@ -173,7 +173,7 @@ def test_a_limit_on_a_plateau_is_not_guessed():
 
 
 def test_many_dimensions_are_refused_before_any_integration(monkeypatch):
-    monkeypatch.setattr("bmst_run.analysis.integrals.awgn_information", None)
+    monkeypatch.setattr("bmst_run.analysis.numerics.integrals.awgn_information", None)
     orthogonal = SignalSet(np.eye(9, dtype=int))
     for call in (lambda: capacity(orthogonal, 0), lambda: shannon_limit(orthogonal, "1/2")):
         with pytest.raises(BmstError, match="8 coupled dimensions") as refusal:
@@ -192,7 +192,7 @@ def test_16_points_in_four_dimensions_take_few_fine_integrals(monkeypatch):
         spent.append(information.cells(*arguments))
         return information.awgn_information(*arguments)
 
-    monkeypatch.setattr("bmst_run.analysis.integrals.awgn_information", counted)
+    monkeypatch.setattr("bmst_run.analysis.numerics.integrals.awgn_information", counted)
     found = shannon_limit(cube, "9/10", digits=3)
     assert sum(spent) < 4_000_000
     assert found.low < shannon_limit(pam(2), "9/10") < found.high

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bmst_run.analysis.bounds import genie_bound
-from bmst_run.analysis.design import design
+from bmst_run.analysis.construction.design import design
 from bmst_run.core.errors import BmstError
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.constellations import pam, psk

@@ -7,12 +7,11 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.analysis.edef import Edef, edef, error_edef
-from bmst_run.analysis.exponents import decimal_value
-from bmst_run.analysis.polynomial import most_terms, power
+from bmst_run.analysis.numerics.exponents import decimal_value
+from bmst_run.analysis.numerics.polynomial import most_terms, power
 from bmst_run.core.errors import BmstError
 from bmst_run.spec.constellations import centroid_pam, gallager, pam, psk, quantile_pam
 from bmst_run.spec.signal_set import SignalSet

@@ -4,14 +4,18 @@ import itertools
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from bmst_run.analysis import local_search
 from bmst_run.analysis.bounds import genie_bound
-from bmst_run.analysis.geometry import distances
-from bmst_run.analysis.labeling import best_labeling, edef_classes, memory_ceiling, memory_floor
-from bmst_run.analysis.memory import select_memory
+from bmst_run.analysis.construction import local_search
+from bmst_run.analysis.construction.labeling import (
+    best_labeling,
+    edef_classes,
+    memory_ceiling,
+    memory_floor,
+)
+from bmst_run.analysis.construction.memory import select_memory
+from bmst_run.analysis.numerics.geometry import distances
 from bmst_run.spec.constellations import gallager, pam, psk
 from bmst_run.spec.signal_set import SignalSet
 
@@ -55,7 +59,7 @@ def test_the_exhaustive_search_is_brute_force(signal_set, rate, channel):
 @pytest.mark.usefixtures("_short_search")
 def test_the_local_search_finds_the_optimum_where_that_is_known(monkeypatch):
     optimum = best_labeling(pam(7), "3/5", 1e-4)
-    monkeypatch.setattr("bmst_run.analysis.labeling.MAX_EXHAUSTIVE_Q", 2)
+    monkeypatch.setattr("bmst_run.analysis.construction.labeling.MAX_EXHAUSTIVE_Q", 2)
     found = best_labeling(pam(7), "3/5", 1e-4)
     assert found.classes is None
     assert found.choice == optimum.choice

@@ -4,16 +4,15 @@ import math
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from bmst_run.analysis.binary import binary_genie_bound, binary_memory, required_snr
 from bmst_run.analysis.bounds import genie_bound, union_bound
 from bmst_run.analysis.capacity import shannon_limit
-from bmst_run.analysis.memory import first_memory, select_memory
+from bmst_run.analysis.construction.memory import first_memory, select_memory
 from bmst_run.core.errors import BmstError
 from bmst_run.spec import bounds
-from bmst_run.spec.block_code import (
+from bmst_run.spec.basic_codes.block_code import (
     BlockCode,
     hamming,
     repetition,

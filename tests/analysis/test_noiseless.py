@@ -7,8 +7,8 @@ import pytest
 from typer.testing import CliRunner
 
 from bmst_run import BmstCode, RunCode, Schedule, Stop, design, hadamard_coset, simulate
-from bmst_run.analysis import noiseless
-from bmst_run.analysis.noiseless import noiseless_loss_warning, safe_delay
+from bmst_run.analysis.convergence import noiseless
+from bmst_run.analysis.convergence.noiseless import noiseless_loss_warning, safe_delay
 from bmst_run.analysis.paper import PAPER_ROWS
 from bmst_run.cli.app import app
 from tests.conftest import needs_compiler

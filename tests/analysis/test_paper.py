@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import pytest
 
-from bmst_run.analysis.geometry import distances
-from bmst_run.analysis.labeling import best_labeling, edef_classes, memory_floor
-from bmst_run.analysis.memory import select_memory
+from bmst_run.analysis.construction.labeling import best_labeling, edef_classes, memory_floor
+from bmst_run.analysis.construction.memory import select_memory
+from bmst_run.analysis.numerics.geometry import distances
 from bmst_run.analysis.paper import PAPER_ROWS
 from bmst_run.analysis.verdicts import Verdict, check_binary, check_row
 from bmst_run.cli import table_output

@@ -6,9 +6,9 @@ from itertools import islice
 import pytest
 
 import bmst_run as bmst
-from bmst_run.analysis import short_cycles
+from bmst_run.analysis.construction import short_cycles
+from bmst_run.analysis.construction.short_cycles import Graph, short_cycle_warning
 from bmst_run.analysis.paper import PAPER_ROWS
-from bmst_run.analysis.short_cycles import Graph, short_cycle_warning
 
 
 def shifts(n, memory):

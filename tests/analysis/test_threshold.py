@@ -20,7 +20,7 @@ from bmst_run import (
     single_parity_check,
     thresholds,
 )
-from bmst_run.analysis.exit_chart import (
+from bmst_run.analysis.convergence.exit_chart import (
     ERASURE,
     GAUSSIAN,
     VARIANCE_OF_A_STRENGTH,
@@ -28,7 +28,7 @@ from bmst_run.analysis.exit_chart import (
     measured_extrinsics,
     run_extrinsics,
 )
-from bmst_run.analysis.threshold import STEP, better_delay, converges
+from bmst_run.analysis.convergence.threshold import STEP, better_delay, converges
 from bmst_run.core.arithmetic import Float
 from bmst_run.core.column import Column
 from tests.spec.strategies import refused

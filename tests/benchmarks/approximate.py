@@ -26,8 +26,8 @@ ALLOWANCE = 0.25
 def serve_noisy(library):
     """The C example behind exactly 0.5 dB more noise."""
     from bmst_run import serve
-    from bmst_run.engines.native_library import Library
-    from bmst_run.engines.native_operations import native_operations
+    from bmst_run.engines.twin.library import Library
+    from bmst_run.engines.twin.operations import native_operations
 
     plain, draws, sigma = native_operations(Library(Path(library))), random.Random(1), None
 
@@ -54,7 +54,7 @@ def row(title, losses, *verdicts):
 def small_codes(exact, engines):
     from bmst_run.conformance.loss.measurement import LOOKS, judge
     from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
-    from bmst_run.simulation.frame import run_frame
+    from bmst_run.simulation.running.frame import run_frame
 
     def errors(engine, curve):
         job = replace(curve.experiment, seed=FRESH_SEED).job(curve.snr_db)

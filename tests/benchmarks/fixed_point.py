@@ -7,11 +7,11 @@ import sys
 import time
 
 import bmst_run as bmst
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_decoder import NativeStream, demap
-from bmst_run.engines.native_fixed import quantise
-from bmst_run.engines.native_sender import send
-from bmst_run.files.format_text import format_text
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.decoder import NativeStream, demap
+from bmst_run.engines.twin.quantiser import quantise
+from bmst_run.engines.twin.sender import send
+from bmst_run.files.stored.format_text import format_text
 from bmst_run.simulation.experiment import Experiment
 
 FORMAT = bmst.FixedPoint(6, 3)

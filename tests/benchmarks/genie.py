@@ -12,7 +12,7 @@ from bmst_run.core.column import Column
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.spec.interleaver import interleave
 from bmst_run.spec.nodes import product_of
-from bmst_run.spec.two_phase import cancel
+from bmst_run.spec.variants.two_phase import cancel
 
 
 def genie_errors(job, frame):

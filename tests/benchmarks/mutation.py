@@ -112,7 +112,7 @@ def note_lines(runs):
     import_anew()  # Caches would hide lines.
     for run in runs:
         lines.clear()
-        sys.modules["bmst_run.spec.fixed_point"].standard_table.cache_clear()
+        sys.modules["bmst_run.spec.fixed.fixed_point"].standard_table.cache_clear()
         sys.settrace(trace)
         passes(run.case, run.arithmetic)
         sys.settrace(None)
@@ -219,7 +219,8 @@ def main():
     note_lines(timed_runs())
     gc.freeze()
     warnings.simplefilter("ignore", SyntaxWarning)
-    paths, total = [SPEC / name for name in options.modules] or sorted(SPEC.glob("*.py")), Counter()
+    paths, total = sorted(SPEC.rglob("*.py")), Counter()
+    paths = [path for path in paths if path.name in options.modules] or paths
     print("| Module | Not reached | Killed | Survived | Score |\n|---|--:|--:|--:|--:|", flush=True)
     for path in paths:
         if counts := score(path, options.every):

@@ -14,10 +14,10 @@ from itertools import chain, islice
 from pathlib import Path
 
 from bmst_run import BmstCode, CodeFile, RunCode, Schedule, Stop, simulate
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_decoder import NativeStream, demap
-from bmst_run.engines.native_sender import send
 from bmst_run.engines.reference import Reference
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.decoder import NativeStream, demap
+from bmst_run.engines.twin.sender import send
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.spec.constellations import named
 

@@ -11,9 +11,9 @@ from operator import ne
 from types import SimpleNamespace
 
 from bmst_run import BmstCode, CodeFile, RunCode, Schedule, noisy_genie_ber, pam
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_sender import send
-from bmst_run.engines.native_two_phase import TwoPhaseStream
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.sender import send
+from bmst_run.engines.twin.two_phase import TwoPhaseStream
 from bmst_run.simulation.experiment import Experiment
 
 

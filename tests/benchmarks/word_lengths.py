@@ -17,9 +17,9 @@ from statistics import mean, stdev
 import mpmath
 
 import bmst_run as bmst
-from bmst_run.engines.native import Native
-from bmst_run.files.format_text import format_of
-from bmst_run.files.formats import typed
+from bmst_run.engines.twin.engine import Native
+from bmst_run.files.stored.format_text import format_of
+from bmst_run.files.stored.formats import typed
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.intervals import Sample
 from bmst_run.simulation.tally import BurstCounter, Tally

@@ -10,10 +10,11 @@ from fractions import Fraction
 import pytest
 from rich.progress import Progress
 
-from bmst_run.analysis import local_search, paper
+from bmst_run.analysis import paper
 from bmst_run.analysis.bounds import union_bound
+from bmst_run.analysis.construction import local_search
 from bmst_run.cli.app import main
-from bmst_run.files.code_file import CodeFile
+from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.spec import constellations
 from bmst_run.spec.constellations import pam
 from tests.conftest import ROOT

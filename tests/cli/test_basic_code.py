@@ -20,7 +20,7 @@ from bmst_run import (
     repetition_and_parity_check,
     simulate,
 )
-from bmst_run.simulation import engine_choice
+from bmst_run.simulation.running import engine_choice
 from tests.analysis.test_spectrum import LOPSIDED
 from tests.cli.test_analysis import bmst  # noqa: F401 (a fixture)
 from tests.spec.strategies import refused
@@ -81,7 +81,7 @@ def test_a_nonlinear_code_meets_its_genie_bound_and_is_plotted(bmst):
     assert point.errors > 30
     assert 0.7 < point.ser / point.genie_bound < 1.5  # Word 0 alone gives a tenth of it.
     pytest.importorskip("matplotlib")
-    from bmst_run.simulation import plots
+    from bmst_run.simulation.output import plots
 
     lines = plots.error_rate_figure([results]).axes[0].lines
     assert [point.genie_bound] in [list(line.get_ydata()) for line in lines]

@@ -11,7 +11,7 @@ import scipy.sparse
 
 from bmst_run import BlockCode, CodeFile, TrellisCode
 from bmst_run.cli.basic_code import code_or_rate
-from bmst_run.spec.block_code import generator_of
+from bmst_run.spec.basic_codes.block_code import generator_of
 from tests.cli.test_analysis import bmst  # noqa: F401 (a fixture)
 from tests.spec.strategies import refused
 

@@ -17,7 +17,7 @@ import pytest
 import bmst_run as bmst
 from bmst_run import Codec, Schedule
 from bmst_run.codec import codec as module
-from bmst_run.engines import native_cache
+from bmst_run.engines.twin import cache as native_cache
 from tests.codec.frames import assert_same, codec_of, noisy, on_both_engines
 from tests.conftest import needs_compiler
 from tests.simulation.systems import system

@@ -8,14 +8,14 @@ from statistics import NormalDist
 import pytest
 
 from bmst_run import BmstError, Schedule, SignalSet, gallager, pam
-from bmst_run.engines import native_decoder
 from bmst_run.engines.frame_random import FrameRandom, cell_medians
 from bmst_run.engines.link import Samples
-from bmst_run.engines.native import Native
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_checks import sends_alike
-from bmst_run.engines.native_library import stream, struct, zeros
 from bmst_run.engines.reference import Reference
+from bmst_run.engines.twin import decoder as native_decoder
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.checks import sends_alike
+from bmst_run.engines.twin.engine import Native
+from bmst_run.engines.twin.library import stream, struct, zeros
 from bmst_run.simulation.experiment import Experiment
 from tests.conftest import needs_compiler
 from tests.simulation.systems import system

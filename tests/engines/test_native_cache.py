@@ -10,9 +10,13 @@ from copy import copy
 import pytest
 
 from bmst_run import BmstError
-from bmst_run.engines import native_cache, native_checks, native_compiler
-from bmst_run.engines.native_cache import cache_folder, library, load
-from bmst_run.engines.native_compiler import Compiler, commands
+from bmst_run.engines.twin import (
+    cache as native_cache,
+    checks as native_checks,
+    compiler as native_compiler,
+)
+from bmst_run.engines.twin.cache import cache_folder, library, load
+from bmst_run.engines.twin.compiler import Compiler, commands
 from tests.conftest import needs_compiler
 
 pytestmark = needs_compiler

@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from bmst_run.engines.native_compiler import SOURCE, Compiler
+from bmst_run.engines.twin.compiler import SOURCE, Compiler
 
 pytest.importorskip("ziglang", reason="needs the extra `fast`")
 pytestmark = pytest.mark.slow

@@ -7,13 +7,12 @@ from decimal import Decimal
 from statistics import correlation, fmean
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.engines import encoder
 from bmst_run.engines.frame_random import FrameRandom
-from bmst_run.engines.native_cache import library
 from bmst_run.engines.requests import block_members
+from bmst_run.engines.twin.cache import library
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.spec import channel
 from bmst_run.spec.bmst_code import BmstCode

@@ -8,11 +8,11 @@ import pytest
 
 from bmst_run import FixedPoint, Schedule
 from bmst_run.engines.link import Samples
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_decoder import NativeStream
-from bmst_run.engines.native_operations import native_operations
 from bmst_run.engines.reference import ReferenceStream
 from bmst_run.engines.stream import Demapper, Receiver
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.decoder import NativeStream
+from bmst_run.engines.twin.operations import native_operations
 from bmst_run.protocol import server
 from bmst_run.protocol.child import Child
 from bmst_run.protocol.operations import reference_operations

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import pytest
 
-from bmst_run.engines import trial_answers
-from bmst_run.engines.native_checks import failure_on, first_failure
-from bmst_run.engines.native_compiler import SOURCE
-from bmst_run.engines.native_library import Library
-from bmst_run.engines.trials import Q, stored_trials
+from bmst_run.engines.twin.checks import failure_on, first_failure
+from bmst_run.engines.twin.compiler import SOURCE
+from bmst_run.engines.twin.library import Library
+from bmst_run.engines.twin.trials import Q, stored_trials
 from bmst_run.files.json_text import dumps, loads
 from tests.conftest import needs_compiler
+from tests.tools import trial_answers
 
 STORED = stored_trials()
 

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from bmst_run.simulation.loss_line import fit
+from bmst_run.simulation.losses.line import fit
 from tests.conftest import needs_compiler
 
 pytest.importorskip("matplotlib", reason="the campaign needs the extra `plot`")

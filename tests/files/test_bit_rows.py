@@ -2,7 +2,7 @@
 
 import pytest
 
-from bmst_run.files.bit_rows import read_matrix
+from bmst_run.files.tables.bit_rows import read_matrix
 from tests.spec.strategies import refused
 
 

@@ -5,17 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.core.errors import BmstError
-from bmst_run.files.code_file import CodeFile, MeasuredPoint
-from bmst_run.files.points import read_points
-from bmst_run.spec.bicm import BitMapper
+from bmst_run.files.stored.code_file import CodeFile, MeasuredPoint
+from bmst_run.files.tables.points import read_points
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.constellations import gallager, pam, psk
 from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.signal_set import SignalSet
+from bmst_run.spec.variants.bicm import BitMapper
 from tests.files.damage import damaged
 from tests.spec.strategies import refused
 

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 from bmst_run import read_points, shannon_limit
-from bmst_run.files.interleavers import read_interleavers
+from bmst_run.files.tables.interleavers import read_interleavers
 from tests.spec.strategies import refused
 
 SAVED = Path(__file__).parent / "saved"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from bmst_run.files.curves import read_curve
+from bmst_run.files.tables.curves import read_curve
 from tests.cli.test_analysis import bmst  # noqa: F401 (a fixture)
 from tests.spec.strategies import refused
 
@@ -100,7 +100,7 @@ def test_refusals(read, text, code, cause):
 
 def test_the_command_draws_on_the_axis_that_all_files_have(bmst, monkeypatch):
     pytest.importorskip("matplotlib")
-    from bmst_run.simulation import figures
+    from bmst_run.simulation.output import figures
 
     drawn = []
     monkeypatch.setattr(figures, "save_figure", lambda figure, _: drawn.append(figure.axes[0]))

@@ -8,7 +8,7 @@ import pytest
 from bmst_run import CodeFile, Stop, read_results, simulate, write_results
 from bmst_run.conformance.case.files import load_cases
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve
-from bmst_run.files.formats import MIGRATIONS, stamp, upgraded
+from bmst_run.files.stored.formats import MIGRATIONS, stamp, upgraded
 from tests.spec.strategies import refused
 
 RELEASED = Path(__file__).parents[1] / "released"

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bmst_run.analysis.own_tables import OwnTables
+from bmst_run.analysis.construction.own_tables import OwnTables
 from bmst_run.core.errors import BmstError
-from bmst_run.files.interleavers import read_interleavers
+from bmst_run.files.tables.interleavers import read_interleavers
 
 
 def drawn(m, n):

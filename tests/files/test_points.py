@@ -7,12 +7,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.linalg import hadamard
 
 from bmst_run.core.errors import BmstError
-from bmst_run.files.points import read_points
+from bmst_run.files.tables.points import read_points
 
 PLANE = [(0.5, 1), (-0.5, 1), (-1.5, -1), (1.5, -2)]
 LINE = [(-3,), (-1,), (1,), (3,)]

@@ -10,9 +10,9 @@ import pytest
 import scipy.io
 
 from bmst_run import BmstCode, CodeFile, design, hamming, pam
-from bmst_run.analysis.own_tables import OwnTables
+from bmst_run.analysis.construction.own_tables import OwnTables
 from bmst_run.core.errors import BmstError
-from bmst_run.files.interleavers import read_interleavers
+from bmst_run.files.tables.interleavers import read_interleavers
 from tests.files.test_interleavers import drawn, joined
 
 PI, OTHER = [2, 0, 5, 1, 3, 4], [4, 2, 0, 5, 3, 1]

@@ -9,8 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from bmst_run.core.errors import ERROR_CODES, BmstError
 from bmst_run.files.json_text import dumps

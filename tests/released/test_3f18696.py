@@ -4,10 +4,10 @@ import shutil
 from dataclasses import asdict
 
 from bmst_run import LossPrediction, design, predict_losses
-from bmst_run.engines import trials
 from bmst_run.engines.reference import ReferenceStream
-from bmst_run.files.formats import read_document, typed
+from bmst_run.engines.twin import trials
 from bmst_run.files.json_text import dumps, loads
+from bmst_run.files.stored.formats import read_document, typed
 from tests.conftest import needs_compiler
 from tests.released.test_released import HERE, assert_holds, stored
 

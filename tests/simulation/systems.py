@@ -4,12 +4,12 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from bmst_run.files.code_file import CodeFile
-from bmst_run.spec.bicm import BitMapper
+from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.constellations import named
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
+from bmst_run.spec.variants.bicm import BitMapper
 
 BMST = [sys.executable, "-m", "bmst_run"]
 

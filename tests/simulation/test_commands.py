@@ -12,9 +12,9 @@ import pytest
 from typer.testing import CliRunner
 
 from bmst_run.cli.app import app
-from bmst_run.simulation import frame, scheduler
 from bmst_run.simulation.monte_carlo import simulate
-from bmst_run.simulation.result_files import read_results, results_from_json
+from bmst_run.simulation.output.result_files import read_results, results_from_json
+from bmst_run.simulation.running import frame, scheduler
 from bmst_run.simulation.stop import Stop
 from tests.conftest import ROOT
 from tests.protocol.unruly import alive, wait_until

@@ -12,10 +12,10 @@ from typer.testing import CliRunner
 
 from bmst_run.cli.app import app
 from bmst_run.core.errors import BmstError
-from bmst_run.engines.native_compiler import commands
-from bmst_run.simulation import cluster, workers
+from bmst_run.engines.twin.compiler import commands
 from bmst_run.simulation.monte_carlo import Interrupted, simulate
-from bmst_run.simulation.result_files import results_from_json
+from bmst_run.simulation.output.result_files import results_from_json
+from bmst_run.simulation.running import cluster, workers
 from bmst_run.simulation.stop import Stop
 from tests.protocol.unruly import alive, wait_until
 from tests.simulation.systems import counts, slicer, system
@@ -100,7 +100,7 @@ def test_the_clients_executor_gives_the_counts_of_one_process(dask, tmp_path):
 @needs_compiler
 def test_the_command_prepares_the_engine_on_every_worker(dask, tmp_path):
     def has_library():
-        return sys.modules["bmst_run.engines.native_cache"]._loaded.cache_info().currsize
+        return sys.modules["bmst_run.engines.twin.cache"]._loaded.cache_info().currsize
 
     dask.resize(2)
     CODE.write(tmp_path / "code.json")

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from bmst_run import BmstError, Schedule, Stop, simulate
-from bmst_run.engines import native, native_cache
-from bmst_run.simulation import engine_choice, scheduler
+from bmst_run.engines.twin import cache as native_cache, engine as native
 from bmst_run.simulation.monte_carlo import Interrupted
+from bmst_run.simulation.running import engine_choice, scheduler
 from tests.conftest import ROOT, needs_compiler
 from tests.simulation.systems import counts, slicer, system
 

@@ -13,9 +13,9 @@ from typer.testing import CliRunner
 from bmst_run.cli.app import app
 from bmst_run.core.errors import BmstError
 from bmst_run.engines import command
-from bmst_run.simulation import workers
 from bmst_run.simulation.monte_carlo import simulate
-from bmst_run.simulation.result_files import read_results
+from bmst_run.simulation.output.result_files import read_results
+from bmst_run.simulation.running import workers
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
 from tests.protocol.unruly import alive

@@ -11,11 +11,11 @@ from pathlib import Path
 import pytest
 
 from bmst_run import FixedPoint, Reception, Schedule, Stop, read_results, simulate, write_results
-from bmst_run.engines import native_checks, native_decoder
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_compiler import commands
+from bmst_run.engines.twin import checks as native_checks, decoder as native_decoder
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.compiler import commands
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.result_files import results_from_json
+from bmst_run.simulation.output.result_files import results_from_json
 from tests.simulation.systems import BMST, counts, slicer, system
 from tests.spec.strategies import refused
 

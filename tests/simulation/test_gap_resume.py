@@ -14,8 +14,8 @@ from typer.testing import CliRunner
 from bmst_run import BmstError, CodeFile, Stop, design_for_gap, simulate
 from bmst_run.cli import gap_search as command
 from bmst_run.cli.app import app
-from bmst_run.engines.native_cache import library
-from bmst_run.simulation import runner
+from bmst_run.engines.twin.cache import library
+from bmst_run.simulation.running import runner
 from tests.conftest import needs_compiler
 from tests.simulation.systems import BMST
 from tests.simulation.test_gap_search import START, Model

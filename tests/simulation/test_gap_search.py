@@ -11,10 +11,11 @@ from typer.testing import CliRunner
 from bmst_run import CodeFile, Schedule, Stop, design, design_for_gap, simulate
 from bmst_run.cli.app import app
 from bmst_run.engines.engine import BlockCounts
-from bmst_run.engines.native_compiler import commands
 from bmst_run.engines.reference import Reference
-from bmst_run.simulation import gap_search, runner
-from bmst_run.simulation.gap_search import least_proven
+from bmst_run.engines.twin.compiler import commands
+from bmst_run.simulation.gap import search as gap_search
+from bmst_run.simulation.gap.search import least_proven
+from bmst_run.simulation.running import runner
 from tests.spec.strategies import refused
 
 START = design("bpsk", "1/2", 1e-2, copies=64)

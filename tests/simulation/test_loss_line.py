@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from bmst_run.simulation import loss_line
-from bmst_run.simulation.loss_line import NoLine, fit
+from bmst_run.simulation.losses import line as loss_line
+from bmst_run.simulation.losses.line import NoLine, fit
 
 stats = pytest.importorskip("scipy.stats")
 optimize = pytest.importorskip("scipy.optimize")

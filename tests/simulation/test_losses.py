@@ -24,9 +24,9 @@ from bmst_run import (
     thresholds,
 )
 from bmst_run.cli.app import app
-from bmst_run.files.code_file import MeasuredPoint
-from bmst_run.simulation import scheduler
-from bmst_run.simulation.loss_search import MOST_RATE
+from bmst_run.files.stored.code_file import MeasuredPoint
+from bmst_run.simulation.losses.search import MOST_RATE
+from bmst_run.simulation.running import scheduler
 from bmst_run.simulation.tally import Errors, FrameCounter, Losses, Tally, least_block_size
 from tests.conftest import needs_compiler
 from tests.protocol.unruly import wait_until

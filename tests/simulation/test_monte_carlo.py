@@ -7,12 +7,12 @@ from fractions import Fraction
 
 import pytest
 
-from bmst_run.analysis.design import design
+from bmst_run.analysis.construction.design import design
 from bmst_run.engines.command import Command
-from bmst_run.files.code_file import CodeFile
+from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.frame import run_frame
 from bmst_run.simulation.monte_carlo import simulate
+from bmst_run.simulation.running.frame import run_frame
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
 from bmst_run.spec.constellations import gallager, pam

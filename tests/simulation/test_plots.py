@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from bmst_run.simulation import plots
-from bmst_run.simulation.figures import save_figure
-from bmst_run.simulation.result_files import read_results
+from bmst_run.simulation.output import plots
+from bmst_run.simulation.output.figures import save_figure
+from bmst_run.simulation.output.result_files import read_results
 from bmst_run.spec.constellations import gallager, named, pam
 from bmst_run.spec.signal_set import SignalSet
 from tests.spec.strategies import refused

@@ -8,12 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.core.errors import BmstError
-from bmst_run.simulation import result_files
-from bmst_run.simulation.result_files import read_results, results_to_csv, write_results
+from bmst_run.simulation.output import result_files
+from bmst_run.simulation.output.result_files import read_results, results_to_csv, write_results
 from tests.files.damage import damaged
 from tests.spec.strategies import refused
 

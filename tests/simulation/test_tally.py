@@ -4,8 +4,7 @@ from dataclasses import replace
 from itertools import groupby
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.simulation.tally import Errors, FrameCounter, Tally
 

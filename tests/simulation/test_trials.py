@@ -7,10 +7,10 @@ from itertools import product
 import pytest
 
 from bmst_run import Schedule, design
-from bmst_run.files.code_file import code_file_of
+from bmst_run.files.stored.code_file import code_file_of
 from bmst_run.simulation.experiment import Experiment
+from bmst_run.simulation.gap.trials import PROOF_REACH, Goal, Trial, TrialRun
 from bmst_run.simulation.tally import Errors, Losses, Tally
-from bmst_run.simulation.trials import PROOF_REACH, Goal, Trial, TrialRun
 
 GOAL = Goal(3.187, 0.0091, 0.1, 40)
 SYSTEM = code_file_of(design("bpsk", "1/2", copies=8, memory=8))

@@ -10,10 +10,10 @@ from typer.testing import CliRunner
 
 from bmst_run import Schedule, Stop, read_results, simulate, write_results
 from bmst_run.cli.app import app
-from bmst_run.engines.native import Native
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_checks import first_failure
 from bmst_run.engines.reference import Reference
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.checks import first_failure
+from bmst_run.engines.twin.engine import Native
 from bmst_run.simulation.experiment import Experiment
 from tests.conftest import ROOT, needs_compiler
 from tests.simulation.systems import BMST, counts, slicer, system

@@ -4,15 +4,14 @@ import math
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from bmst_run.spec.bicm import BitMapper, bits_in_label
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.decoder import decode
 from bmst_run.spec.messages import Messages
 from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.variants.bicm import BitMapper, bits_in_label
 from tests.spec import witnesses
 from tests.spec.strategies import refused, weights
 

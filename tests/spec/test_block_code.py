@@ -5,11 +5,10 @@ from itertools import chain
 import komm
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from bmst_run.spec import block_code
-from bmst_run.spec.block_code import BlockCode
+from bmst_run.spec.basic_codes import block_code
+from bmst_run.spec.basic_codes.block_code import BlockCode
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.decoder import decode
 from bmst_run.spec.messages import Messages

@@ -4,8 +4,7 @@ from itertools import chain, count, islice
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.interleaver import interleave, inverse

@@ -6,8 +6,7 @@ import komm
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.spec.channel import Reception, demap, modulate, transmit
 from bmst_run.spec.constellations import gallager, pam, psk, qam

@@ -10,8 +10,7 @@ from itertools import chain
 
 import mpmath
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 
 from bmst_run.spec import nodes
 from bmst_run.spec.bmst_code import BmstCode

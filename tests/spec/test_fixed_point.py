@@ -5,8 +5,7 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import bmst_run as bmst
 from bmst_run import BmstCode, Costs, FixedPoint, RunCode, Schedule, SplitMix64, decode

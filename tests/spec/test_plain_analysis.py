@@ -6,8 +6,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 import sympy
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import bmst_run as fast
 from bmst_run import Rate, SignalSet, named

@@ -7,12 +7,11 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 
 from bmst_run import BlockCode, BmstError, Messages, SplitMix64
-from bmst_run.spec.block_code import WordCode
-from bmst_run.spec.trellis_code import TrellisCode, hadamard_coset
+from bmst_run.spec.basic_codes.block_code import WordCode
+from bmst_run.spec.basic_codes.trellis_code import TrellisCode, hadamard_coset
 from tests.spec.strategies import refused
 
 

@@ -16,7 +16,7 @@ from bmst_run import (
     hamming,
     two_phase_decode,
 )
-from bmst_run.spec.two_phase import TwoPhaseDecoder
+from bmst_run.spec.variants.two_phase import TwoPhaseDecoder
 from tests.spec.strategies import refused
 from tests.spec.witnesses import Transcription, brute_force, run_matrix
 

@@ -10,8 +10,8 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 sys.path[:0] = [str(folder / "reference") for folder in HERE.parents[2:3]]
 
-from bmst_run.engines.native_library import Library  # noqa: E402
-from bmst_run.engines.native_operations import serve_library  # noqa: E402
+from bmst_run.engines.twin.library import Library  # noqa: E402
+from bmst_run.engines.twin.operations import serve_library  # noqa: E402
 
 
 def main():

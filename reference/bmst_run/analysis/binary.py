@@ -5,7 +5,13 @@ from fractions import Fraction
 
 from bmst_run.analysis.bounds import checked_memory
 from bmst_run.analysis.capacity import PROOF_PLACES, shannon_limit
-from bmst_run.analysis.enclosure import (
+from bmst_run.analysis.construction.memory import (
+    MemoryChoice,
+    least_memory,
+    limit_to,
+    proven_memory,
+)
+from bmst_run.analysis.numerics.enclosure import (
     Interval,
     Intervals,
     enclose,
@@ -13,7 +19,8 @@ from bmst_run.analysis.enclosure import (
     linear_interval,
     prove,
 )
-from bmst_run.analysis.memory import MemoryChoice, least_memory, limit_to, proven_memory
+from bmst_run.analysis.numerics.roots import solve
+from bmst_run.analysis.numerics.spectrum import bit_error_weights
 from bmst_run.analysis.quantity import (
     Quantity,
     checked_digits,
@@ -21,11 +28,9 @@ from bmst_run.analysis.quantity import (
     estimate,
     working_digits,
 )
-from bmst_run.analysis.roots import solve
-from bmst_run.analysis.spectrum import bit_error_weights
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
-from bmst_run.spec.block_code import BinaryCode
+from bmst_run.spec.basic_codes.block_code import BinaryCode
 from bmst_run.spec.constellations import pam
 from bmst_run.spec.rate import Rate
 
@@ -38,7 +43,7 @@ def binary_genie_bound(
     For a list of words, it is the mean of that sum over the word sent, with Hamming distances
     d for weights: 2^-k Σ_{u≠v} (d(u, v)/k) Q(√((m + 1) d(c_u, c_v) SNR)).
 
-    >>> from bmst_run.spec.block_code import repetition
+    >>> from bmst_run.spec.basic_codes.block_code import repetition
     >>> print(binary_genie_bound(repetition(2), 1, 0, digits=5))
     0.022750 ± 1.4e-7 (proven)
     """
@@ -60,7 +65,7 @@ def binary_memory(
     The two say the same, since the genie multiplies the SNR by m + 1. `digits` and `prove` are
     those of `select_memory`.
 
-    >>> from bmst_run.spec.block_code import repetition
+    >>> from bmst_run.spec.basic_codes.block_code import repetition
     >>> binary_memory(repetition(2), 1e-15).memory
     30
     """
@@ -83,7 +88,7 @@ def required_snr(
 ) -> Quantity:
     """γ_target of equation (2): the SNR in dB at which the basic code's BER bound is the target.
 
-    >>> from bmst_run.spec.block_code import repetition
+    >>> from bmst_run.spec.basic_codes.block_code import repetition
     >>> print(required_snr(repetition(2), 1e-15, digits=6).value)
     14.9876
     """

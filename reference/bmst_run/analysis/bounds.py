@@ -8,9 +8,10 @@ clipped to 1.
 from fractions import Fraction
 from typing import Literal
 
-from bmst_run.analysis.craig import Shares, craig_bound
 from bmst_run.analysis.edef import checked_repetitions
-from bmst_run.analysis.enclosure import (
+from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS
+from bmst_run.analysis.numerics.craig import Shares, craig_bound
+from bmst_run.analysis.numerics.enclosure import (
     Interval,
     Intervals,
     enclose,
@@ -18,16 +19,15 @@ from bmst_run.analysis.enclosure import (
     plus_or_minus,
     prove,
 )
-from bmst_run.analysis.expanded import expanded_bound
-from bmst_run.analysis.geometry import distances, linear
-from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS
+from bmst_run.analysis.numerics.expanded import expanded_bound
+from bmst_run.analysis.numerics.geometry import distances, linear
+from bmst_run.analysis.numerics.spectrum import bit_error_weights
 from bmst_run.analysis.proof.craig import enclosed_bound
 from bmst_run.analysis.quantity import Quantity, checked_digits, estimate
-from bmst_run.analysis.spectrum import bit_error_weights
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.inputs import decibels, integer
 from bmst_run.core.limits import MAX_MEMORY
-from bmst_run.spec.block_code import BinaryCode
+from bmst_run.spec.basic_codes.block_code import BinaryCode
 from bmst_run.spec.channel import Channel, channel_of
 from bmst_run.spec.constellations import AnySignalSet, signal_set_of
 from bmst_run.spec.rate import Rate

@@ -5,12 +5,13 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from bmst_run.analysis.enclosure import middle_and_radius
-from bmst_run.analysis.factors import Factor, factors
-from bmst_run.analysis.geometry import DISTANCE_DIGITS, linear
-from bmst_run.analysis.information import cells
-from bmst_run.analysis.integrals import affordable_integrals, information
 from bmst_run.analysis.limits import MAX_PROOF_PLACES
+from bmst_run.analysis.numerics.enclosure import middle_and_radius
+from bmst_run.analysis.numerics.factors import Factor, factors
+from bmst_run.analysis.numerics.geometry import DISTANCE_DIGITS, linear
+from bmst_run.analysis.numerics.information import cells
+from bmst_run.analysis.numerics.integrals import affordable_integrals, information
+from bmst_run.analysis.numerics.roots import solve
 from bmst_run.analysis.proof.awgn import check_dimension
 from bmst_run.analysis.proof.information import enclosed_bits, side_of_limit
 from bmst_run.analysis.quantity import (
@@ -21,7 +22,6 @@ from bmst_run.analysis.quantity import (
     refine,
     working_digits,
 )
-from bmst_run.analysis.roots import solve
 from bmst_run.core.errors import BmstError
 from bmst_run.core.inputs import decibels, integer
 from bmst_run.core.limits import within

@@ -8,10 +8,10 @@ from itertools import chain
 
 import sympy
 
-from bmst_run.analysis.exponents import Basis, exact_square
-from bmst_run.analysis.geometry import distances
 from bmst_run.analysis.limits import MAX_EDEF_DIGITS, MAX_EDEF_TERMS, MAX_REPETITIONS
-from bmst_run.analysis.polynomial import Vector, most_terms, power
+from bmst_run.analysis.numerics.exponents import Basis, exact_square
+from bmst_run.analysis.numerics.geometry import distances
+from bmst_run.analysis.numerics.polynomial import Vector, most_terms, power
 from bmst_run.core.inputs import integer, symbols
 from bmst_run.core.limits import within
 from bmst_run.core.printing import fraction_text

@@ -3,7 +3,8 @@
 from math import comb
 
 from bmst_run.analysis.bounds import checked_memory, genie_shares
-from bmst_run.analysis.enclosure import (
+from bmst_run.analysis.limits import MAX_NOISY_COPIES
+from bmst_run.analysis.numerics.enclosure import (
     Interval,
     Intervals,
     enclose,
@@ -11,7 +12,6 @@ from bmst_run.analysis.enclosure import (
     linear_interval,
     prove,
 )
-from bmst_run.analysis.limits import MAX_NOISY_COPIES
 from bmst_run.analysis.quantity import Quantity, checked_digits
 from bmst_run.core import inputs
 from bmst_run.core.errors import require

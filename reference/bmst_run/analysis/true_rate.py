@@ -11,8 +11,8 @@ from itertools import count
 from math import comb
 
 from bmst_run.analysis.bounds import checked_memory, genie_bound, genie_shares
-from bmst_run.analysis.geometry import distances, linear
 from bmst_run.analysis.limits import MAX_TRUE_RATE_REPETITIONS
+from bmst_run.analysis.numerics.geometry import distances, linear
 from bmst_run.analysis.quantity import (
     PI,
     Quantity,

@@ -10,13 +10,19 @@ from math import ceil, floor
 from bmst_run.analysis.binary import binary_memory, required_snr
 from bmst_run.analysis.bounds import genie_bound
 from bmst_run.analysis.capacity import PROOF_PLACES, capacity, proven_limit, shannon_limit
-from bmst_run.analysis.labeling import memory_ceiling, memory_floor
-from bmst_run.analysis.memory import MemoryChoice, bound_across, genie, over_target, select_memory
+from bmst_run.analysis.construction.labeling import memory_ceiling, memory_floor
+from bmst_run.analysis.construction.memory import (
+    MemoryChoice,
+    bound_across,
+    genie,
+    over_target,
+    select_memory,
+)
 from bmst_run.analysis.paper import BINARY_LENGTH, BINARY_MEMORY, BINARY_TARGET, PaperRow
 from bmst_run.analysis.quantity import Quantity, decimal_of, working_digits
 from bmst_run.analysis.true_rate import true_error_rate
 from bmst_run.spec import bounds
-from bmst_run.spec.block_code import repetition
+from bmst_run.spec.basic_codes.block_code import repetition
 from bmst_run.spec.constellations import centroid_pam
 
 

@@ -6,9 +6,9 @@ from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
 from typing import Any
 
+from bmst_run.analysis.construction.labeling import BestLabeling
+from bmst_run.analysis.construction.memory import MemoryChoice, over_target
 from bmst_run.analysis.edef import exact_text
-from bmst_run.analysis.labeling import BestLabeling
-from bmst_run.analysis.memory import MemoryChoice, over_target
 from bmst_run.analysis.quantity import Quantity, rounding_to, text_of
 from bmst_run.analysis.snr_scales import eb_n0_db, es_n0_db
 from bmst_run.cli.output import printable, say

@@ -27,13 +27,15 @@ from bmst_run.cli.commands import (
     threshold,
     vectors,
 )
+from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.output import Warnings, warn
 from bmst_run.core.errors import BmstError
 
 app = typer.Typer(
     help="The reference implementation and conformance kit for BMST-RUN codes.",
     epilog=(
-        "Exit status: 0 all is well, 1 an implementation or a file does not conform, "
+        manual("The manual starts here", "index")
+        + "Exit status: 0 all is well, 1 an implementation or a file does not conform, "
         "2 the call or its input is wrong, 130 interrupted, 141 the reader of the output went away."
         "\n\nExample: bmst check -- bmst serve --arithmetic float"
     ),

@@ -9,7 +9,7 @@ from bmst_run.cli.output import warn
 from bmst_run.core.errors import BmstError, require, short_repr
 
 if TYPE_CHECKING:
-    from bmst_run.spec.block_code import BinaryCode
+    from bmst_run.spec.basic_codes.block_code import BinaryCode
     from bmst_run.spec.rate import Rate
 
 FAMILIES = ("hadamard", "repetition", "parity-check", "rspc", "hamming")
@@ -44,14 +44,14 @@ def code_or_rate(
 
 def file_of(basic: str | None) -> str | None:
     """The path in --basic FILE or --basic FILE:NAME."""
-    from bmst_run.files.content import path_and_name
+    from bmst_run.files.readers.content import path_and_name
 
     return None if basic is None or basic.lower() in FAMILIES else path_and_name(basic)[0]
 
 
 def _named(family: str, K: int, N: int) -> "BinaryCode":
-    from bmst_run.spec.block_code import hamming, time_sharing
-    from bmst_run.spec.trellis_code import TrellisCode, hadamard_coset
+    from bmst_run.spec.basic_codes.block_code import hamming, time_sharing
+    from bmst_run.spec.basic_codes.trellis_code import TrellisCode, hadamard_coset
 
     fits, rates = {
         "hadamard": (K < N and N.bit_count() == 1, "K/N with K < N, where N is a power of two"),
@@ -72,10 +72,10 @@ def _named(family: str, K: int, N: int) -> "BinaryCode":
 
 def _from_file(source: str, K: int, N: int, parity_check: bool | None) -> "BinaryCode":
     from bmst_run.core.limits import MAX_ENUMERATED_BITS, MAX_ENUMERATED_LENGTH, within
-    from bmst_run.files.bit_rows import read_matrix
     from bmst_run.files.json_text import in_file
-    from bmst_run.spec.block_code import BlockCode, WordCode, generator_of
-    from bmst_run.spec.trellis_code import TrellisCode
+    from bmst_run.files.tables.bit_rows import read_matrix
+    from bmst_run.spec.basic_codes.block_code import BlockCode, WordCode, generator_of
+    from bmst_run.spec.basic_codes.trellis_code import TrellisCode
 
     rows, called = read_matrix(source, bool(parity_check))
     if (len(rows), len(rows[0])) == (N, 1):  # An array with one axis.
@@ -105,7 +105,7 @@ def _doubt_the_kind(
     source: str, rows: list[list[int]], dual: list[list[int]], is_called_H: bool
 ) -> None:
     """These rows would do as H. Refuse them, unless they may just as well be G or the words."""
-    from bmst_run.spec.block_code import generator_of
+    from bmst_run.spec.basic_codes.block_code import generator_of
 
     if len(rows) not in (len(dual), 2 ** len(dual)):
         raise BmstError("wrong_length", "it looks like a parity-check matrix: pass --parity-check")

@@ -30,7 +30,7 @@ from bmst_run.core.printing import duration_text
 from bmst_run.protocol.child import Child
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 LONG_SECONDS = 900
 """A run that still needs so long is told of the tiers."""

@@ -7,14 +7,15 @@ from typing import Annotated
 import typer
 
 from bmst_run.cli import own_code
+from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.implementation import CaseOption, OnlyOption, VectorsOption
 from bmst_run.cli.output import say
 from bmst_run.core.errors import BmstError
 from bmst_run.files.outputs import check_folder
 
 EPILOG = (
-    "The manual describes the files: docs/export.md.\n\n"
-    "Example: bmst vectors export --format readmemh --only encode --q 3 -o build/vectors"
+    manual("The manual describes the files", "export")
+    + "Example: bmst vectors export --format readmemh --only encode --q 3 -o build/vectors"
 )
 
 

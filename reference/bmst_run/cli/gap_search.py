@@ -14,9 +14,9 @@ from bmst_run.cli.simulation_options import worker_count
 from bmst_run.core.errors import BmstError
 
 if TYPE_CHECKING:
-    from bmst_run.analysis.design import Design
-    from bmst_run.simulation.gap_search import GapDesign
-    from bmst_run.simulation.trials import Trial
+    from bmst_run.analysis.construction.design import Design
+    from bmst_run.simulation.gap.search import GapDesign
+    from bmst_run.simulation.gap.trials import Trial
 
 Lines = list[tuple[str, str]]
 
@@ -50,7 +50,7 @@ def search(
 
     Each code that passes is written to `output` at once, with the `record` of its design.
     """
-    from bmst_run.simulation.gap_search import design_for_gap
+    from bmst_run.simulation.gap.search import design_for_gap
 
     implied = implied_checkpoint(output, options.get("checkpoint"))
     checkpoint, saver = implied or options.get("checkpoint"), _Saver(output, record)
@@ -105,7 +105,7 @@ class _Saver:
 
 def lines(found: "GapDesign", of_design: Lines) -> Lines:
     """The lines of the design, and the evidence. Without a code, those that name B are left out."""
-    from bmst_run.simulation.gap_search import RISK
+    from bmst_run.simulation.gap.search import RISK
 
     where = f"{found.snr_db:g} dB, {found.gap_db:g} dB above the limit"
     said = [("working SNR", f"{where}, in frames of {found.blocks:,} blocks")]

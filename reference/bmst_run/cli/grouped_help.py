@@ -1,4 +1,4 @@
-"""`--help` with the options under headings, in plain text."""
+"""`--help` in plain text: the options under headings, and the way to the manual."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -6,6 +6,8 @@ from typing import Any
 
 import typer
 from typer.core import TyperCommand
+
+from bmst_run.files.shipped import shipped_folder
 
 
 class GroupedCommand(TyperCommand):
@@ -20,6 +22,12 @@ class GroupedCommand(TyperCommand):
         for heading in sorted(groups, key=lambda heading: heading == "Other options"):
             with formatter.section(heading):
                 formatter.write_dl(groups[heading])
+
+
+def manual(lead: str, *pages: str) -> str:
+    """The start of an epilog: a sentence, and the full path of each page, on a line of its own."""
+    paths = (f"  {shipped_folder('docs') / page}.md" for page in pages)
+    return "\n".join(["\b", f"{lead}:", *paths, "\n"])  # Click does not wrap after \b.
 
 
 def option_group(heading: str) -> Callable[..., Any]:

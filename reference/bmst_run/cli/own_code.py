@@ -15,7 +15,7 @@ from bmst_run.core.errors import BmstError
 if TYPE_CHECKING:
     from bmst_run.conformance.case.case import Case
     from bmst_run.conformance.frames.setup import Setup
-    from bmst_run.spec.fixed_point import FixedPoint
+    from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 _own = option_group("Your own code")
 CodeOption = Annotated[Path | None, _own("FILE", "Make cases for exactly this code file.")]
@@ -58,7 +58,7 @@ def read_setup(
     if vectors:
         raise BmstError("invalid_value", "give --code or --vectors, not both")
     from bmst_run.conformance.frames.setup import Setup
-    from bmst_run.files.code_file import CodeFile
+    from bmst_run.files.stored.code_file import CodeFile
     from bmst_run.spec.schedule import Schedule
 
     members = {name: value for name, value in given.items() if value is not None}
@@ -73,8 +73,8 @@ def read_format(text: str | None) -> "FixedPoint | None":
     """The value of `--fixed`."""
     if text is None:
         return None
-    from bmst_run.files.format_json import canonical
-    from bmst_run.files.format_text import format_of
+    from bmst_run.files.stored.format_json import canonical
+    from bmst_run.files.stored.format_text import format_of
 
     return canonical(format_of(text))
 

@@ -57,7 +57,7 @@ def _load(
         str | None, _option("NAME", "The file's array or sheet.", "--variable", "--sheet")
     ] = None,
 ) -> dict[str, Any]:
-    from bmst_run.files.points import read_points
+    from bmst_run.files.tables.points import read_points
     from bmst_run.spec import constellations
 
     is_list = labeling is not None and bool(re.search(r"[0-9]", labeling))
@@ -95,7 +95,7 @@ def _load(
 
 def _warn_of_unused_code(set_name: str, arguments: dict[str, Any]) -> None:
     """A code file gives only its points. Name the options whose defaults differ from its code."""
-    from bmst_run.files.code_file import CodeFile
+    from bmst_run.files.stored.code_file import CodeFile
     from bmst_run.spec.constellations import is_name
     from bmst_run.spec.run_code import RunCode
 

@@ -35,6 +35,6 @@ AsJson = Annotated[bool, running(None, "Print JSON, not a table.", "--json")]
 
 def worker_count(workers: int | None, scheduler: str | None) -> int | None:
     """On the command line, the default is one worker for each core."""
-    from bmst_run.simulation.workers import all_cores
+    from bmst_run.simulation.running.workers import all_cores
 
     return all_cores() if workers is None and scheduler is None else workers

@@ -12,7 +12,7 @@ from bmst_run.conformance.frames.system import System
 from bmst_run.core import inputs
 from bmst_run.core.errors import require, short_repr
 from bmst_run.engines.stream import Heard
-from bmst_run.files.code_json import code_from_json
+from bmst_run.files.stored.code_json import code_from_json
 from bmst_run.spec.schedule import Schedule
 
 

@@ -21,13 +21,13 @@ from bmst_run.codec.soft_input import Index, Reader, SoftInput
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import MAX_FRAME_SYMBOLS, within
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_decoder import NativeStream, require_native
 from bmst_run.engines.reference import ReferenceStream
 from bmst_run.engines.stream import Receiver, Stream, Target
-from bmst_run.files.code_file import CodeFile, code_file_from
-from bmst_run.files.format_text import format_of
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.decoder import NativeStream, require_native
+from bmst_run.files.stored.code_file import CodeFile, code_file_from
+from bmst_run.files.stored.format_text import format_of
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.run_code import require_run_code
 from bmst_run.spec.schedule import Schedule
 
@@ -35,7 +35,7 @@ with suppress(ImportError):  # `Codec` says what to install.
     import numpy as np
 
 if TYPE_CHECKING:
-    from bmst_run.analysis.design import Design
+    from bmst_run.analysis.construction.design import Design
 
 
 @dataclass(frozen=True, eq=False)

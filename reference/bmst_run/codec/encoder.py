@@ -5,9 +5,9 @@ from __future__ import annotations
 from contextlib import suppress
 
 from bmst_run.codec.arrays import Array
-from bmst_run.spec.bicm import BitMapper
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.run_code import RunCode
+from bmst_run.spec.variants.bicm import BitMapper
 
 with suppress(ImportError):  # `Codec` says what to install.
     import numpy as np

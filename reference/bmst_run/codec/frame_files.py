@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from bmst_run.codec.arrays import Array, listed_signals, unfilled
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.point_columns import IN_PHASE, QUADRATURE
-from bmst_run.files.array_text import TextTable, table_in
-from bmst_run.files.content import path_and_name, read_content
 from bmst_run.files.json_text import in_file
-from bmst_run.files.plain_text import INDEX
-from bmst_run.files.variable import Variable
+from bmst_run.files.readers.array_text import TextTable, table_in
+from bmst_run.files.readers.content import path_and_name, read_content
+from bmst_run.files.readers.plain_text import INDEX
+from bmst_run.files.readers.variable import Variable
 
 with suppress(ImportError):  # `Codec` says what to install.
     import numpy as np

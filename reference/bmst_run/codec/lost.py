@@ -19,7 +19,7 @@ from typing import Any
 from bmst_run.codec.arrays import Array
 from bmst_run.codec.encoder import BlockEncoder
 from bmst_run.engines.stream import Receiver
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 with suppress(ImportError):  # `Codec` says what to install.
     import numpy as np

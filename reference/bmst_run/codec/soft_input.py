@@ -22,7 +22,7 @@ from bmst_run.core.limits import MAX_GAIN, MAX_GIVEN_COST, MAX_REAL_SAMPLE, MAX_
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.link import Samples
 from bmst_run.engines.stream import Demapper, FrontEnd, Receiver
-from bmst_run.spec.quantiser import Quantiser
+from bmst_run.spec.fixed.quantiser import Quantiser
 from bmst_run.spec.signal_set import SignalSet
 
 with suppress(ImportError):  # `Codec` says what to install.

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 from bmst_run.core.limits import MAX_GAIN, MAX_SAMPLE
 from bmst_run.engines.link import GAIN_DIGITS, Link, Received, Samples
-from bmst_run.spec.fixed_point import Costs
+from bmst_run.spec.fixed.fixed_point import Costs
 
 if TYPE_CHECKING:
-    from bmst_run.spec.quantiser import Quantiser
+    from bmst_run.spec.fixed.quantiser import Quantiser
 
 
 class Digitised(NamedTuple):

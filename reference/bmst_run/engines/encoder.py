@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from bmst_run.engines.frame_random import residues
-from bmst_run.spec.bicm import BitMapper
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.interleaver import interleave
 from bmst_run.spec.run_code import RunCode
+from bmst_run.spec.variants.bicm import BitMapper
 
 BATCH_BLOCKS = 64
 

@@ -9,10 +9,10 @@ from bmst_run.engines.converter import Converter
 from bmst_run.engines.frame_random import FrameRandom, seed_of
 from bmst_run.engines.link import GAIN_SCALE, Link, Received
 from bmst_run.engines.stream import Demapper, FrontEnd, Receiver
-from bmst_run.spec.bicm import BitMapper
 from bmst_run.spec.bmst_code import BmstCode
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.variants.bicm import BitMapper
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from bmst_run.spec.channel import Reception, demap
 from bmst_run.spec.decoder import Decoder
 from bmst_run.spec.messages import Messages
 from bmst_run.spec.signal_set import SignalSet
-from bmst_run.spec.two_phase import TwoPhaseDecoder
+from bmst_run.spec.variants.two_phase import TwoPhaseDecoder
 from bmst_run.spec.window import DecodedBlock
 
 

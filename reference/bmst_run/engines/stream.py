@@ -15,10 +15,10 @@ from bmst_run.core.errors import BmstError, require
 from bmst_run.core.limits import MAX_BLOCKS
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.link import Samples
-from bmst_run.spec.bicm import BitMapper
 from bmst_run.spec.bmst_code import BmstCode
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.variants.bicm import BitMapper
 
 Heard: TypeAlias = Callable[[int], Sequence[Any]]
 """From an edge i within the window to [n][q]: what the `+` nodes last sent the target on it."""

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 
-def shipped_folder() -> Path:
-    """The vectors that come with the package, or those of the checkout that it runs from."""
+def shipped_folder(name: str = "vectors") -> Path:
+    """The `vectors` or the `docs` that come with the package, or those of its checkout."""
     package = Path(__file__).resolve().parent.parent
-    installed = package / "vectors"
-    return installed if installed.is_dir() else package.parent.parent / "vectors"
+    installed = package / name
+    return installed if installed.is_dir() else package.parent.parent / name

@@ -5,13 +5,11 @@ EDEFs are exact. Reals have 12 digits, or more under a `precise` arithmetic of o
 
 from functools import partial
 
-from bmst_run.analysis import bounds
-from bmst_run.analysis import capacity as information
-from bmst_run.analysis import edef as enumerators
-from bmst_run.analysis.memory import select_memory
+from bmst_run.analysis import bounds, capacity as information, edef as enumerators
+from bmst_run.analysis.construction.memory import select_memory
 from bmst_run.core.arithmetic import Exact, Precise
-from bmst_run.files.code_json import signal_set_from_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.code_json import signal_set_from_json
 from bmst_run.protocol.record import ERROR_RATES, POINTS, Given, Operation
 from bmst_run.protocol.wire import real
 from bmst_run.spec.channel import channel_of

@@ -2,16 +2,20 @@
 
 from bmst_run.analysis import binary
 from bmst_run.core import inputs
-from bmst_run.files.code_json import binary_code_from_json, block_code_from_json, code_from_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.code_json import (
+    binary_code_from_json,
+    block_code_from_json,
+    code_from_json,
+)
 from bmst_run.protocol.analysis_operations import Analysis, Bound, digits
 from bmst_run.protocol.coding_operations import DECODE, DECODED, ENCODE, NODES, SISO, decoded, siso
 from bmst_run.protocol.record import Given, Operation
 from bmst_run.protocol.wire import real, rows
 from bmst_run.spec import decoder
-from bmst_run.spec.bicm import BitMapper, bits_in_label
-from bmst_run.spec.block_code import BlockCode
+from bmst_run.spec.basic_codes.block_code import BlockCode
 from bmst_run.spec.messages import Messages
+from bmst_run.spec.variants.bicm import BitMapper, bits_in_label
 
 _LABELS = "[signals][labels]:real+"
 

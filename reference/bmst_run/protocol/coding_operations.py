@@ -8,16 +8,17 @@ from bmst_run.core import checks, inputs
 from bmst_run.core.arithmetic import Arithmetic, Exact, Precise
 from bmst_run.core.errors import BmstError, require
 from bmst_run.core.limits import MAX_MEMORY, within
-from bmst_run.files.code_file import CodeFile
-from bmst_run.files.code_json import code_from_json, run_code_from_json, signal_set_from_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.code_json import code_from_json, run_code_from_json, signal_set_from_json
 from bmst_run.protocol.record import POINTS, SCHEDULE, Given, Operation
 from bmst_run.protocol.wire import real, rows
-from bmst_run.spec import channel, decoder, interleaver, nodes, two_phase
+from bmst_run.spec import channel, decoder, interleaver, nodes
 from bmst_run.spec.basic_code import BasicCode
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.messages import Messages
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.variants import two_phase
 from bmst_run.spec.window import DecodedBlock, Visit
 
 MAX_TRACE_WEIGHTS = 10_000_000

@@ -8,7 +8,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.protocol.answer import Breakdown
 
 if TYPE_CHECKING:
-    from bmst_run.spec.fixed_point import FixedPoint
+    from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 PRECISIONS = ("exact", "binary64", "binary32", "approximate")
 SIZES = ("n", "m", "N", "d", "L", "iterations")
@@ -72,8 +72,8 @@ def read_formats(formats: Any) -> "tuple[FixedPoint, ...] | None":
     if formats is None:
         return None
     from bmst_run.core.inputs import sequence
-    from bmst_run.files.format_json import canonical, format_from_json
-    from bmst_run.spec.fixed_point import FixedPoint
+    from bmst_run.files.stored.format_json import canonical, format_from_json
+    from bmst_run.spec.fixed.fixed_point import FixedPoint
 
     listed = sequence(formats, "the formats")
     read = (x if isinstance(x, FixedPoint) else format_from_json(x) for x in listed)

@@ -6,14 +6,14 @@ from functools import partial
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require
 from bmst_run.core.limits import MAX_MEMORY, within
-from bmst_run.files.code_json import code_from_json
-from bmst_run.files.format_json import format_from_json, quantiser_from_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.code_json import code_from_json
+from bmst_run.files.stored.format_json import format_from_json, quantiser_from_json
 from bmst_run.protocol.coding_operations import recorder, schedule_of
 from bmst_run.protocol.record import Given, Operation
 from bmst_run.spec import decoder, nodes
 from bmst_run.spec.bmst_code import BmstCode
-from bmst_run.spec.fixed_point import Costs
+from bmst_run.spec.fixed.fixed_point import Costs
 from bmst_run.spec.messages import Messages
 from bmst_run.spec.schedule import Schedule
 from bmst_run.spec.window import DecodedBlock, Visit

@@ -30,16 +30,16 @@ from bmst_run.core.limits import MAX_BLOCKS, MAX_GIVEN_COST, within
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.job import Job
 from bmst_run.engines.link import Link
-from bmst_run.files.code_file import CodeFile
-from bmst_run.files.code_json import signal_set_to_json
-from bmst_run.files.format_text import format_text
 from bmst_run.files.json_text import Json, dumps
+from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.code_json import signal_set_to_json
+from bmst_run.files.stored.format_text import format_text
 from bmst_run.simulation.intervals import Interval, Sample, clopper_pearson
 from bmst_run.simulation.results import Measure, Point, Results
 from bmst_run.simulation.tally import Errors, Losses, Tally
-from bmst_run.spec.block_code import BinaryCode
-from bmst_run.spec.fixed_point import FixedPoint
-from bmst_run.spec.quantiser import Quantiser
+from bmst_run.spec.basic_codes.block_code import BinaryCode
+from bmst_run.spec.fixed.fixed_point import FixedPoint
+from bmst_run.spec.fixed.quantiser import Quantiser
 from bmst_run.spec.run_code import RunCode, require_run_code
 from bmst_run.spec.schedule import Schedule
 

@@ -6,20 +6,19 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
-from bmst_run.analysis.design import Design
+from bmst_run.analysis.construction.design import Design
 from bmst_run.core.errors import BmstError
 from bmst_run.engines.command import DEFAULT_TIMEOUT
 from bmst_run.engines.engine import Engine
-from bmst_run.files.code_file import CodeFile, code_file_from
-from bmst_run.files.format_text import format_of, format_text
+from bmst_run.files.stored.code_file import CodeFile, code_file_from
+from bmst_run.files.stored.format_text import format_of, format_text
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.results import Results
-from bmst_run.simulation.runner import engine_for as engine_for
-from bmst_run.simulation.runner import opened_runner
-from bmst_run.simulation.scheduler import Progress, Run
+from bmst_run.simulation.running.runner import opened_runner
+from bmst_run.simulation.running.scheduler import Progress, Run
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.schedule import Schedule
 
 DEFAULT_BLOCKS = 100

@@ -8,7 +8,7 @@ from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.simulation.intervals import clopper_pearson
 from bmst_run.spec.channel import Channel
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 Measure = Literal["ser", "ber"]
 SETTLED_RATIO = 3

@@ -8,12 +8,12 @@ from bmst_run.core import inputs
 from bmst_run.core.arithmetic import Arithmetic, arithmetic_of
 from bmst_run.core.errors import require
 from bmst_run.core.limits import MAX_BLOCKS, MAX_WINDOW_WEIGHTS, within
-from bmst_run.spec.bicm import SoftDemapper
 from bmst_run.spec.bmst_code import BmstCode
-from bmst_run.spec.fixed_point import Costs, FixedPoint
+from bmst_run.spec.fixed.fixed_point import Costs, FixedPoint
 from bmst_run.spec.messages import Messages
 from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.variants.bicm import SoftDemapper
 from bmst_run.spec.window import ChannelNode, DecodedBlock, SlidingWindow, Visit
 
 

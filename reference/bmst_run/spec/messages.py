@@ -27,8 +27,7 @@ from bmst_run.core.arithmetic import Arithmetic, Number, arithmetic_of
 from bmst_run.core.column import Column, columns, total
 from bmst_run.core.errors import require, short_repr
 from bmst_run.core.former_names import FormerMessages
-from bmst_run.spec import llr
-from bmst_run.spec import weight_rules as rules
+from bmst_run.spec import llr, weight_rules as rules
 from bmst_run.spec.interleaver import interleave
 
 

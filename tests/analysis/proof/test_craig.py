@@ -10,11 +10,11 @@ from flint import arb
 from bmst_run.analysis.binary import binary_memory, required_snr
 from bmst_run.analysis.bounds import genie_bound, union_bound
 from bmst_run.analysis.capacity import shannon_limit
-from bmst_run.analysis.enclosure import exp, intervals
-from bmst_run.analysis.memory import genie, limit_to, proven_memory, select_memory
+from bmst_run.analysis.construction.memory import genie, limit_to, proven_memory, select_memory
+from bmst_run.analysis.numerics.enclosure import exp, intervals
 from bmst_run.analysis.proof.craig import craig_integral, enclosed_bound
 from bmst_run.core.errors import BmstError
-from bmst_run.spec.block_code import repetition
+from bmst_run.spec.basic_codes.block_code import repetition
 from bmst_run.spec.constellations import gallager, pam, psk
 from bmst_run.spec.rate import Rate
 from bmst_run.spec.signal_set import SignalSet

@@ -13,8 +13,8 @@ from flint import arb
 from hypothesis import given, settings
 
 from bmst_run.analysis.capacity import capacity, proven_limit, shannon_limit
-from bmst_run.analysis.enclosure import intervals, log
-from bmst_run.analysis.information import Grid
+from bmst_run.analysis.numerics.enclosure import intervals, log
+from bmst_run.analysis.numerics.information import Grid
 from bmst_run.analysis.proof import awgn
 from bmst_run.analysis.proof.information import enclosed_bits, side_of_limit
 from bmst_run.analysis.proof.points import exact

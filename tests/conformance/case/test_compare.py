@@ -3,8 +3,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.conformance.case.case import Case, Tolerance
 from bmst_run.conformance.case.compare import compare, first_difference

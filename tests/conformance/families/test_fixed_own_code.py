@@ -21,8 +21,8 @@ from bmst_run.conformance.run.habits import fitted
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.conformance.run.wrong_entries import Search
 from bmst_run.core.errors import BmstError
-from bmst_run.files.code_file import CodeFile
-from bmst_run.files.code_json import code_to_json
+from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.code_json import code_to_json
 from bmst_run.protocol.declaration import Declaration
 from tests.conformance import served
 from tests.conformance.export.test_export import CC, IVERILOG, needs_cc, needs_iverilog, run, size

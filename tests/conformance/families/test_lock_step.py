@@ -26,8 +26,8 @@ from bmst_run.conformance.model import FloatModel
 from bmst_run.conformance.model.mistakes import MISTAKES
 from bmst_run.conformance.model.variants import Logarithms, Reordered
 from bmst_run.conformance.run.judge import judge
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_operations import native_operations
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.operations import native_operations
 from bmst_run.files.shipped import shipped_folder
 from bmst_run.protocol.operations import reference_operations
 from tests.conformance import served

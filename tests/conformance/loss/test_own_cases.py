@@ -17,8 +17,8 @@ from bmst_run.conformance.loss.own_waterfall import measure_own_waterfall
 from bmst_run.conformance.loss.waterfall import Trials, scaled
 from bmst_run.conformance.loss.working_point import WorkingPoint
 from bmst_run.engines.engine import BlockCounts
-from bmst_run.engines.native import Native
-from bmst_run.files.code_file import MeasuredPoint
+from bmst_run.engines.twin.engine import Native
+from bmst_run.files.stored.code_file import MeasuredPoint
 from bmst_run.protocol.declaration import Declaration
 from tests.conformance.families import faulty
 from tests.conformance.families.test_own_code import STREAMING, code_file

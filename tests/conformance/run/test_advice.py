@@ -8,8 +8,8 @@ from bmst_run.conformance.run.diagnosis import Explainer
 from bmst_run.conformance.run.json_report import report_to_json
 from bmst_run.conformance.run.junit import junit_xml
 from bmst_run.conformance.run.runner import run_cases
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_operations import native_operations
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.operations import native_operations
 from bmst_run.files.shipped import shipped_folder
 from tests.conformance import served
 from tests.conformance.run.samples import in_process, report_on

@@ -15,9 +15,9 @@ from bmst_run.conformance.run.advice import note_on
 from bmst_run.conformance.run.diagnosis import Explainer, diagnose
 from bmst_run.conformance.run.judge import judge
 from bmst_run.conformance.run.runner import run_cases
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_operations import native_operations
-from bmst_run.files.code_file import CodeFile
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.operations import native_operations
+from bmst_run.files.stored.code_file import CodeFile
 from tests.conformance import served
 from tests.conformance.families.suites import made_for, named
 from tests.conformance.recipes import receiver

@@ -48,7 +48,8 @@ from math import factorial
 
 from sympy.functions.combinatorial.numbers import stirling
 
-from bmst_run.analysis.enclosure import (
+from bmst_run.analysis.limits import MAX_GRID_CELLS, MAX_PROOF_DIMENSION
+from bmst_run.analysis.numerics.enclosure import (
     Interval,
     Intervals,
     enclose,
@@ -58,8 +59,7 @@ from bmst_run.analysis.enclosure import (
     log,
     plus_or_minus,
 )
-from bmst_run.analysis.information import Grid, Line, node_weights
-from bmst_run.analysis.limits import MAX_GRID_CELLS, MAX_PROOF_DIMENSION
+from bmst_run.analysis.numerics.information import Grid, Line, node_weights
 from bmst_run.analysis.proof.points import exact, unit
 from bmst_run.analysis.quantity import PI, rounding_to, working_digits
 from bmst_run.core.errors import BmstError

@@ -17,8 +17,8 @@ from functools import lru_cache
 from itertools import combinations, count
 from typing import Literal
 
-from bmst_run.analysis.craig import Shares
-from bmst_run.analysis.enclosure import (
+from bmst_run.analysis.numerics.craig import Shares
+from bmst_run.analysis.numerics.enclosure import (
     Interval,
     Intervals,
     enclose,

@@ -13,8 +13,8 @@ from functools import cache, lru_cache
 from itertools import pairwise
 from math import isqrt
 
-from bmst_run.analysis.enclosure import Interval, Intervals, enclose, exp, hull, log
 from bmst_run.analysis.limits import MAX_PROOF_CELLS, MAX_PROOF_GAINS
+from bmst_run.analysis.numerics.enclosure import Interval, Intervals, enclose, exp, hull, log
 from bmst_run.analysis.proof.awgn import awgn_information, cells
 from bmst_run.core.limits import within
 from bmst_run.spec.signal_set import SignalSet

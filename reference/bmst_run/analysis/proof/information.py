@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from bmst_run.analysis.enclosure import Interval, enclose, linear_interval, log
+from bmst_run.analysis.numerics.enclosure import Interval, enclose, linear_interval, log
 from bmst_run.analysis.proof.awgn import awgn_information, intervals_for
 from bmst_run.analysis.proof.fading import faded_information
 from bmst_run.spec.channel import Channel

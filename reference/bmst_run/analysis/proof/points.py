@@ -6,7 +6,7 @@ from math import prod
 
 import sympy
 
-from bmst_run.analysis.enclosure import (
+from bmst_run.analysis.numerics.enclosure import (
     Interval,
     Intervals,
     enclose,
@@ -24,7 +24,7 @@ from bmst_run.spec.signal_set import Real, SignalSet
 def exact(number: Real, context: Intervals) -> Interval:
     """An interval around a sympy number, from its formula and not from sympy's value for it.
 
-    >>> from bmst_run.analysis.enclosure import prove
+    >>> from bmst_run.analysis.numerics.enclosure import prove
     >>> print(prove(lambda context: exact(sympy.erfinv(sympy.S.Half), context), 6))
     0.476936 ± 2.8e-7 (proven)
     """

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from bmst_run.cli import implementation as shared
-from bmst_run.cli import own_code
-from bmst_run.cli.grouped_help import GroupedCommand
+from bmst_run.cli import implementation as shared, own_code
+from bmst_run.cli.grouped_help import GroupedCommand, manual
 from bmst_run.cli.implementation import judging, reporting, selecting
 from bmst_run.cli.output import print_json
 from bmst_run.core.errors import require
@@ -146,8 +145,12 @@ def _clear_report(report: Path, inputs: Sequence[Path | str | None]) -> None:
 
 
 EPILOG = (
-    "The manual has the rules for each verdict: docs/checking.md.\n\n"
-    "Example: bmst check --only encode -- bmst serve --arithmetic float"
+    manual(
+        "The manual has a first example, and the rules for each verdict",
+        "first-verdict",
+        "checking",
+    )
+    + "Example: bmst check --only encode -- bmst serve --arithmetic float"
 )
 
 

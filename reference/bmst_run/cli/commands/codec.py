@@ -13,11 +13,11 @@ from bmst_run.cli.output import progress, warn
 from bmst_run.cli.own_code import threshold_of
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require, short_repr
-from bmst_run.files.array_files import check_writable, write_arrays
-from bmst_run.files.captures import RAW
-from bmst_run.files.content import path_and_name
 from bmst_run.files.json_text import in_file
 from bmst_run.files.outputs import check_output
+from bmst_run.files.readers.array_files import check_writable, write_arrays
+from bmst_run.files.readers.captures import RAW
+from bmst_run.files.readers.content import path_and_name
 
 if TYPE_CHECKING:
     from bmst_run.codec.codec import Codec

@@ -20,16 +20,16 @@ from bmst_run.cli.analysis_options import (
     output_option,
 )
 from bmst_run.cli.basic_code import BasicOption, ParityCheckOption, code_or_rate, file_of
-from bmst_run.cli.grouped_help import GroupedCommand, option_group
+from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
 from bmst_run.cli.output import print_json, progress
 from bmst_run.cli.signal_set_argument import first_points, takes_signal_set
 from bmst_run.core.errors import BmstError
 from bmst_run.files.outputs import check_output
 
 if TYPE_CHECKING:
-    from bmst_run.analysis.design import Design
-    from bmst_run.analysis.own_tables import OwnTables
-    from bmst_run.spec.block_code import BinaryCode
+    from bmst_run.analysis.construction.design import Design
+    from bmst_run.analysis.construction.own_tables import OwnTables
+    from bmst_run.spec.basic_codes.block_code import BinaryCode
     from bmst_run.spec.run_code import RunCode
     from bmst_run.spec.signal_set import SignalSet
 
@@ -112,11 +112,11 @@ def design(
     as_json: JsonOption = False,
 ) -> None:
     """Design a code for a signal set, a rate and a target error rate."""
-    from bmst_run.analysis import design as steps
+    from bmst_run.analysis.construction import design as steps
     from bmst_run.cli import gap_search
     from bmst_run.cli.analysis_output import print_lines
-    from bmst_run.files.code_file import code_file_of
-    from bmst_run.files.interleavers import read_all_interleavers
+    from bmst_run.files.stored.code_file import code_file_of
+    from bmst_run.files.tables.interleavers import read_all_interleavers
 
     limits = {"max_lost": max_lost, "blocks": blocks, "max_seconds": max_seconds}
     limits |= {"max_copies": max_copies, "max_delay": max_delay, "workers": workers}
@@ -179,8 +179,8 @@ def design(
 
 def _delay_warning(made: "Design", delay: int | None, is_measured: bool) -> dict[str, str]:
     """The worst fault of the delay. A search can miss a noiseless loss, if its frames are short."""
-    from bmst_run.analysis.noiseless import noiseless_loss_warning
-    from bmst_run.analysis.threshold import SHORT_DELAY_GAP_DB, better_delay
+    from bmst_run.analysis.convergence.noiseless import noiseless_loss_warning
+    from bmst_run.analysis.convergence.threshold import SHORT_DELAY_GAP_DB, better_delay
 
     d = 3 * made.code.memory if delay is None else delay
     if noiseless := noiseless_loss_warning(made.code, d):
@@ -236,7 +236,7 @@ def _first_rows(basic: Any) -> tuple[str, str]:
 
 
 def _described(basic: "RunCode | BinaryCode") -> str:
-    from bmst_run.analysis.spectrum import bit_error_weights
+    from bmst_run.analysis.numerics.spectrum import bit_error_weights
     from bmst_run.spec.run_code import RunCode
 
     code = f"[{basic.Q},{basic.P}]^{basic.B} over Z_{basic.q}"
@@ -286,8 +286,8 @@ def _lines(
 
 
 EPILOG = (
-    "The manual explains the rest, in docs/design.md, docs/gap.md and docs/tables.md.\n\n"
-    "Example: bmst design 3-pam --rate 3/7 --target 1e-4 -o code.json"
+    manual("The manual explains the rest", "design", "gap", "tables")
+    + "Example: bmst design 3-pam --rate 3/7 --target 1e-4 -o code.json"
 )
 
 

@@ -35,7 +35,7 @@ def edef(
     """Print the exact EDEF of an R code: equations (7) and (8)."""
     from bmst_run.analysis import edef as enumerators
     from bmst_run.analysis.edef import exact_text
-    from bmst_run.analysis.exponents import decimal_value
+    from bmst_run.analysis.numerics.exponents import decimal_value
     from bmst_run.cli.analysis_output import number_json, size_json, with_size
     from bmst_run.spec.constellations import is_name
 

@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bmst_run.cli import implementation as shared
-from bmst_run.cli import own_code
-from bmst_run.cli.grouped_help import GroupedCommand
+from bmst_run.cli import implementation as shared, own_code
+from bmst_run.cli.grouped_help import GroupedCommand, manual
 from bmst_run.cli.output import print_json, print_table, progress, say
 from bmst_run.core.errors import BmstError
 from bmst_run.files.outputs import check_folder
@@ -97,8 +96,8 @@ def _print_summary(summary: "Summary") -> None:
 
 
 EPILOG = (
-    "The manual has the laws and the rules: docs/fuzzing.md.\n\n"
-    "Example: bmst fuzz --seconds 20 -- bmst serve --arithmetic float"
+    manual("The manual has the laws and the rules", "fuzzing")
+    + "Example: bmst fuzz --seconds 20 -- bmst serve --arithmetic float"
 )
 
 

@@ -30,9 +30,9 @@ def labeling(
     as_json: JsonOption = False,
 ) -> None:
     """Find the labeling with the least memory and genie bound."""
-    from bmst_run.analysis.labeling import best_labeling
+    from bmst_run.analysis.construction.labeling import best_labeling
     from bmst_run.cli import analysis_output as output
-    from bmst_run.files.code_json import signal_set_to_json
+    from bmst_run.files.stored.code_json import signal_set_to_json
     from bmst_run.spec.rate import Rate
 
     code_rate = Rate.of(rate)

@@ -8,7 +8,7 @@ import typer
 
 from bmst_run.cli import simulation_options as shared
 from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint, resumable
-from bmst_run.cli.grouped_help import GroupedCommand, option_group
+from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
 from bmst_run.cli.long_progress import long_progress
 from bmst_run.cli.output import print_json, print_table, say, warn
 from bmst_run.cli.own_code import threshold_of
@@ -16,11 +16,11 @@ from bmst_run.core.errors import BmstError, require
 from bmst_run.files.outputs import check_output
 
 if TYPE_CHECKING:
-    from bmst_run.simulation.losses import LossPrediction
+    from bmst_run.simulation.losses.prediction import LossPrediction
 
 EPILOG = (
-    "The manual has the method, its tests and the exit status: docs/losses.md.\n\n"
-    "Example: bmst losses code.json --snr 2.8,3.1 --plot losses.png"
+    manual("The manual has the method, its tests and the exit status", "losses")
+    + "Example: bmst losses code.json --snr 2.8,3.1 --plot losses.png"
 )
 _EARLY_ENDINGS = {"time": "The time ran out (--max-seconds).", "interrupted": "Interrupted."}
 
@@ -61,7 +61,7 @@ def losses(
     as_json: shared.AsJson = False,
 ) -> None:
     """Predict lost frames and the long-run SER, where they are too rare to count."""
-    from bmst_run.simulation.losses import predict_losses
+    from bmst_run.simulation.losses.prediction import predict_losses
     from bmst_run.spec.schedule import Schedule
 
     schedule = Schedule(delay, max_iterations, threshold_of(stop_threshold))
@@ -104,7 +104,7 @@ def _check_files(
     code: Path, checkpoint: Path | None, output: Path | None, plot: Path | None
 ) -> None:
     """Refuse before the work what would fail after it."""
-    from bmst_run.simulation import figures
+    from bmst_run.simulation.output import figures
 
     if output:
         check_output(output, [code, checkpoint])
@@ -118,8 +118,8 @@ def _check_files(
 
 def _save(found: "LossPrediction", output: Path | None, plot: Path | None) -> None:
     from bmst_run.files.text import write_atomically
-    from bmst_run.simulation.figures import save_figure
-    from bmst_run.simulation.plots import loss_figure
+    from bmst_run.simulation.output.figures import save_figure
+    from bmst_run.simulation.output.plots import loss_figure
 
     def may_write(path: Path) -> bool:
         if is_kept := bool(found.problem) and path.is_file():

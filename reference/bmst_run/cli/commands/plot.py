@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.output import print_table, say
 from bmst_run.cli.signal_set_argument import as_read, takes_signal_set
 from bmst_run.core.errors import BmstError
 
 if TYPE_CHECKING:
-    from bmst_run.files.curves import OtherCurve
+    from bmst_run.files.tables.curves import OtherCurve
     from bmst_run.simulation.results import Measure, Results
     from bmst_run.spec.signal_set import SignalSet
 
@@ -52,8 +53,8 @@ def curves(
     title: Title = "",
 ) -> None:
     """Error rates with their intervals, bounds and limits."""
-    from bmst_run.files.curves import SCALES, OtherCurve
-    from bmst_run.simulation import figures, plots
+    from bmst_run.files.tables.curves import SCALES, OtherCurve
+    from bmst_run.simulation.output import figures, plots
 
     figures.image_format(output)
     results = list(map(_any_curve, files))
@@ -78,9 +79,9 @@ def curves(
 
 def _any_curve(path: Path) -> "Results | OtherCurve":
     """Our own results name their format. A pipe can be read only once, and is taken for ours."""
-    from bmst_run.files.curves import MAX_CURVE_BYTES, read_curve
+    from bmst_run.files.tables.curves import MAX_CURVE_BYTES, read_curve
     from bmst_run.files.text import read_bytes
-    from bmst_run.simulation.result_files import read_results
+    from bmst_run.simulation.output.result_files import read_results
 
     if not path.is_file():
         return read_results(path)
@@ -98,7 +99,7 @@ def capacity(
     title: Title = "",
 ) -> None:
     """The SNR that each code needs for a target, against the capacity curve."""
-    from bmst_run.simulation import figures, plots
+    from bmst_run.simulation.output import figures, plots
 
     results, measure = _read(files, output), _measure(ber)
     figures.save_figure(plots.required_snr_figure(results, target, measure, title), output)
@@ -112,15 +113,15 @@ def capacity(
 @takes_signal_set
 def constellation(signals: "SignalSet", output: Output, title: Title = "") -> None:
     """A signal set, with the symbol of each point."""
-    from bmst_run.simulation import figures, plots
+    from bmst_run.simulation.output import figures, plots
 
     figures.save_figure(plots.constellation_figure(signals, title), output)
     say(as_read(signals))
 
 
 def _read(files: list[Path], output: Path) -> "list[Results]":
-    from bmst_run.simulation.figures import image_format
-    from bmst_run.simulation.result_files import read_results
+    from bmst_run.simulation.output.figures import image_format
+    from bmst_run.simulation.output.result_files import read_results
 
     image_format(output)
     return [read_results(path) for path in files]
@@ -138,7 +139,7 @@ def register(app: typer.Typer) -> None:
     }
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
     for command, example in examples.items():
-        manual = "The manual has more, in docs/simulation.md and docs/tables.md.\n\n"
-        group.command(epilog=f"{manual}Example: {example}")(command)
+        pages = manual("The manual has more", "simulation", "tables")
+        group.command(epilog=f"{pages}Example: {example}")(command)
     summary = "Draw results and signal sets. This needs the extra `plot`."
     app.add_typer(group, name="plot", help=summary, epilog=f"Example: {examples[curves]}")

@@ -36,8 +36,8 @@ def serve(
 
 
 def _serve_native() -> None:
-    from bmst_run.engines.native_cache import library
-    from bmst_run.engines.native_operations import serve_library
+    from bmst_run.engines.twin.cache import library
+    from bmst_run.engines.twin.operations import serve_library
 
     serve_library(library(), f"bmst-run {__version__} (native)")
 

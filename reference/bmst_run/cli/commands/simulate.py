@@ -8,7 +8,7 @@ import typer
 
 from bmst_run.cli import simulation_options as shared
 from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint
-from bmst_run.cli.grouped_help import GroupedCommand, option_group
+from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
 from bmst_run.cli.output import print_json, print_table, progress, say, warn
 from bmst_run.cli.own_code import threshold_of
 from bmst_run.core.errors import BmstError
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from bmst_run.simulation.results import Point, Results
 
 EPILOG = (
-    "The manual has the rules, the results and the exit status: docs/simulation.md.\n\n"
-    "Example: bmst simulate code.json --snr -1:2:0.5 --max-frames 100 -o curve.csv"
+    manual("The manual has the rules, the results and the exit status", "simulation")
+    + "Example: bmst simulate code.json --snr -1:2:0.5 --max-frames 100 -o curve.csv"
 )
 
 
@@ -60,7 +60,7 @@ def simulate(
 ) -> None:
     """Measure error rates by Monte Carlo."""
     from bmst_run.simulation import monte_carlo
-    from bmst_run.simulation.result_files import write_results
+    from bmst_run.simulation.output.result_files import write_results
     from bmst_run.simulation.stop import Stop
     from bmst_run.spec.schedule import Schedule
 
@@ -115,7 +115,7 @@ def simulate(
 
 def _holds_more(checkpoint: Path, earlier_bytes: int, results: "Results") -> bool:
     """Whether an earlier run left frames in the checkpoint that these results lack."""
-    from bmst_run.simulation.checkpoint import recorded_frames
+    from bmst_run.simulation.running.checkpoint import recorded_frames
 
     counted = {point.snr_db: point.frames for point in results.points}
     try:
@@ -128,7 +128,7 @@ def _holds_more(checkpoint: Path, earlier_bytes: int, results: "Results") -> boo
 def _keep_earlier(output: Path, results: "Results") -> None:
     """Copy aside earlier results in this file that have frames which the new ones lack."""
     from bmst_run.files.text import write_atomically
-    from bmst_run.simulation.result_files import read_results
+    from bmst_run.simulation.output.result_files import read_results
 
     try:
         earlier = read_results(output).points if output.is_file() else ()
@@ -143,7 +143,7 @@ def _keep_earlier(output: Path, results: "Results") -> None:
 
 
 def _show(results: "Results", as_json: bool) -> None:
-    from bmst_run.simulation.result_files import results_to_json
+    from bmst_run.simulation.output.result_files import results_to_json
 
     if as_json:
         print_json(results_to_json(results))

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from bmst_run.cli.analysis_options import JsonOption
+from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.long_progress import long_progress
 from bmst_run.cli.output import print_json, print_table, say
 from bmst_run.core.errors import require
@@ -25,9 +26,9 @@ def threshold(
     as_json: JsonOption = False,
 ) -> None:
     """Estimate the SNR above which the window decoder converges, for unlimited B."""
-    from bmst_run.analysis.threshold import model_for, thresholds, usual_delays
+    from bmst_run.analysis.convergence.threshold import model_for, thresholds, usual_delays
     from bmst_run.cli.signal_set_argument import integers
-    from bmst_run.files.code_file import CodeFile
+    from bmst_run.files.stored.code_file import CodeFile
 
     system = CodeFile.read(code)
     message = "the analysis has no model of the demapper of BMST-BICM"
@@ -56,8 +57,8 @@ def _cell(decibels: float | None) -> str:
 
 
 EPILOG = (
-    "The method, its accuracy and its running time are in the manual, in docs/thresholds.md.\n\n"
-    "Example: bmst threshold code.json --delay 6,12,20"
+    manual("The method, its accuracy and its running time are in the manual", "thresholds")
+    + "Example: bmst threshold code.json --delay 6,12,20"
 )
 
 

@@ -11,7 +11,7 @@ from bmst_run.files.json_text import Json
 from bmst_run.protocol.declaration import PRECISIONS
 from bmst_run.protocol.operations import operation
 from bmst_run.protocol.record import Operation
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 Tier = Literal["quick", "standard", "full", "extended"]
 TIERS: tuple[Tier, ...] = get_args(Tier)
@@ -119,6 +119,8 @@ class Case:
     """Why it is only listed and not sent, if that is so."""
     measure: Measure | None = None
     """Runs a statistical case. It has no requests, and starts the command itself."""
+    may_lack_twin: bool = False
+    """Whether a statistical case runs without the twin, which only a poor decoder makes it ask."""
     decoders: tuple[str, ...] = ()
     """The operations of which a statistical case needs one."""
     frames: int = 1

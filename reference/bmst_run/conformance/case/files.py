@@ -11,9 +11,9 @@ from typing import Any
 
 from bmst_run.conformance.case.case import Case, Request, Tolerance
 from bmst_run.core.errors import BmstError, short_repr
-from bmst_run.files.formats import read_document, stamp
 from bmst_run.files.json_text import REAL_TEXT, Json, dumps, in_file, member
 from bmst_run.files.shipped import shipped_folder
+from bmst_run.files.stored.formats import read_document, stamp
 from bmst_run.files.text import write_atomically
 from bmst_run.protocol.declaration import PRECISIONS
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from bmst_run.core.errors import ERROR_CODES
-from bmst_run.files.formats import stamp
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.formats import stamp
 from bmst_run.protocol.declaration import PRECISIONS
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.protocol.record import OBJECTS, Member, members

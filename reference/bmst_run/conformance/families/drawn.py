@@ -17,7 +17,7 @@ from bmst_run.conformance.recipes.recipe import NOISELESS, Choices, Recipe, choi
 from bmst_run.conformance.recipes.source import OwnCode, Source
 from bmst_run.engines.frame_random import seed_of
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
 
 SELDOM_OFFERED = ("decode_trace", "two_phase_decode", "binary_decode", "fixed_decode_trace")

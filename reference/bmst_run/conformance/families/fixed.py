@@ -17,10 +17,9 @@ from bmst_run.conformance.frames.frame import deferred
 from bmst_run.conformance.frames.integer_channels import Orthogonal, orthogonal_frame
 from bmst_run.conformance.frames.plan import ABSENT, Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
-from bmst_run.conformance.model.mistakes import MISTAKES
-from bmst_run.conformance.model.mistakes import fixed as wrong
-from bmst_run.files.format_json import format_to_json
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.conformance.model.mistakes import MISTAKES, fixed as wrong
+from bmst_run.files.stored.format_json import format_to_json
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 TRACED = 3
 """So many of the plans, the first, go to `fixed_decode_trace`."""

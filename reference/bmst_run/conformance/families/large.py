@@ -31,10 +31,10 @@ from bmst_run.conformance.frames.integer_channels import WIDE_TOTALS, Orthogonal
 from bmst_run.conformance.frames.plan import Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.recipes.recipe import Recipe
-from bmst_run.files.format_json import format_to_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.format_json import format_to_json
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 OPS = {
     "run": ("encode", "decode", "receive_block"),

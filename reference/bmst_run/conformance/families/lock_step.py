@@ -14,15 +14,15 @@ from bmst_run.conformance.frames.noise import Noise
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.loss.working_point import WorkingPoint
-from bmst_run.files.code_file import CodeFile
 from bmst_run.files.json_text import Json
-from bmst_run.spec.bicm import BitMapper
+from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.constellations import pam, qam
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.variants.bicm import BitMapper
 
 FALLS_DB = ((8.0, 3.0), (2.0, -1.0), (3.0, 1.5))
 """For each long frame, its SNR in the first layer and in the last, above the Shannon limit."""

@@ -34,11 +34,11 @@ from bmst_run.conformance.model.fair_case import (
 from bmst_run.conformance.model.mistakes import MISTAKES
 from bmst_run.core.arithmetic import Precise
 from bmst_run.core.errors import BmstError
-from bmst_run.files.formats import stamp
+from bmst_run.files.stored.formats import stamp
 from bmst_run.protocol.answer import Answer
 from bmst_run.protocol.declaration import PRECISIONS
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.simulation.workers import all_cores, worker_pool
+from bmst_run.simulation.running.workers import all_cores, worker_pool
 
 SUITE_VERSION = "2.2.0"
 """The minor number rises when cases are added, and the major one if an answer changes."""

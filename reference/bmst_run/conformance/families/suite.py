@@ -17,7 +17,7 @@ from bmst_run.conformance.frames.answers import lack_of_twin
 from bmst_run.core.limits import MAX_Q
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 PATIENCE_SECONDS = 30
 """Where there is no twin, the reference answers a case of up to so much work in its place."""
@@ -55,7 +55,7 @@ def with_answerers(cases: Iterable[Case], wanted: Answerer = "twin") -> list[Cas
             return case
         if wanted == "reference" or case.work <= PATIENCE_SECONDS:
             return replace(case, answered_by="reference")
-        if case.op == "simulation":  # It needs the twin only for a decoder that misses the bound.
+        if case.may_lack_twin:
             return case
         return replace(case, withheld=f"{lack_of_twin()}. Or give --judge reference, and wait")
 

@@ -9,19 +9,19 @@ from bmst_run.conformance.case.tolerances import FLOORS
 from bmst_run.conformance.frames.streams import Stream
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.core.errors import BmstError
-from bmst_run.engines import native_requests as read
 from bmst_run.engines.frame_random import FrameRandom
 from bmst_run.engines.link import Samples
-from bmst_run.engines.native_cache import library
-from bmst_run.engines.native_decoder import NativeStream
-from bmst_run.engines.native_library import flat
-from bmst_run.engines.native_operations import native_operations
 from bmst_run.engines.reference import ReferenceStream
 from bmst_run.engines.stream import Demapper, Receiver, Target, Watcher
+from bmst_run.engines.twin import requests as read
+from bmst_run.engines.twin.cache import library
+from bmst_run.engines.twin.decoder import NativeStream
+from bmst_run.engines.twin.library import flat
+from bmst_run.engines.twin.operations import native_operations
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import reference_operations
-from bmst_run.spec.bicm import BitMapper, bits_in_label
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.variants.bicm import BitMapper, bits_in_label
 
 TWIN_DECODERS = ("decode", "bicm_decode", "receive_block", *FIXED_DECODERS, "fixed_decode_trace")
 

@@ -12,12 +12,12 @@ from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.sets import least_squared_distance
 from bmst_run.conformance.frames.system import Blocks, System, drawn
 from bmst_run.files.json_text import Json
-from bmst_run.spec.bicm import BitMapper
-from bmst_run.spec.block_code import repetition
+from bmst_run.spec.basic_codes.block_code import repetition
 from bmst_run.spec.bmst_code import BmstCode
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
+from bmst_run.spec.variants.bicm import BitMapper
 
 CERTAIN_NATS = 16
 """A signal that is heard favours the point sent over any other by at least so much."""

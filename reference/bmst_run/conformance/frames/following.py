@@ -19,8 +19,8 @@ from bmst_run.conformance.frames.frame import Frame
 from bmst_run.conformance.frames.streams import Spot, Stream, frames_in, streamed
 from bmst_run.conformance.frames.system import System
 from bmst_run.conformance.model.fair_case import Unfair, fair_case
-from bmst_run.engines import native_requests as read
 from bmst_run.engines.stream import Heard, Target, rows_of
+from bmst_run.engines.twin import requests as read
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
 

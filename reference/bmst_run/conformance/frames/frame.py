@@ -9,10 +9,10 @@ from bmst_run.conformance.case.case import Answerer, Case, Exchange, Make, Reque
 from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.streams import of_costs, streamed
 from bmst_run.conformance.frames.system import Blocks, System
-from bmst_run.files.format_json import format_to_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.format_json import format_to_json
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 BRIEF_SECONDS = 0.06
 """The reference answers a frame of so much work. The twin answers any that is longer."""

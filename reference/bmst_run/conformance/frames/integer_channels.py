@@ -8,10 +8,10 @@ from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.frame import Channel, Frame
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.system import Blocks, System, drawn
-from bmst_run.files.code_json import code_from_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.code_json import code_from_json
 from bmst_run.spec.decoder import decode
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.schedule import Schedule
 from bmst_run.spec.window import Visit
 

@@ -9,11 +9,11 @@ from bmst_run.conformance.frames.case_random import short
 from bmst_run.conformance.frames.frame import Channel
 from bmst_run.conformance.frames.system import Blocks, System
 from bmst_run.engines.frame_random import FrameRandom, seed_of
-from bmst_run.files.format_json import format_to_json, quantiser_to_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.format_json import format_to_json, quantiser_to_json
 from bmst_run.spec.channel import Reception
-from bmst_run.spec.fixed_point import FixedPoint
-from bmst_run.spec.quantiser import Quantiser
+from bmst_run.spec.fixed.fixed_point import FixedPoint
+from bmst_run.spec.fixed.quantiser import Quantiser
 from bmst_run.spec.signal_set import SignalSet
 
 TOP_WEIGHT = 2**24

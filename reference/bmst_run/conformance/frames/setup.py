@@ -16,12 +16,12 @@ from bmst_run.conformance.frames.system import Blocks, System, drawn
 from bmst_run.core import inputs
 from bmst_run.core.errors import require
 from bmst_run.core.limits import MAX_FRAME_SYMBOLS, within
-from bmst_run.files.code_file import CodeFile
-from bmst_run.files.code_json import signal_set_to_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.code_json import signal_set_to_json
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.run_code import require_run_code
 from bmst_run.spec.schedule import Schedule
 

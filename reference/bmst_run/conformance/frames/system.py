@@ -7,13 +7,13 @@ from functools import cached_property
 from typing import Any
 
 from bmst_run.engines.encoder import encode_blocks
-from bmst_run.files.code_json import code_to_json
 from bmst_run.files.json_text import Json
-from bmst_run.spec.bicm import BitMapper
+from bmst_run.files.stored.code_json import code_to_json
 from bmst_run.spec.bmst_code import BmstCode
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.interleaver import interleave, inverse
 from bmst_run.spec.run_code import RunCode
+from bmst_run.spec.variants.bicm import BitMapper
 
 Blocks = list[list[int]]
 

@@ -16,7 +16,7 @@ from bmst_run.conformance.fuzz.sampler import Sampler, dyadic
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
 
-RISING = {
+RISING: dict[str, dict[str, int]] = {
     "union_bound": {"snr_db": -1, "repetitions": -1},
     "genie_bound": {"snr_db": -1, "memory": -1, "Q": -1},
     "binary_genie_bound": {"snr_db": -1, "memory": -1},

@@ -11,12 +11,12 @@ from bmst_run.conformance.fuzz.example import Example, Property
 from bmst_run.conformance.fuzz.sampler import Sampler
 from bmst_run.conformance.fuzz.streams import drawn_example, source_for
 from bmst_run.core import limits
-from bmst_run.files.format_json import format_to_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored.format_json import format_to_json
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
-DECODERS = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
+DECODERS: tuple[str, ...] = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
 
 
 def equality(op: str, some: Sampler) -> Example:
@@ -79,4 +79,8 @@ def _equal_node(some: Sampler, format: FixedPoint) -> Json:
     return {"incoming": _costs(some, format, some.integer(1, 20), some.q())}
 
 
-INPUTS = {"fixed_demap": _demap, "fixed_plus_node": _plus_node, "fixed_equal_node": _equal_node}
+INPUTS: dict[str, Callable[[Sampler, FixedPoint], Json]] = {
+    "fixed_demap": _demap,
+    "fixed_plus_node": _plus_node,
+    "fixed_equal_node": _equal_node,
+}

@@ -11,7 +11,7 @@ from bmst_run.conformance.recipes.draws import random_recipe
 from bmst_run.conformance.recipes.recipe import NOISELESS, Choices
 from bmst_run.conformance.recipes.source import Source
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 ONE_FRAME: Choices = {"history": ("none",), "schedule": ("given",), "points": ("irregular",)}
 FOR_FRACTIONS: Choices = {"memory": (0, 1), "delay": (0, 1), "blocks": (1, 2), "iterations": (1,)}

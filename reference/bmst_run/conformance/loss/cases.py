@@ -9,7 +9,7 @@ from bmst_run.conformance.loss.large import FLOOR_SUFFIX
 from bmst_run.conformance.loss.measurement import large_cases, measure_loss
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.workers import all_cores
+from bmst_run.simulation.running.workers import all_cores
 
 HUNTS = "a decoder that needs more SNR than the reference for the same error rate"
 FLOOR_HUNTS = "an error floor above the genie-aided bound, as saturation or wrapping leaves"

@@ -10,7 +10,7 @@ from bmst_run.conformance.loss.result import Loss, Verdict
 from bmst_run.conformance.loss.waterfall import Trials
 from bmst_run.engines.engine import Engine
 from bmst_run.simulation.intervals import gamma_quantile
-from bmst_run.simulation.scheduler import Progress
+from bmst_run.simulation.running.scheduler import Progress
 
 FLOOR_SUFFIX = "-floor"
 FLOOR_FRAMES = 6

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from bmst_run.conformance.loss.waterfall import Threshold, Waterfall, scaled
 from bmst_run.engines.job import Job
-from bmst_run.files.code_file import CodeFile
-from bmst_run.files.formats import read_document, stamp, typed
 from bmst_run.files.json_text import dumps
+from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.formats import read_document, stamp, typed
 from bmst_run.files.text import write_atomically
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.spec.bmst_code import BmstCode

@@ -23,11 +23,11 @@ from bmst_run.engines.command import DEFAULT_TIMEOUT, Command
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.intervals import gamma_quantile
-from bmst_run.simulation.monte_carlo import engine_for
-from bmst_run.simulation.scheduler import Progress, Run, Scheduler
+from bmst_run.simulation.running.runner import engine_for
+from bmst_run.simulation.running.scheduler import Progress, Run, Scheduler
+from bmst_run.simulation.running.workers import worker_pool
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import Tally
-from bmst_run.simulation.workers import worker_pool
 from bmst_run.spec.randomness import SplitMix64
 
 DEFAULT_ALLOWANCE_DB = 0.25

@@ -17,11 +17,11 @@ from bmst_run.conformance.loss.working_point import WorkingPoint
 from bmst_run.core.errors import BmstError
 from bmst_run.engines.command import Command
 from bmst_run.engines.engine import Engine
-from bmst_run.engines.native import Native
 from bmst_run.engines.reference import Reference
+from bmst_run.engines.twin.engine import Native
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.scheduler import Progress
+from bmst_run.simulation.running.scheduler import Progress
 
 LONG_WORK, SHORT_WORK = 3e9, 1e8
 """For a frame at the working SNR, and one in the waterfall. `_affordable` has the unit."""
@@ -53,6 +53,7 @@ def _working_snr(point: WorkingPoint, declared: Declaration, allowance: float) -
     blocks = setup.blocks or min(blocks, declared.largest.get("L", blocks))
     hunts = "More errors at the working SNR than both the genie-aided bound and our decoder have"
     case = Case("simulation/code/working-snr", "simulation", {}, equation="(12)", hunts=hunts)
+    case = replace(case, may_lack_twin=True)
     is_promised = point.snr_db is not None or own is not None  # Then it must work at that SNR.
     method = partial(measure_errors, point, 0 if is_promised else allowance)
     return _measuring(case, point, _fitting(setup, declared, blocks), method)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
-from bmst_run.analysis.short_cycles import short_cycle_warning
+from bmst_run.analysis.construction.short_cycles import short_cycle_warning
 from bmst_run.conformance.case.case import Measurement
 from bmst_run.conformance.loss.waterfall import Trials, scaled
 from bmst_run.conformance.loss.working_point import WorkingPoint
@@ -16,7 +16,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
 from bmst_run.files.json_text import Json
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.scheduler import Progress
+from bmst_run.simulation.running.scheduler import Progress
 
 BOUND_FACTOR, TWIN_FACTOR, SPARE_ERRORS = 3, 1.5, 20
 """A frame is good with up to so many times the bound's errors, or ours, and so many more."""

@@ -21,7 +21,7 @@ from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.files.json_text import Json
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.scheduler import Progress
+from bmst_run.simulation.running.scheduler import Progress
 from bmst_run.spec.schedule import Schedule
 
 FRAMES = 32

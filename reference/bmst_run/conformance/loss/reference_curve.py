@@ -7,13 +7,13 @@ from pathlib import Path
 from statistics import NormalDist
 from typing import Self
 
-from bmst_run.files.code_file import CodeFile
-from bmst_run.files.formats import read_document, stamp
 from bmst_run.files.json_text import dumps
+from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.formats import read_document, stamp
 from bmst_run.files.text import write_atomically
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.intervals import CONFIDENCE
-from bmst_run.simulation.result_files import results_from_json, results_to_json
+from bmst_run.simulation.output.result_files import results_from_json, results_to_json
 from bmst_run.simulation.results import Point, Results
 from bmst_run.spec.schedule import Schedule
 

@@ -16,7 +16,7 @@ from bmst_run.conformance.loss.result import RELATIONS, Loss, Verdict
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.experiment import Experiment
-from bmst_run.simulation.scheduler import Progress
+from bmst_run.simulation.running.scheduler import Progress
 
 LOST_SER = 0.01
 """A frame with a larger share of wrong symbols is lost."""

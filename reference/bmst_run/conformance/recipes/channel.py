@@ -13,7 +13,7 @@ from bmst_run.conformance.recipes.impulses import Node
 from bmst_run.conformance.recipes.recipe import Recipe
 from bmst_run.engines.frame_random import FrameRandom, seed_of
 from bmst_run.files.json_text import Json
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
 
 GAPS_DB = {"working": 2, "low": -3, "high": 8, "very low": -7}

@@ -19,12 +19,12 @@ from bmst_run.conformance.recipes.recipe import Choices, Recipe
 from bmst_run.engines.frame_random import seed_of
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.bicm import BitMapper
-from bmst_run.spec.block_code import repetition
+from bmst_run.spec.basic_codes.block_code import repetition
 from bmst_run.spec.bmst_code import BmstCode
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
+from bmst_run.spec.variants.bicm import BitMapper
 
 HUNTS = "Any wrong output on a drawn stream"
 

@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 from itertools import product
 
-from bmst_run.analysis.memory import select_memory
+from bmst_run.analysis.construction.memory import select_memory
 from bmst_run.analysis.paper import PAPER_ROWS
 from bmst_run.conformance.families.small.draft import Draft
 from bmst_run.conformance.families.small.encoding import paper_name
 from bmst_run.conformance.frames.case_random import short
 from bmst_run.conformance.frames.plan import Hunts
 from bmst_run.conformance.frames.sets import GALLAGER, SETS, Points, binary32, members, points_of
-from bmst_run.conformance.model.mistakes import analysis as wrong
-from bmst_run.conformance.model.mistakes import binary_and_bicm, channel
+from bmst_run.conformance.model.mistakes import analysis as wrong, binary_and_bicm, channel
 from bmst_run.files.json_text import Json
 from bmst_run.spec.constellations import pam
 from bmst_run.spec.signal_set import SignalSet

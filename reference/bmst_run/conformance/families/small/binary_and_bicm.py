@@ -12,11 +12,16 @@ from bmst_run.conformance.families.small.nodes import Rows, certain
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.plan import ABSENT, Hunts, Plan
 from bmst_run.conformance.frames.sets import SETS, USUAL, binary32
-from bmst_run.conformance.model.mistakes import analysis, decoding, encoding, nodes
-from bmst_run.conformance.model.mistakes import binary_and_bicm as wrong
+from bmst_run.conformance.model.mistakes import (
+    analysis,
+    binary_and_bicm as wrong,
+    decoding,
+    encoding,
+    nodes,
+)
 from bmst_run.files.json_text import Json
-from bmst_run.spec import block_code
-from bmst_run.spec.bicm import BitMapper
+from bmst_run.spec.basic_codes import block_code
+from bmst_run.spec.variants.bicm import BitMapper
 
 _BASIC_CODES = {
     "repetition-2": block_code.repetition(2),

@@ -17,8 +17,7 @@ from bmst_run.conformance.families.small.nodes import Rows, certain, rescaled
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.plan import ABSENT, Plan
 from bmst_run.conformance.frames.sets import SETS, USUAL
-from bmst_run.conformance.model.mistakes import decoding as wrong
-from bmst_run.conformance.model.mistakes import encoding, nodes
+from bmst_run.conformance.model.mistakes import decoding as wrong, encoding, nodes
 from bmst_run.files.json_text import Json
 
 _WINDOWS = {

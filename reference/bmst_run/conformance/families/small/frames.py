@@ -6,8 +6,8 @@ from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.sets import Points, moderate_variance
 from bmst_run.conformance.frames.system import Blocks
-from bmst_run.files import code_json
 from bmst_run.files.json_text import Json
+from bmst_run.files.stored import code_json
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ from bmst_run.conformance.case.sizes import ALPHABETS
 from bmst_run.conformance.families.small.draft import Draft
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.plan import Hunts
-from bmst_run.conformance.model.mistakes import encoding
-from bmst_run.conformance.model.mistakes import nodes as wrong
+from bmst_run.conformance.model.mistakes import encoding, nodes as wrong
 from bmst_run.files.json_text import Json
 
 Rows = Sequence[Sequence[float]]

@@ -17,7 +17,7 @@ from bmst_run.conformance.frames.plan import ABSENT, Plan
 from bmst_run.conformance.frames.sets import GALLAGER, SETS, USUAL, Points, members
 from bmst_run.conformance.model.mistakes import binary_and_bicm, channel, decoding
 from bmst_run.files.json_text import Json
-from bmst_run.spec.bicm import BitMapper, bits_in_label
+from bmst_run.spec.variants.bicm import BitMapper, bits_in_label
 
 Requests = list[tuple[str, Json]]
 

@@ -1,0 +1,1 @@
+"""Making a code: its memory, its labeling and its interleavers."""

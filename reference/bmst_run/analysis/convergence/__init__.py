@@ -1,0 +1,1 @@
+"""Whether the window decoder converges: by EXIT analysis, and without noise."""

@@ -1,0 +1,1 @@
+"""From a user's file, in any format, to named arrays. `content.py` chooses the reader."""

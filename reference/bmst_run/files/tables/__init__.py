@@ -1,0 +1,1 @@
+"""From those arrays to what they stand for: points, interleavers, matrices and curves."""

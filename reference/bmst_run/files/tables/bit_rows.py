@@ -1,0 +1,84 @@
+"""Rows of bits from a file: a generator, a parity-check matrix, or a list of codewords."""
+
+import re
+from typing import Literal, NamedTuple
+
+from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.files.json_text import in_file
+from bmst_run.files.readers import json_arrays, source_code
+from bmst_run.files.readers.content import path_and_name, read_content
+from bmst_run.files.readers.literals import whole_number
+from bmst_run.files.readers.variable import Variable
+from bmst_run.files.readers.whole_table import by_index, whole_table
+from bmst_run.files.tables import alist
+
+MAX_ROWS_BYTES = 2**22
+
+_GRAMMARS = json_arrays.arrays, alist.arrays, source_code.arrays
+_NAMES = {"G": ("G", "generator", "trellis", "words"), "H": ("H", "parity_check", "pcm")}
+_CALLED: dict[Literal["G", "H"], str] = {
+    "G": r"G(_\w+)?|g|(?i:gen(erator)?(.?matrix)?|trellis)",
+    "H": r"H(_\w+)?|h|(?i:pcm|parity.?checks?(.?matrix)?)",
+}
+
+
+class Matrix(NamedTuple):
+    """Rows of bits, and whether the file calls them a generator G or a parity-check matrix H."""
+
+    rows: list[list[int]]
+    called: Literal["G", "H"] | None
+
+
+def read_matrix(source: str, is_parity_check: bool = False) -> Matrix:
+    """The matrix of FILE:NAME. Of FILE, it is the only one, or the one called G, or else H."""
+    path, name = path_and_name(source)
+    content = read_content(path, MAX_ROWS_BYTES, *_GRAMMARS)
+    with in_file(path):
+        usual = _NAMES["H"] if is_parity_check else _NAMES["G"] + _NAMES["H"]
+        name = content.chosen(name, f", as in {path}:{next(iter(content.arrays), '')}", *usual)
+        array = content.read(name)
+        text = name.rpartition(".")[2] + "\n" + (array.as_text() if array.is_sheet else "")
+        titles = {kind: rf"(?m)^\W*({x})\W*$|^\s*({x})\s*[=:]" for kind, x in _CALLED.items()}
+        called = next((kind for kind in _CALLED if re.search(titles[kind], text)), None)
+        return Matrix(_rows_of(array), called)
+
+
+def _rows_of(array: Variable) -> list[list[int]]:
+    table = by_index(whole_table(array))
+    rows = [[_bits(cell) for cell in row] for row in table.rows]
+    found: list[list[int]] = []
+    for i in range(_first_row(table, rows) if array.is_sheet else 0, len(rows)):
+        place = f"line {table.lines[i][0]}" if table.lines else f"row {i + 1}"
+        if "" in rows[i]:
+            stray = short_repr(table.rows[i][rows[i].index("")])
+            raise BmstError("bad_file", f"{place} holds {stray}, and not only bits")
+        found.append(list(map(int, "".join(rows[i]))))
+        if len(found[-1]) != len(found[0]):
+            message = f"{place} has {len(found[-1])} bits, but the first row has {len(found[0])}"
+            raise BmstError("bad_file", f"{message}; a spreadsheet may have dropped leading zeros")
+    require(found and found[0], "bad_file", "there is no row of bits")
+    return found
+
+
+def _bits(cell: object) -> str:
+    """The bits that a cell spells, or none."""
+    text = re.sub(r"[\s_]", "", str(cell).strip("\"'"))
+    if re.fullmatch(r"[01]+", text):
+        return text
+    bit = whole_number(cell)  # A literal such as 3'b001 does not say which bit comes first.
+    return str(bit) if bit in (0, 1) and not re.search(r"[bxh][0-9]{2}|b\"", text) else ""
+
+
+def _first_row(table: Variable, rows: list[list[str]]) -> int:
+    """Above the bits, there may be a title with numbers in it, the size, or numbered columns."""
+    length = len("".join(rows[-1])) if rows else 0
+    count = sum(all(row) and len("".join(row)) == length for row in rows)
+    for i, row in enumerate(rows):
+        numbers = list(map(whole_number, table.rows[i]))
+        is_title = 2 * numbers.count(None) >= len(row) or any(table.labels[i : i + 1])
+        is_size = len(row) <= 2 and set(numbers) <= {count, length, length - count}
+        is_header = numbers in (list(range(length)), list(range(1, length + 1)))
+        is_bits = all(row) and (len(row) != 2 or len("".join(row)) == length)
+        if is_bits or not (is_title or is_size or is_header):
+            return i
+    return len(rows)

@@ -1,0 +1,1 @@
+"""The search for a block length and a delay that meet a target at a given SNR."""

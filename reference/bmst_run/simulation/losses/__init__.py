@@ -1,0 +1,1 @@
+"""The prediction of lost frames, and of the long-run SER."""

@@ -1,0 +1,1 @@
+"""Running frames: workers, their order, and the checkpoint."""

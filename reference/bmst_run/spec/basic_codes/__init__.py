@@ -1,0 +1,1 @@
+"""Basic codes other than RUN codes: short binary codes, and their decoders."""

@@ -1,0 +1,1 @@
+"""Fixed point: formats, the rules for integer costs, and the quantiser."""

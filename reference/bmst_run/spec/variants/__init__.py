@@ -1,0 +1,1 @@
+"""Schemes that the paper only names or compares with: BMST-BICM and two-phase decoding."""
