@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from bmst_run.simulation import loss_line
-from bmst_run.simulation.loss_line import NoLine, fit
+from bmst_run.simulation.losses import line as loss_line
+from bmst_run.simulation.losses.line import NoLine, fit
 
 stats = pytest.importorskip("scipy.stats")
 optimize = pytest.importorskip("scipy.optimize")
@@ -35,6 +35,14 @@ def lines(truth, runs, snrs=SNRS, blocks=BLOCKS):
         except NoLine:
             continue
     return found
+
+
+def refusal_of(losses, blocks):
+    try:
+        fit(counts_of(SNRS, losses, blocks))
+    except NoLine as refusal:
+        return refusal
+    return None
 
 
 def most_likely(losses, start):
@@ -70,7 +78,7 @@ def test_the_p_value_agrees_with_likelihood_ratios(monkeypatch):
 
 @pytest.mark.parametrize("snr_db", [2.5, 2.7, 3.1])
 def test_the_scatter_alone_covers_a_straight_truth_95_times_in_100(snr_db, monkeypatch):
-    monkeypatch.setattr(loss_line, "BEND", 0)
+    monkeypatch.setattr(loss_line, "MOST_BEND", 0)
     rates = [line.loss_rate(snr_db) for line in lines(straight, 600)]
     assert 585 <= len(rates) < 600  # One in a hundred is refused.
     assert 0.93 < np.mean([rate.low < straight(snr_db) < rate.high for rate in rates]) < 0.975
@@ -84,6 +92,32 @@ def test_the_allowance_covers_a_truth_that_bends_beyond_the_counts():
     found = lines(bent, 200, blocks=100 * BLOCKS)
     assert np.mean([bent(3.0) < line.loss_rate(3.0).high for line in found]) > 0.95
     assert all(line.loss_rate(3.0).value < bent(3.0) / 10 for line in found)
+
+
+@pytest.mark.parametrize(("slope", "share"), [(0.4, 0.5), (1.0, 0.4), (2.0, 0.2), (8.0, 0.15)])
+def test_a_flatter_line_is_allowed_a_greater_bend(slope, share):
+    z = loss_line.LossLine(0, 3, slope, 0, 0, reach_db=1, p_value=1).z_at(3)
+    assert (z.value - z.low) / (2 * slope) == pytest.approx(share)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("share", [0.25, 1])
+def test_four_times_the_counts_mostly_lift_a_refusal_that_may_be_chance(share):
+    draw, blocks, lifted = np.random.default_rng(2), (share * BLOCKS).astype(int), []
+    for losses in draw.binomial(blocks, straight(SNRS), (5000, len(SNRS))):
+        if (first := refusal_of(losses, blocks)) and first.may_be_chance:
+            more = draw.binomial(3 * blocks, straight(SNRS))
+            lifted.append(refusal_of(losses + more, 4 * blocks) is None)
+    assert len(lifted) >= 20
+    assert np.mean(lifted) > 0.8
+
+
+def test_a_plateau_is_refused_however_well_it_is_counted():
+    snrs = np.arange(-24.0, 9, 4)
+    losses = np.round(10**6 * stats.norm.sf(2.7 + 0.01 * snrs))
+    with pytest.raises(NoLine, match="do not show that losses fall") as refusal:
+        fit(counts_of(snrs, losses, [10**6] * len(snrs)))
+    assert not refusal.value.may_be_chance
 
 
 def test_a_floor_of_losses_among_the_counts_is_refused():

@@ -8,12 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bmst_run.core.errors import BmstError
-from bmst_run.simulation import result_files
-from bmst_run.simulation.result_files import read_results, results_to_csv, write_results
+from bmst_run.simulation.output import result_files
+from bmst_run.simulation.output.result_files import read_results, results_to_csv, write_results
 from tests.files.damage import damaged
 from tests.spec.strategies import refused
 
@@ -74,6 +73,11 @@ def test_a_header_in_one_case(tmp_path, case):
 )
 def test_as_a_spreadsheet_saves_it(tmp_path, content, encoding):
     assert read(tmp_path, content, encoding) == RESULTS
+
+
+def test_a_row_of_one_number_is_left_out_with_a_warning(tmp_path, caplog):
+    assert read(tmp_path, saved([*ROWS, ["3.5"]])) == RESULTS
+    assert caplog.messages == [f"line {len(ROWS) + 1} has only one cell, and is left out"]
 
 
 def test_an_unknown_code_page_is_not_guessed(tmp_path):

@@ -7,10 +7,10 @@ from itertools import product
 import pytest
 
 from bmst_run import Schedule, design
-from bmst_run.files.code_file import code_file_of
+from bmst_run.files.stored.code_file import code_file_of
 from bmst_run.simulation.experiment import Experiment
+from bmst_run.simulation.gap.trials import PROOF_REACH, Goal, Trial, TrialRun
 from bmst_run.simulation.tally import Errors, Losses, Tally
-from bmst_run.simulation.trials import PROOF_REACH, Goal, Trial, TrialRun
 
 GOAL = Goal(3.187, 0.0091, 0.1, 40)
 SYSTEM = code_file_of(design("bpsk", "1/2", copies=8, memory=8))
@@ -22,7 +22,7 @@ def frame(errors):
 
 
 def proof(frames, risk=0.025, goal=GOAL):
-    run = TrialRun(JOB, Trial(8, 24, 0, goal.frames(risk, 8, 0, PROOF_REACH), risk), goal, None)
+    run = TrialRun(JOB, Trial(8, 24, 0, goal.frames(risk, 8, 0, PROOF_REACH), risk), goal)
     for number, errors in enumerate(frames):
         run.accept(number, frame(errors))
         if run.reason:
@@ -78,7 +78,7 @@ def test_a_frame_at_the_ceiling_is_lost_though_its_decoder_recovered():
 
 
 def test_the_progress_of_a_proof_leads_up_to_its_early_end():
-    run, needed = TrialRun(JOB, Trial(8, 24, 0, 5000, 0.025), GOAL, None), proof([0] * 999).frames
+    run, needed = TrialRun(JOB, Trial(8, 24, 0, 5000, 0.025), GOAL), proof([0] * 999).frames
     for number in range(needed // 2):
         run.accept(number, frame(0))
     assert run.share_done(0) == pytest.approx(0.5, abs=0.01)

@@ -1,6 +1,7 @@
 """The `bmst` command: its subcommands, and how it ends."""
 
 import gc
+import logging
 import os
 import sys
 import sysconfig
@@ -26,13 +27,15 @@ from bmst_run.cli.commands import (
     threshold,
     vectors,
 )
-from bmst_run.cli.output import warn
+from bmst_run.cli.grouped_help import manual
+from bmst_run.cli.output import Warnings, warn
 from bmst_run.core.errors import BmstError
 
 app = typer.Typer(
     help="The reference implementation and conformance kit for BMST-RUN codes.",
     epilog=(
-        "Exit status: 0 all is well, 1 an implementation or a file does not conform, "
+        manual("The manual starts here", "index")
+        + "Exit status: 0 all is well, 1 an implementation or a file does not conform, "
         "2 the call or its input is wrong, 130 interrupted, 141 the reader of the output went away."
         "\n\nExample: bmst check -- bmst serve --arithmetic float"
     ),
@@ -81,6 +84,7 @@ def _options(
 def main() -> None:
     """Run the command. A refusal becomes one line on standard error, and an exit status."""
     gc.set_threshold(100_000)  # A large frame is a million lists, and none is in a cycle.
+    logging.lastResort = Warnings(logging.WARNING)
     # So that `-- bmst serve` works from an environment that is not activated.
     os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
     try:

@@ -15,10 +15,10 @@ from bmst_run.core.errors import BmstError, require
 from bmst_run.core.limits import MAX_BLOCKS
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.link import Samples
-from bmst_run.spec.bicm import BitMapper
 from bmst_run.spec.bmst_code import BmstCode
-from bmst_run.spec.fixed_point import FixedPoint
+from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.schedule import Schedule
+from bmst_run.spec.variants.bicm import BitMapper
 
 Heard: TypeAlias = Callable[[int], Sequence[Any]]
 """From an edge i within the window to [n][q]: what the `+` nodes last sent the target on it."""
@@ -83,6 +83,8 @@ class Stream(ABC):
 
     def __init__(self, receiver: Receiver) -> None:
         self.receiver, self.received = receiver, 0
+        self.last_block: Any = None
+        """The likelihoods or costs of the latest block, as the decoder got them."""
 
     @property
     def finished(self) -> bool:
@@ -113,7 +115,7 @@ class Stream(ABC):
         elif len(block) != count * size:
             raise BmstError("wrong_length", f"a block has {count} rows of {size} values")
         self._push(block)
-        self.received += 1
+        self.received, self.last_block = self.received + 1, block
         return block
 
     def _check(self, block: Samples, front_end: FrontEnd) -> None:
