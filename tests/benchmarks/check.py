@@ -1,9 +1,10 @@
 """The CPU time that `bmst check` takes, its own and the implementation's together.
 
-python tests/benchmarks/check.py         the vectors, against the C example and the reference
+python tests/benchmarks/check.py         each tier, against a compiled stream, the C example and the reference
 python tests/benchmarks/check.py codes   `--code` on each of the paper's 32 codes, about 20 minutes
 """
 
+import gc
 import json
 import resource
 import subprocess
@@ -11,9 +12,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bmst_run import BmstCode, CodeFile, RunCode
+from bmst_run import BmstCode, CodeFile, RunCode, serve
 from bmst_run.analysis.paper import PAPER_ROWS
 from bmst_run.conformance.case.case import TIERS
+from bmst_run.engines.twin.library import Library
+from bmst_run.engines.twin.operations import native_operations
 
 BMST = [sys.executable, "-m", "bmst_run"]
 EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "c"
@@ -31,7 +34,8 @@ def vectors():
     print("| Implementation | `quick`, s | `standard`, s | `full`, s |\n|---|--:|--:|--:|")
     reference = [*BMST, "serve", "--arithmetic", "float"]
     for name, command, tiers in (
-        ("The C example", C_EXAMPLE, TIERS),
+        ("The stream of the C example alone", [sys.executable, __file__, "stream"], TIERS[:3]),
+        ("The C example", C_EXAMPLE, TIERS[:3]),
         ("The float reference", reference, TIERS[:1]),
     ):
         runs = [check(["--tier", tier], command) for tier in tiers]
@@ -49,6 +53,15 @@ def codes():
             print(f"{name}, {seconds:.0f} s: {report['verdict']}\n    {last}", flush=True)
 
 
+def stream():
+    """Serve only `receive_start` and `receive_block`, as most receivers do."""
+    gc.disable()
+    operations = native_operations(Library(EXAMPLE / "build" / "libbmst.so"))
+    offered = {op: operations[op] for op in ("receive_start", "receive_block")}
+    serve(offered, name="stream", precision="binary32", many_to_one=True)
+
+
 if __name__ == "__main__":
-    subprocess.run(["make", "-s", "-C", EXAMPLE], check=True)
-    codes() if sys.argv[1:] == ["codes"] else vectors()
+    if sys.argv[1:] != ["stream"]:
+        subprocess.run(["make", "-s", "-C", EXAMPLE], check=True)
+    {"codes": codes, "stream": stream}.get("".join(sys.argv[1:]), vectors)()

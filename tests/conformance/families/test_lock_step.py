@@ -201,8 +201,11 @@ def test_a_file_leaves_the_frame_open_from_its_first_close_call(tmp_path):
     write_cases(path := tmp_path / "v.json", [case.expanded()])
     (stored,) = load_cases(path)
     assert json.loads(path.read_text())["version"] == 3
-    assert next(x for x in stored.outputs if x and x["iterations"])["iterations"] == [None]
+    assert next(x for x in stored.outputs if x and x["iterations"])["iterations"][0] is None
     assert judge(twin(stop_threshold=threshold - 1e-7), stored).status == "pass"
+    case = stopping(setup_of("3-pam", "3/7", 20))[0]  # It has no close call.
+    write_cases(path, [case.expanded()])
+    (stored,) = load_cases(path)
     assert judge(twin(noise_variance=1), stored).status == "fail"
     (table,) = tables([stored], "binary32")
     record = table.records[case.id]

@@ -40,7 +40,7 @@ def test_the_first_verdict_shows_a_real_session(generated):
 
 def test_the_manual_lists_every_setting():
     page = (ROOT / "docs" / "drawn-streams.md").read_text()
-    table = page.split("## The settings")[1].split("## Which")[0]
+    table = page.split("## The settings")[1].split("† Only")[0]
     assert re.findall(r"`(\w+)`†?(?:,| \|)", table) == [each.name for each in fields(Recipe)]
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from bmst_run.cli import check_run
 from bmst_run.conformance.case.sizes import reference_seconds
+from bmst_run.conformance.run.diagnosis import Explainer
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
 from bmst_run.conformance.run.runner import in_running_order, run_cases
@@ -67,7 +68,8 @@ def test_a_child_is_awaited_past_its_time_out():
 def test_a_long_run_is_told_of_the_tiers_once(monkeypatch, capsys):
     monkeypatch.setattr(check_run, "SETTLED_SECONDS", 0)
     monkeypatch.setattr(check_run, "LONG_SECONDS", 0)
-    check_run.run(Scripted(), [case("right/small"), LIGHT, HEAVY], (), ())
+    cases, implementation = [case("right/small"), LIGHT, HEAVY], Scripted()
+    check_run.run(implementation, cases, (), Explainer(implementation), print)
     (line,) = capsys.readouterr().err.splitlines()
     assert "about 67 minutes more" in line
     assert "--tier standard about 0.04 seconds, --tier quick" in line

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache, partial
 
-from bmst_run.conformance.case.case import Case, Tier
+from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.files import LARGE
 from bmst_run.conformance.case.formats import USUAL, name_of
 from bmst_run.conformance.case.sizes import ALPHABETS
@@ -13,7 +13,8 @@ from bmst_run.conformance.families.large import at_both_sizes
 from bmst_run.conformance.frames.answers import TWIN_DECODERS
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.recipes.draws import pairwise_recipes, random_recipe
-from bmst_run.conformance.recipes.recipe import NOISELESS, Choices, Recipe, choices_for
+from bmst_run.conformance.recipes.kinds import IMPULSES, KINDS, SLOW_TO_SETTLE, TINY_KINDS, Kind
+from bmst_run.conformance.recipes.recipe import Choices, Recipe, choices_for
 from bmst_run.conformance.recipes.source import OwnCode, Source
 from bmst_run.engines.frame_random import seed_of
 from bmst_run.protocol.operations import OPERATIONS
@@ -36,70 +37,6 @@ STORED: Choices = {
     "block_length": (1, 7),
 }
 """The stored streams have fewer sizes, so that their file stays small, and no shared point."""
-
-
-@dataclass(frozen=True)
-class Kind:
-    """Some streams that are drawn alike."""
-
-    name: str
-    number: int
-    tier: Tier = "quick"
-    narrowed: Choices = field(default_factory=dict)
-    """The settings that have other choices than usual."""
-    replaces: Sequence[str] = ()
-    """The names of the retired cases for which its first stream stands."""
-
-
-_SLOW_TO_SETTLE: Choices = {
-    "snr": ("low", "very low"),
-    "gains": ("none", "none", "first only", "last only"),
-    "outliers": ("none",),
-    "history": ("none",),
-}
-_IMPULSES: Choices = {**NOISELESS, "outliers": ("impulses",), "history": ("none",)}
-_ITERATING: Choices = {"schedule": ("given",), "memory": (1, 2), "delay": (2, 4)}
-_ONE_LARGE_SIZE: Choices = {**_SLOW_TO_SETTLE, "schedule": ("given",), "gains": ("none", "fading")}
-_ONE_LARGE_SIZE = {**_ONE_LARGE_SIZE, "iterations": (2,), "memory": (1,), "delay": (1,)}
-
-
-def _kinds(is_fixed: bool) -> list[Kind]:
-    stops = {"stopping": (0, 3) if is_fixed else (2**-17, 2**-10)}
-    long_blocks = {"block_length": (10_080 if is_fixed else 4200,), "blocks": (2,)}
-    impulses = {**_IMPULSES, "schedule": ("given",), "iterations": (2,), "memory": (2,)}
-    impulses |= {"blocks": (8,), "block_length": (70,)}
-    at_once = {"delay": (0,), "rate": ((1, 3),), "blocks": (16,)}
-    return [
-        Kind("any", 12),
-        Kind("again", 1, "quick", {**NOISELESS, "history": ("dropped",)}, ["same-size-again"]),
-        Kind("noiseless", 1, "quick", NOISELESS),
-        Kind("impulses", 0 if is_fixed else 1, "quick", {**impulses, "delay": (3,)}),
-        Kind("last-impulses", 0 if is_fixed else 1, "quick", {**impulses, **at_once}),
-        Kind("longer", 8, "standard"),
-        Kind(
-            "stopping",
-            4,
-            "standard",
-            {**_SLOW_TO_SETTLE, **_ITERATING, **stops, "iterations": (20,), "blocks": (3, 6)}
-            | {"block_length": (35, 70)},
-            ["lock-step-stopping"],
-        ),
-        Kind(
-            "long-blocks",
-            1,
-            "standard",
-            {**_ONE_LARGE_SIZE, **stops, **long_blocks, "iterations": (8,), "rate": ((1, 3),)},
-            ["stops-in-time"],
-        ),
-        Kind("long-frame", 1, "standard", {**_ONE_LARGE_SIZE, "blocks": (300,)}),
-        Kind(
-            "wide-window",
-            1,
-            "standard",
-            {**_ONE_LARGE_SIZE, "memory": (9,), "delay": (20,), "blocks": (34,)}
-            | {"snr": ("high",), "iterations": (1,)},
-        ),
-    ]
 
 
 Sources = Callable[[str, int, FixedPoint | None], Source | None]
@@ -133,18 +70,16 @@ def _cases(
     source: Source, folder: str, declared: Mapping[str, int]
 ) -> Iterator[tuple[Case, Sequence[Recipe]]]:
     (q,), op = source.choices["q"], source.op
-    for kind in _kinds(bool(source.format)):
+    for kind in TINY_KINDS if op in SELDOM_OFFERED else KINDS:
         work = QUICK_WORK if kind.tier == "quick" else STANDARD_WORK
-        number = -(-kind.number // 3) if q > max(ALPHABETS) or op in SELDOM_OFFERED else kind.number
-        if op in SELDOM_OFFERED and kind.name not in ("again", "noiseless"):
-            work, number = TINY_WORK, number * (kind.name == "any")
+        work = TINY_WORK if op in SELDOM_OFFERED else work
+        number = math.ceil(kind.number / 3) if q > max(ALPHABETS) else kind.number
+        own = replace(source, decisions_only=kind.decisions_only)
         choices = {**source.choices, **kind.narrowed}
-        if op == "binary_decode":
-            choices["rate"] = source.choices["rate"]
         for index in range(number):
             seed = f"{folder}/{kind.name}-{index}"
             recipe = random_recipe(choices, _random(seed), source.affordable(work)).within(declared)
-            case = _of_kind(source, kind).case(f"{op}/drawn/{seed}", recipe, seed, kind.tier)
+            case = own.case(f"{op}/drawn/{seed}", recipe, seed, kind.tier)
             names = [name + end for name in kind.replaces for end in ("", "-with-noise")]
             former = [f"{op}/{LARGE}/{folder}/{name}" for name in names if index == 0]
             yield replace(case, former_ids=tuple(former)), [recipe]
@@ -152,10 +87,6 @@ def _cases(
 
 def _random(seed: str) -> SplitMix64:
     return SplitMix64(seed_of("recipe", seed))
-
-
-def _of_kind(source: Source, kind: Kind) -> Source:
-    return replace(source, decisions_only=kind.name in ("again", "noiseless"))
 
 
 @cache
@@ -199,12 +130,14 @@ def own_drawn_cases(op: str, own: OwnCode) -> Iterator[Case]:
     longer = {"blocks": [setup.length(setup.at_most(setup.system.m + 2))], "history": ("none",)}
     kinds = [
         Kind("any", 8, "quick", short, ["low-snr"] * bool(setup.format)),
-        Kind("impulses", 0 if setup.format else 1, "quick", {**_IMPULSES, **longer}),
+        Kind("impulses", 0 if setup.format else 1, "quick", {**IMPULSES, **longer}),
         Kind("longer", 4, "standard", longer, ["working-snr", "high-snr"] * bool(setup.format)),
-        Kind("stopping", 8, "standard", {**_SLOW_TO_SETTLE, **short}, ["lock-step-stopping"]),
+        Kind("stopping", 8, "standard", {**SLOW_TO_SETTLE, **short}, ["lock-step-stopping"]),
     ]
     for kind in kinds:
-        narrowed = {name: x for name, x in kind.narrowed.items() if name != "rate"}
+        narrowed = {
+            name: x for name, x in kind.narrowed.items() if name not in ("rate", "schedule")
+        }
         for index in range(kind.number if setup.takes_short_frames else min(kind.number, 1)):
             name = f"drawn/{kind.name}-{index}"
             seed = f"{setup.seed} {name}"

@@ -147,7 +147,7 @@ def _suits(plan: Plan, op: str) -> bool:
     """Whether the frame tries something that this operation has."""
     if plan.channel.halvings:
         return op == "receive_block"
-    return plan.encodes or OPERATIONS[op].role == "decoder"
+    return plan.decodes if OPERATIONS[op].role == "decoder" else plan.encodes
 
 
 def _exchanges(

@@ -126,6 +126,13 @@ def _all_at_once(q: int, scheme: str, top: Mapping[str, int], declared: Mapping[
 
 
 def _unstored(q: int, whole: Plan, top: Mapping[str, int]) -> Named:
+    hunts = "Blocks or tables that an encoder keeps from an earlier frame of the same size"
+    for number in range(4):
+        channel = Erasing(patterns.most, number, wiring=number // 3)
+        yield (
+            "same-size-again",
+            Plan(hunts, 2, 8, 3, shape=(1, 2, 12), channel=channel, decodes=False),
+        )
     yield "all-at-once", whole
     hunts, d = "A layer's memory that is not cleared for its next use", min(whole.m, whole.delay)
     reused = replace(whole, hunts=hunts, delay=d, L=d + 2 * whole.m + 2, encodes=False)

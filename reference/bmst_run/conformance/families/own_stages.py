@@ -9,6 +9,7 @@ from bmst_run.conformance.case.tolerances import INTEGER_ONLY, tolerance_for
 from bmst_run.conformance.families.drawn import own_source
 from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.case_random import CaseRandom
+from bmst_run.conformance.frames.following import clear_decision
 from bmst_run.conformance.frames.frame import deferred
 from bmst_run.conformance.frames.setup import LARGE_BLOCK
 from bmst_run.conformance.recipes.draws import plainest
@@ -21,9 +22,9 @@ Inputs = Iterator[tuple[str, str, Callable[[], Json]]]
 
 
 def stage_cases(own: OwnCode) -> Iterator[Case]:
-    """Each gets one block of this code. The reference answers."""
+    """Each gets one block of this code. The reference answers. Fixed point has nodes of its own."""
     system = own.setup.system
-    for op, name, given in (*_transmitter(own), *_receiver(own)):
+    for op, name, given in (*_transmitter(own), *(() if own.setup.format else _receiver(own))):
         precisions = PRECISIONS if op in INTEGER_ONLY else PRECISIONS[:-1]
         tolerance = {
             each: tolerance_for(op, "binary32" if each == "binary32" else "binary64")
@@ -107,11 +108,12 @@ def _points(own: OwnCode) -> Json:
 
 
 def _exchanges(op: str, given: Callable[[], Json], by: Answerer) -> list[Exchange]:
-    """Decisions are left out, as random priors can tie."""
-    ((request, output),) = answered([Request(op, given())])
-    return [
-        (request, {name: _as_text(x) for name, x in (output or {}).items() if name != "message"})
-    ]
+    """A decision is left open where random priors come near a tie."""
+    ((request, answer),) = answered([Request(op, given())])
+    output = {name: _as_text(x) for name, x in (answer or {}).items()}
+    if answer and "message" in answer:
+        output["message"] = list(map(clear_decision, answer["posteriors"]))
+    return [(request, output)]
 
 
 def _as_text(value: Any) -> Any:

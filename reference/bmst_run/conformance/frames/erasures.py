@@ -106,6 +106,10 @@ class Erasing:
     """The channel of a plan: which signals are heard. Its iterations suffice even for flooding."""
 
     pattern: patterns.Pattern
+    number: int = 0
+    """Selects the message."""
+    wiring: int = 0
+    """Selects the interleavers."""
     halvings: int = 0
     """Of the noise variance. Only a stream of samples is told that."""
     is_peeled: bool = True
@@ -117,8 +121,8 @@ def erased_frame(
 ) -> Frame:
     """The frame of a plan whose channel is `Erasing`."""
     erasing: Erasing = plan.channel
-    system = planned_system(plan, q, scheme, seed)
-    name = f"{name} {q} {scheme} {seed}"
+    system = planned_system(plan, q, scheme, seed + erasing.wiring)
+    name = f"{name} {q} {scheme} {seed + erasing.number}"
     message = [drawn(f"{name} {t}", range(q), system.k) for t in range(plan.L)]
     heard: patterns.Heard = [set() for _ in range(plan.L + plan.m)]
     misleading: patterns.Heard = [set() for _ in heard]

@@ -215,7 +215,7 @@ class _Run:
         ]
         rest, k = len(self.targets) - judged, self._system.k
         message = [
-            [0 if self._is_erased(t, x) else _clear_decision(row) for x, row in enumerate(rows)]
+            [0 if self._is_erased(t, x) else clear_decision(row) for x, row in enumerate(rows)]
             for t, rows in enumerate(soft)
         ]
         if real is not float:
@@ -240,6 +240,7 @@ class _Run:
         return all("gains" in x and not x["gains"][j] and any(x["received"][j]) for x, j in heard)
 
 
-def _clear_decision(posterior: list[float]) -> int | None:
+def clear_decision(posterior: list[float]) -> int | None:
+    """The most probable symbol, or None if the next is within four times the tolerance."""
     second, top = sorted(posterior)[-2:]
     return posterior.index(top) if second < top * (1 - 4 * RELATIVE) else None

@@ -76,6 +76,7 @@ def rescaled(some: Sampler, messages: list[Any]) -> list[Any]:
         if isinstance(part[0], list):
             return [scaled(inner) for inner in part]
         factor, halvings = 1 + 2 * random.below(4), random.below(49) - 24
+        factor = 1 if max(part) >= 2**21 else factor
         return [dyadic(factor * weight, halvings) for weight in part]
 
     return scaled(messages)

@@ -8,7 +8,8 @@ from bmst_run.conformance.families.suite import with_answerers
 from bmst_run.conformance.fuzz.example import Example
 from bmst_run.conformance.fuzz.sampler import SEEDS, Sampler
 from bmst_run.conformance.recipes.draws import random_recipe
-from bmst_run.conformance.recipes.recipe import NOISELESS, Choices
+from bmst_run.conformance.recipes.kinds import NOISELESS
+from bmst_run.conformance.recipes.recipe import Choices
 from bmst_run.conformance.recipes.source import Source
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
@@ -40,7 +41,7 @@ def drawn_example(source: Source, some: Sampler, narrowed: Choices | None = None
         {**source.choices, **(narrowed or {})}, some, source.affordable(QUICK_WORK)
     )
     recipe, seed = recipe.within(some.declared.largest), str(some.integer(0, SEEDS))
-    (case,) = with_answerers([source.case(f"fuzz/{source.op}", recipe, seed)])
+    (case,) = with_answerers([source.case(f"{source.op}/fuzz", recipe, seed)])
     return Example((), lambda _: (), case=case)
 
 

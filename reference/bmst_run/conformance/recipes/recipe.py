@@ -188,14 +188,3 @@ def choices_for(op: str, alphabets: Sequence[int], is_bicm: bool = False) -> dic
     if record.is_fixed:
         choices["stopping"] = (None, 0, 3, 40)
     return choices
-
-
-NOISELESS: Choices = {
-    "snr": ("very high",),
-    "gains": ("none",),
-    "outliers": ("none",),
-    "points": ("regular",),
-    "rate": ((1, 2), (1, 3), (1, 5)),
-    "blocks": (1, 2, 3, 6),
-}
-"""Narrower choices, under which each recipe `is_noiseless`."""
