@@ -1,6 +1,6 @@
 """The CPU time that `bmst check` takes, its own and the implementation's together.
 
-python tests/benchmarks/check.py         each tier, against a compiled stream, the C example and the reference
+python tests/benchmarks/check.py         each tier, against the C example and the reference
 python tests/benchmarks/check.py codes   `--code` on each of the paper's 32 codes, about 20 minutes
 """
 

@@ -21,6 +21,7 @@ FAULTS = {
     "24-bit offsets into the messages": {"message_offsets": 2**24},
     "Only 2^18 entries of a layer cleared": {"cleared_entries": 2**18},
 }
+TOGETHER = ("all-at-once", "layers-reused")
 DECLARED = Declaration("", ("receive_start", "receive_block"), "approximate")
 
 
@@ -48,6 +49,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         library = faulty.build(Path(folder))
         for name, fault in FAULTS.items():
-            light = [*catching(library, (x for x in cases if not x.is_heavy), fault)]
-            heavy = [*catching(library, (x for x in cases if x.is_heavy and x.q in (2, 4)), fault)]
+            light = [*catching(library, (x for x in cases if not x.id.endswith(TOGETHER)), fault)]
+            heavy = [
+                *catching(
+                    library, (x for x in cases if x.id.endswith(TOGETHER) and x.q in (2, 4)), fault
+                )
+            ]
             print(f"{name}: other cases {light}; heavy cases {heavy}", flush=True)

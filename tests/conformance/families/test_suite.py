@@ -65,8 +65,9 @@ def test_without_a_list_of_q_the_tier_full_has_the_heavy_cases_of_one_q():
     unlisted = replace(HELLOS["stream3"], q=None)
     full, extended = (sent(unlisted, tier) for tier in ("full", "extended"))
     assert {x.q for x in full.values() if x.is_heavy} == {4}
-    assert all(extended[id].is_heavy for id in extended.keys() - full.keys())
-    assert len(extended) - len(full) == 5 * 2
+    spared = [extended[id] for id in extended.keys() - full.keys()]
+    assert {case.q for case in spared if not case.is_heavy} == {6, 7}
+    assert sum(case.id.endswith("all-at-once") for case in spared) == 5
 
 
 def test_other_declared_sizes_give_other_ids_or_the_same_content():

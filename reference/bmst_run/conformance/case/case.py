@@ -98,7 +98,7 @@ class Case:
     is_large: bool = False
     """Whether it is of real size, so that an implementation may answer `too_large`."""
     is_heavy: bool = False
-    """Whether it is large in n, m and d together, so that it is run for fewer q."""
+    """Whether it is among those that take longest, and so is run for fewer q."""
     sizes: Mapping[str, int] = field(default_factory=dict, compare=False)
     """The largest n, m, N, d, L and iterations. By default, those that its requests name."""
     format: FixedPoint | None = field(default=None, compare=False)

@@ -10,6 +10,7 @@ from bmst_run.conformance.case.files import LARGE
 from bmst_run.conformance.case.formats import USUAL, name_of
 from bmst_run.conformance.case.sizes import ALPHABETS
 from bmst_run.conformance.families.large import at_both_sizes
+from bmst_run.conformance.families.large_plans import STORED as LARGE_SIZES
 from bmst_run.conformance.frames.answers import TWIN_DECODERS
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.recipes.draws import pairwise_recipes, random_recipe
@@ -76,6 +77,8 @@ def _cases(
         number = math.ceil(kind.number / 3) if q > max(ALPHABETS) else kind.number
         own = replace(source, decisions_only=kind.decisions_only)
         choices = {**source.choices, **kind.narrowed}
+        if source.format and kind.name == "long-blocks":  # H grows with n, and its word must too.
+            choices["block_length"] = [LARGE_SIZES["n"]]
         for index in range(number):
             seed = f"{folder}/{kind.name}-{index}"
             recipe = random_recipe(choices, _random(seed), source.affordable(work)).within(declared)

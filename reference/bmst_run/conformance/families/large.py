@@ -147,7 +147,7 @@ def _suits(plan: Plan, op: str) -> bool:
     """Whether the frame tries something that this operation has."""
     if plan.channel.halvings:
         return op == "receive_block"
-    return plan.decodes if OPERATIONS[op].role == "decoder" else plan.encodes
+    return plan.encodes or OPERATIONS[op].role == "decoder"
 
 
 def _exchanges(
@@ -159,9 +159,8 @@ def _exchanges(
     format: FixedPoint | None,
     by: Answerer,
 ) -> list[Exchange]:
-    return [
-        each for plan in own for each in _frame(name, plan, q, scheme, format).exchanges(op, by)
-    ]
+    frames = ((_frame(name, plan, q, scheme, format), plan.channel.requests) for plan in own)
+    return [each for frame, requests in frames for each in frame.exchanges(op, by)[:requests]]
 
 
 def _with_noise(op: str, name: str, plan: Plan, q: int, format: FixedPoint) -> Case:
@@ -169,7 +168,7 @@ def _with_noise(op: str, name: str, plan: Plan, q: int, format: FixedPoint) -> C
     channel = Orthogonal(amplitude=3 if plan.L == 1 else 6 + plan.m // 4)
     noisy = replace(plan, channel=channel, threshold=None)
     case = noisy_case(op, f"{name}-with-noise", noisy, q, format, f"{LARGE}/")
-    return replace(case, tier="standard", is_large=True)
+    return replace(case, tier="standard", is_large=True, is_heavy=name in HEAVY)
 
 
 def _wide_words(

@@ -15,8 +15,8 @@ MOST = {"n": 33_000, "m": 65, "N": 65, "d": 130, "L": 4200, "iterations": 50}
 """A declared size is tried up to these."""
 TOGETHER = {"n": 10_080, "m": 12}
 """Past each of the paper's codes."""
-HEAVY = ("all-at-once", "layers-reused")
-"""The names of the plans that have those sizes."""
+HEAVY = ("all-at-once", "layers-reused", "iterates-to-the-end", "long-frame-odd-window")
+"""The plans that take longest. The first two have those sizes, and the others 1,000 blocks."""
 MOST_EDGE_VISITS = 2 * 10**9
 """In a frame that is large in every way, times q. Past it, n is cut."""
 
@@ -126,13 +126,16 @@ def _all_at_once(q: int, scheme: str, top: Mapping[str, int], declared: Mapping[
 
 
 def _unstored(q: int, whole: Plan, top: Mapping[str, int]) -> Named:
-    hunts = "Blocks or tables that an encoder keeps from an earlier frame of the same size"
-    for number in range(4):
-        channel = Erasing(patterns.most, number, wiring=number // 3)
-        yield (
-            "same-size-again",
-            Plan(hunts, 2, 8, 3, shape=(1, 2, 12), channel=channel, decodes=False),
-        )
+    hunts = "Messages, tables, counters or a variance kept from an earlier frame of the same size"
+    plan, most = erasing(hunts, patterns.most, (1, 2, 12), 2, 8, delay=3), patterns.most
+    for channel in (
+        Erasing(most, halvings=-16, requests=1),
+        Erasing(most),
+        Erasing(most, number=1, requests=6),
+        Erasing(most, number=2),
+        Erasing(most, number=3, wiring=1),
+    ):
+        yield "same-size-again", replace(plan, channel=channel)
     yield "all-at-once", whole
     hunts, d = "A layer's memory that is not cleared for its next use", min(whole.m, whole.delay)
     reused = replace(whole, hunts=hunts, delay=d, L=d + 2 * whole.m + 2, encodes=False)

@@ -22,7 +22,7 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 PATIENCE_SECONDS = 30
 """Where there is no twin, the reference answers a case of up to so much work in its place."""
 UNUSUAL_Q = (6, 7)
-"""Drawn streams also have these, where no q is listed."""
+"""Where no q is listed, the quick drawn streams also have these."""
 HEAVY_Q = 4
 """For this q the heavy cases have both the most nodes and, to within 1%, the most weights."""
 
@@ -64,7 +64,10 @@ def with_answerers(cases: Iterable[Case], wanted: Answerer = "twin") -> list[Cas
 
 def _in_its_tier(case: Case, declared: Declaration) -> Case:
     """The tier `full` has the heavy cases for each q that is listed, or else for one q."""
-    is_spared = case.is_heavy and declared.q is None and case.q != HEAVY_Q
+    is_extra = (case.is_heavy and case.q != HEAVY_Q) or (
+        case.q in UNUSUAL_Q and case.tier != "quick"
+    )
+    is_spared = is_extra and declared.q is None
     return replace(case, tier="extended") if is_spared else case
 
 

@@ -110,6 +110,8 @@ class Erasing:
     """Selects the message."""
     wiring: int = 0
     """Selects the interleavers."""
+    requests: int | None = None
+    """A stream breaks off after so many."""
     halvings: int = 0
     """Of the noise variance. Only a stream of samples is told that."""
     is_peeled: bool = True

@@ -67,13 +67,17 @@ class Following:
         return [x for frame in self.frames() for x in frame.requests(self.op, with_posteriors=True)]
 
     def expected(self, case: Case, precision: str) -> Iterator[list[Exchange]]:
-        """All of each frame, and then only what rounding cannot change. That takes a second run."""
+        """All of each frame, then what rounding cannot change, and then what no floor can either.
+
+        Each of the later two takes another run of our decoder, and the last is the slowest.
+        """
         runs = [
             _Run(each, case.answered_by, _counts(each, case, i), precision)
             for i, each in enumerate(frames_in(case))
         ]
         yield self._exchanges(runs, [len(run.targets) for run in runs], float)
-        yield self._exchanges(runs, [run.stable_targets() for run in runs], float)
+        for seeks_conflicts in (False, True):
+            yield self._exchanges(runs, [x.stable_targets(seeks_conflicts) for x in runs], float)
 
     def stored(self, by: Answerer) -> list[Exchange]:
         """What a file can hold: each frame up to its first close stopping test."""
@@ -168,21 +172,21 @@ class _Run:
                 return bool(len(h) >= self._counts[t])
         return excess <= 0
 
-    def stable_targets(self) -> int:
+    def stable_targets(self, seeks_conflicts: bool = True) -> int:
         """How many targets, from the first, depend neither on rounding nor on the floor."""
         delay, stable = self._schedule.delay_for(self._system.m), len(self.targets)
 
         def stops(t: int, h: Sequence[float], heard: Heard) -> bool:
             nonlocal stable
             is_last = len(h) >= self.targets[t].iterations
-            if (is_last or len(h) == 1) and self._has_conflict(heard, delay):
+            if seeks_conflicts and (is_last or len(h) == 1) and self._has_conflict(heard, delay):
                 stable = min(stable, max(t - delay, 0))  # Those windows held it too.
             return is_last
 
         for t, other in enumerate(watched(self.frame, self._by, stops, DISTURBANCE)):
             if not self._agree(self.targets[t], other):
                 stable = min(stable, t)
-            if t - delay + 1 >= stable:
+            if t + 1 - delay * seeks_conflicts >= stable:
                 break
         return stable
 
@@ -191,8 +195,11 @@ class _Run:
         system, edges = self._system, range(min(self._system.m, delay) + 1)
         logs = [rows_of(list(map(math.log, heard(i))), system.q) for i in edges]
         for places in system.places:
-            by_value = list(zip(*(logs[i][j] for i, j in places if i in edges), strict=True))
+            messages = [logs[i][j] for i, j in places if i in edges]
+            by_value = list(zip(*messages, strict=True))
             best = max(by_value, key=sum)
+            if sum(map(max, messages)) - sum(best) <= CONFLICT_NATS:  # All other values together.
+                continue
             for other in by_value:
                 if sum(a - b for a, b in zip(other, best, strict=True) if a > b) > CONFLICT_NATS:
                     return True

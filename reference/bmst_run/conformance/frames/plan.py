@@ -33,8 +33,6 @@ class Plan:
     """The settings of the channel that draws it, such as `Erasing` or `Orthogonal`."""
     encodes: bool = True
     """Whether it tries something that an encoder has."""
-    decodes: bool = True
-    """Likewise for a decoder."""
 
     @property
     def schedule(self) -> Json:

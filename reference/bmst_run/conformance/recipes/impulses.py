@@ -9,6 +9,8 @@ floor. With any floor, and in any order of multiplication, the right value still
   symbols are known.
 """
 
+from functools import cache
+
 from bmst_run.conformance.frames.system import System
 from bmst_run.spec.randomness import SplitMix64
 
@@ -24,10 +26,12 @@ TRIES = 6
 def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix64) -> set[Node]:
     """Nodes that meet those conditions. Most give the first or the last message of a symbol."""
 
+    @cache
     def symbols_on(s: int, j: int) -> set[Symbol]:
         edges = (i for i in range(system.m + 1) if 0 <= s - i < blocks)
         return {(s - i, system.symbol_at[i][j]) for i in edges}
 
+    @cache
     def nodes_of(t: int, x: int) -> list[Node]:
         """Those in its window."""
         return [(t + i, j) for i, j in system.places[x] if i <= delay]
@@ -55,6 +59,7 @@ def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix6
             more = misled_by(*node)
             together = misled.union(more)
             is_apart = len(symbols_on(*node)) > 2 and len(together) == len(misled) + len(more)
-            if is_apart and all(is_outvoted(symbol, together) for symbol in together):
+            near = (symbol for symbol in together if symbol[0] >= t - 2 * system.m)
+            if is_apart and all(is_outvoted(symbol, together) for symbol in near):
                 impulses, misled = impulses | {node}, together
     return impulses

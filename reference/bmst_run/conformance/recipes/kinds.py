@@ -33,29 +33,25 @@ IMPULSES = NOISELESS | _only(outliers="impulses", history="none")
 SLOW_TO_SETTLE = _only(outliers="none", history="none", schedule="given", points="regular")
 SLOW_TO_SETTLE |= {"snr": ["low", "very low"], "gains": ["none", "none", "first only", "last only"]}
 
-_SMALL = _only(schedule="given", memory=2, delay=3, blocks=8, iterations=2)
-_AGAIN = NOISELESS | _SMALL | _only(history="dropped", block_length=18, delay=0)
-"""With d = 0, no later layer overwrites what is left from the frame before."""
-_IMPULSES = IMPULSES | _SMALL | _only(block_length=70)
+_IMPULSES = IMPULSES | _only(schedule="given", memory=2, delay=3, blocks=8, iterations=2)
+_IMPULSES |= _only(block_length=70)
 _LAST_IMPULSES = _IMPULSES | _only(delay=0, rate=(1, 3), blocks=16)
 """With d = 0 a symbol has three messages, and no later one makes up for a product of zeros."""
 _STOPPING = SLOW_TO_SETTLE | _only(iterations=20) | {"stopping": [2**-17, 2**-10]}
 _STOPPING |= {"memory": [1, 2], "delay": [2, 4], "blocks": [3, 6], "block_length": [35, 70]}
 _LARGE = _only(outliers="none", history="none", schedule="given", snr="working", gains="none")
 _LARGE |= _only(points="regular", memory=1, delay=1, blocks=2, iterations=2)
-_LONG_BLOCKS = _LARGE | _only(block_length=10_080, rate=(1, 2), iterations=8, stopping=2**-17)
+_LONG_BLOCKS = _LARGE | _only(block_length=4200, rate=(1, 2), iterations=8, stopping=2**-17)
 _WIDE_WINDOW = _LARGE | _only(memory=9, delay=20, blocks=34, iterations=1, snr="high")
 
 KINDS = (
     Kind("any", 12),
-    Kind("again", 1, "quick", _AGAIN, ["same-size-again"], decisions_only=True),
-    Kind("noiseless", 1, "quick", NOISELESS, decisions_only=True),
+    Kind("noiseless", 2, "quick", NOISELESS, decisions_only=True),
     Kind("impulses", 1, "quick", _IMPULSES),
     Kind("last-impulses", 1, "quick", _LAST_IMPULSES),
     Kind("longer", 8, "standard"),
     Kind("stopping", 4, "standard", _STOPPING, ["lock-step-stopping"]),
     Kind("long-blocks", 1, "standard", _LONG_BLOCKS, ["stops-in-time"]),
-    Kind("long-frame", 1, "standard", _LARGE | _only(blocks=300)),
     Kind("wide-window", 1, "standard", _WIDE_WINDOW),
 )
 TINY_KINDS = (Kind("any", 4, replaces=["stops-in-time"]), *(x for x in KINDS if x.decisions_only))

@@ -87,13 +87,13 @@ class Source:
         return [self._dropped(recipe, seed), *frames] if recipe.history == "dropped" else frames
 
     def _dropped(self, recipe: Recipe, seed: str) -> Frame:
-        """A frame that a stream breaks off before its last block. Its noise is of another size."""
-        is_known = self._is_known(recipe)
-        noisy = replace(recipe, outliers="none", snr="very low" if is_known else "working")
-        frame = self._frame(noisy, f"{seed} dropped", 2**8 if is_known else 1)
-        frame = replace(frame, unsent=int(recipe.blocks + recipe.memory > 1))
-        unjudged = [[None] * frame.system.k] * recipe.blocks
-        return replace(frame, message=unjudged, is_known=True) if is_known else frame
+        """A frame that a stream breaks off before its last block.
+
+        In lock-step it has no outliers, as a conflict in its last layers would go unseen.
+        """
+        calm = recipe if self._is_known(recipe) else replace(recipe, outliers="none", snr="working")
+        frame = self._frame(calm, f"{seed} dropped")
+        return replace(frame, unsent=int(recipe.blocks + recipe.memory > 1))
 
     def _frame(self, recipe: Recipe, seed: str, variance_factor: float = 1) -> Frame:
         random, own = SplitMix64(seed_of("frame", seed)), self.own
