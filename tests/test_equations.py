@@ -33,7 +33,7 @@ SHOWN = {
         f"{WINDOW}._update_plus_nodes",
         f"{WINDOW}._update_equal_nodes",
     ],
-    ("stopping",): ["messages:Messages.progress", f"{WINDOW}._has_settled"],
+    ("stopping",): ["messages:Messages.stopping_measure", f"{WINDOW}._has_settled"],
     ("reception",): [f"{WINDOW}._advance"],
 }
 """For the labels of each step, its functions in `spec/`."""

@@ -74,7 +74,7 @@ LIMITS = {
         ("Entries of an array or a sheet", "files.readers.variable:MAX_ENTRIES"),
         ("Bytes of a generator or a list of words", "files.tables.bit_rows:MAX_ROWS_BYTES"),
         ("Characters of a table of points", "files.tables.point_text:MAX_CHARACTERS"),
-        ("Bytes of a file of results", "simulation.output.result_files:MAX_FILE_BYTES"),
+        ("Bytes of a file of results", "simulation.output.result_files:MAX_RESULTS_BYTES"),
         ("Bytes of another simulator's curve", "files.tables.curves:MAX_CURVE_BYTES"),
         ("Points of another simulator's curve", "files.tables.curves:MAX_CURVE_POINTS"),
     ],

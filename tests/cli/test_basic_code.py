@@ -88,7 +88,7 @@ def test_a_nonlinear_code_meets_its_genie_bound_and_is_plotted(bmst):
 
 
 def test_auto_falls_back_to_the_reference(monkeypatch, caplog):
-    monkeypatch.setattr(engine_choice, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(engine_choice, "MOST_REFERENCE_SECONDS", 0)
     system = CodeFile(BmstCode.random(hadamard_coset(16, 13), 1), pam(2))
     results = simulate(system, 12, blocks=2, stop=Stop(frames=1))
     assert (results.points[0].errors, results.points[0].symbols) == (0, 26)

@@ -29,7 +29,7 @@ def no_compiler(monkeypatch):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(engine_choice, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(engine_choice, "MOST_REFERENCE_SECONDS", 0)
 
 
 @needs_compiler
@@ -69,7 +69,7 @@ def test_a_wrong_choice_is_refused(options):
 @needs_compiler
 @pytest.mark.parametrize(("first", "other"), [("native", "reference"), ("reference", "native")])
 def test_a_checkpoint_keeps_its_engine(first, other, tmp_path, monkeypatch):
-    monkeypatch.setattr(engine_choice, "PATIENCE_SECONDS", 0 if other == "native" else 1e9)
+    monkeypatch.setattr(engine_choice, "MOST_REFERENCE_SECONDS", 0 if other == "native" else 1e9)
     begun = run(engine=first, checkpoint=tmp_path / "c")
     resumed = run(frames=4, checkpoint=tmp_path / "c")
     assert resumed.implementation == begun.implementation

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from itertools import pairwise
 
 from bmst_run.engines.reference import ReferenceStream
-from bmst_run.engines.twin.trials import ANSWERS, MEASURE_TOLERANCE, P, Q, Trial
+from bmst_run.engines.twin.trials import ANSWERS, MEASURE_TOLERANCE, BuildTrial, P, Q
 from bmst_run.files.json_text import Json, dumps
 from bmst_run.files.stored.formats import stamp
 from bmst_run.files.text import write_atomically
@@ -20,18 +20,18 @@ FIXED += [(3, format) for format in ("6,4", "8,4", "6,6", "10,6", "20,8")]
 """Each kernel, each width of a lane, and each way to look up the table."""
 
 
-def small(size: int, format: str | None = None, bicm: bool = False) -> Trial:
+def small(size: int, format: str | None = None, bicm: bool = False) -> BuildTrial:
     """The rings hold d + 1 = 5 and d + 1 + m = 7 layers, and n is no multiple of 4."""
     dimension = 2 if math.isqrt(size) ** 2 == size else 1
     limit_db = round(10 * math.log10(size ** (2 * P / Q / dimension) - 1), 1)
     B = {4: 10, 8: 9}[size] if bicm else 11 if size <= 5 else 5
     snrs = round(limit_db + 5, 1), round(limit_db - 4, 1)
-    return Trial(size, B, 2, 4, 17, 6, 20 if format else 2e-3, *snrs, format, bicm)
+    return BuildTrial(size, B, 2, 4, 17, 6, 20 if format else 2e-3, *snrs, format, bicm)
 
 
-def trials() -> list[Trial]:
+def trials() -> list[BuildTrial]:
     """The small ones come first, so that a faulty build is soon refused."""
-    paper = Trial(3, 300, 6, 18, 51, 4, 1e-3, 3.6, 1.8)
+    paper = BuildTrial(3, 300, 6, 18, 51, 4, 1e-3, 3.6, 1.8)
     return [
         *map(small, FLOAT_SIZES),
         *(small(size, bicm=True) for size in (4, 8)),
@@ -41,7 +41,7 @@ def trials() -> list[Trial]:
     ]
 
 
-def answered(trial: Trial) -> Json:
+def answered(trial: BuildTrial) -> Json:
     """A trial and its answers. Its seed is raised until rounding cannot decide when to stop."""
     while True:
         targets = list(trial.targets(ReferenceStream(trial.receiver())))

@@ -82,7 +82,7 @@ def genie_bound(
     """
     signal_set = signal_set_of(signal_set)
     if isinstance(rate, BinaryCode):
-        shares = binary_shares(check_binary(signal_set, rate), checked_memory(memory))
+        shares = binary_shares(check_two_points(signal_set, rate), checked_memory(memory))
     else:
         shares = genie_shares(Rate.of(rate), checked_memory(memory))
     return _bound(signal_set, shares, decibels(snr_db), channel_of(channel), digits, route, prove)
@@ -108,7 +108,7 @@ def binary_shares(code: BinaryCode, memory: int) -> Shares:
     return {w * (memory + 1): share for w, share in bit_error_weights(code).items()}
 
 
-def check_binary(signal_set: SignalSet, code: BinaryCode) -> BinaryCode:
+def check_two_points(signal_set: SignalSet, code: BinaryCode) -> BinaryCode:
     """The code, if these points can carry it."""
     message = f"a binary basic code needs a set of 2 points, such as bpsk, not of {signal_set.q}"
     require(signal_set.q == 2, "unsupported", message)

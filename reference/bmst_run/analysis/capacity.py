@@ -164,7 +164,7 @@ def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> 
         gaussian_db = 10 * ((2 * equation.nats / signal_set.dimension).exp() - 1).log10()
         equation.refuse_slow(gaussian_db, digits + 1)
         if equation.is_costly(gaussian_db, digits + 1) and (
-            found := _limit_by_ladder(equation, gaussian_db, digits)
+            found := _limit_by_newton(equation, gaussian_db, digits)
         ):
             return found
         rough = equation.root(gaussian_db, Decimal(1), 2)
@@ -184,7 +184,7 @@ def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> 
     return refine(attempt, digits, "estimated")
 
 
-def _limit_by_ladder(equation: "_Equation", guess: Decimal, digits: int) -> Quantity | None:
+def _limit_by_newton(equation: "_Equation", guess: Decimal, digits: int) -> Quantity | None:
     """One Newton step on each finer grid. The error is taken as the last step, and the grid's own.
 
     The slope comes from a coarse grid. If that cannot tell it, there is no result.

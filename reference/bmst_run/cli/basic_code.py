@@ -50,7 +50,7 @@ def file_of(basic: str | None) -> str | None:
 
 
 def _named(family: str, K: int, N: int) -> "BinaryCode":
-    from bmst_run.spec.basic_codes.block_code import hamming, time_sharing
+    from bmst_run.spec.basic_codes.block_code import hamming, time_sharing_generator
     from bmst_run.spec.basic_codes.trellis_code import TrellisCode, hadamard_coset
 
     fits, rates = {
@@ -67,7 +67,7 @@ def _named(family: str, K: int, N: int) -> "BinaryCode":
         return TrellisCode(hamming(N - K).generator)
     repetitions, parity_checks = (1, 0) if K == 1 else (N - 1 - K, K - 1)
     common = math.gcd(repetitions, parity_checks)
-    return TrellisCode(time_sharing(N, repetitions // common, parity_checks // common))
+    return TrellisCode(time_sharing_generator(N, repetitions // common, parity_checks // common))
 
 
 def _from_file(source: str, K: int, N: int, parity_check: bool | None) -> "BinaryCode":

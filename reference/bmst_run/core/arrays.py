@@ -9,7 +9,7 @@ from typing import Any
 from bmst_run.core import inputs, point_columns
 from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_Q, within
-from bmst_run.core.point_columns import NUMBERED, Column, Columns
+from bmst_run.core.point_columns import NUMBERED, Columns, TableColumn
 
 Named = tuple[str, list[Any]]
 """The name of a column, and its entries."""
@@ -38,7 +38,7 @@ def _is_list_of_arrays(given: Any) -> bool:
 
 def _columns(given: Any) -> list[Named]:
     """The columns of a table or of an array with two axes, less those that hold only words."""
-    if inputs.is_frame(given):
+    if inputs.is_data_frame(given):
         if getattr(getattr(given, "index", None), "name", None) is not None:
             given = given.reset_index()
         named = given.items() if hasattr(given, "items") else ((x, given[x]) for x in given.columns)
@@ -69,12 +69,12 @@ def _is_word(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not re.fullmatch(r"[-+\d./e ]*\d", value))
 
 
-def _exact(name: str, entries: list[Any]) -> Column:
+def _exact(name: str, entries: list[Any]) -> TableColumn:
     """Entries that are not real numbers are left to the caller to judge."""
     texts = list(map(str, entries))
     with suppress(BmstError):
-        return Column(name, texts, [inputs.rational(x, "a coordinate") for x in entries])
-    return Column(name, texts, [])
+        return TableColumn(name, texts, [inputs.rational(x, "a coordinate") for x in entries])
+    return TableColumn(name, texts, [])
 
 
 def _doubt(columns: Columns) -> str | None:

@@ -14,7 +14,7 @@ from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import within
 from bmst_run.core.point_columns import QUADRATURE
 
-Point = tuple[Fraction, ...]
+Coordinates = tuple[Fraction, ...]
 
 NEARLY_EQUAL = 1e-6
 """Points so close, as a share of the largest coordinate, may differ only by rounding."""
@@ -134,10 +134,10 @@ def points(value: object) -> list[tuple[Any, ...]]:
     return [inputs.sequence(row, f"point {s}", max(dimension, 1)) for s, row in enumerate(given)]
 
 
-def distinct(points: Sequence[Point], many_to_one: bool) -> None:
+def distinct(points: Sequence[Coordinates], many_to_one: bool) -> None:
     """No two points are equal or, in a many-to-one mapping, not all are."""
     require(not many_to_one or len(set(points)) > 1, "repeated_point", "all the points are equal")
-    first: dict[Point, int] = {}
+    first: dict[Coordinates, int] = {}
     for symbol, point in enumerate(points):
         if first.setdefault(point, symbol) != symbol and not many_to_one:
             cause = f"symbols {first[point]} and {symbol} have the same point"
@@ -145,7 +145,7 @@ def distinct(points: Sequence[Point], many_to_one: bool) -> None:
             raise BmstError("repeated_point", f"{cause}; {advice}")
 
 
-def warn_of_twins(points: Sequence[Point]) -> None:
+def warn_of_near_duplicates(points: Sequence[Coordinates]) -> None:
     """Warn if only rounding may tell two points apart, as with the angles 0 and 2π."""
     size = max(abs(x) for point in points for x in point)
     scaled = enumerate([float(x / size) for x in point] for point in points)
@@ -195,7 +195,7 @@ def dither(value: object, q: int, length: int) -> Sequence[int]:
     return [0] * length if value is None else inputs.symbols(value, "the dither", q, length)
 
 
-def observations(reception: Any, q: int, dimension: int) -> list[tuple[Point, int, Fraction]]:
+def observations(reception: Any, q: int, dimension: int) -> list[tuple[Coordinates, int, Fraction]]:
     """The sample y, the dither w and the gain h of each symbol of a `Reception`."""
     given = samples(reception.received, dimension)
     ws, gains = dither(reception.dither, q, len(given)), inputs.flat(reception.gains)
@@ -206,7 +206,7 @@ def observations(reception: Any, q: int, dimension: int) -> list[tuple[Point, in
 
 def samples(value: Any, dimension: int) -> tuple[Any, ...]:
     """One entry for each sample, also from an array of one row, or a table with Q before I."""
-    names = [str(name).lower() for name in value.columns] if inputs.is_frame(value) else []
+    names = [str(name).lower() for name in value.columns] if inputs.is_data_frame(value) else []
     value = inputs.rows_of(value)
     if [bool(QUADRATURE.fullmatch(name)) for name in names] == [True, False]:
         value = value[:, ::-1]
@@ -221,7 +221,7 @@ def samples(value: Any, dimension: int) -> tuple[Any, ...]:
     return entries
 
 
-def _observation(sample: object, gain: object, dimension: int) -> tuple[Point, Fraction]:
+def _observation(sample: object, gain: object, dimension: int) -> tuple[Coordinates, Fraction]:
     """A sample and its real gain. A complex gain's phase is taken off the sample.
 
     For a real set, the imaginary part of a sample then holds only noise, and is dropped.

@@ -18,6 +18,10 @@ class FormerMessages:
         """Another name for `scatter`."""
         return cls.scatter(parts)
 
+    def progress(self: Any, incoming: Any) -> Any:
+        """Another name for `stopping_measure`."""
+        return self.stopping_measure(incoming)
+
 
 class FormerArithmetic:
     def confine(self: Any, weights: Any) -> None:

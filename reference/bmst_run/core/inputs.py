@@ -160,7 +160,7 @@ def is_sequence(value: object) -> bool:
     return isinstance(value, Iterable) and not unordered_or_text and getattr(value, "ndim", 1) > 0
 
 
-def is_frame(value: object) -> bool:
+def is_data_frame(value: object) -> bool:
     """Whether this is a table of pandas or the like."""
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 
@@ -169,7 +169,7 @@ def rows_of(value: Any) -> Any:
     """A table or a matrix in a form that a loop takes row by row, as it takes an array."""
     if type(value) in (list, tuple):
         return value
-    if is_frame(value):
+    if is_data_frame(value):
         return value.to_numpy()
     if hasattr(value, "toarray"):  # A sparse matrix of SciPy.
         within(math.prod(value.shape), MAX_EDGES, "the number of entries of a sparse matrix")

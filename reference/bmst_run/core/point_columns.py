@@ -32,7 +32,7 @@ def is_known(name: str) -> bool:
     return any(pattern.fullmatch(name) for pattern in (LABEL, AXIS, NUMBERED, POLAR, _SIZE))
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     """A column of numbers. Its `values` are exact, and there are none if it is complex."""
 
     name: str | None
@@ -56,7 +56,7 @@ class Column(NamedTuple):
         return found in ([*range(q)], [*range(1, q + 1)], [int(f"{s:b}") for s in range(q)])
 
 
-Columns: TypeAlias = Mapping[int, Column]
+Columns: TypeAlias = Mapping[int, TableColumn]
 """The columns of a table, by their places."""
 
 
@@ -143,6 +143,6 @@ def _by_values(columns: Columns) -> dict[int, str]:
     return found
 
 
-def _tell_rows_apart(columns: Collection[Column]) -> bool:
+def _tell_rows_apart(columns: Collection[TableColumn]) -> bool:
     rows = list(zip(*(column.values for column in columns), strict=True))
     return bool(rows) and len(set(rows)) == len(rows)

@@ -18,7 +18,7 @@ from bmst_run.protocol.answer import Answer, Breakdown, Parser
 from bmst_run.protocol.child import Child
 from bmst_run.spec.run_code import require_run_code
 
-DEFAULT_TIMEOUT = 600.0
+SIMULATION_TIMEOUT = 600.0
 GRACE_SECONDS = 5.0
 """How long past a time limit an answer may take."""
 IDLE_SECONDS = 5.0
@@ -32,7 +32,7 @@ class Command(Engine):
     """A program that speaks the protocol. `timeout` is its seconds for each answer."""
 
     command: tuple[str, ...]
-    timeout: float = DEFAULT_TIMEOUT
+    timeout: float = SIMULATION_TIMEOUT
     excuses: tuple[str, ...] = ("unsupported",)
     """The errors with which it may decline a job without having failed."""
     owner: str = field(default_factory=lambda: uuid.uuid4().hex)

@@ -61,7 +61,7 @@ class ReferenceStream(Stream):
             self._decoder.measures, self._decoder.watcher = self._measures, receiver.watcher
         self._decoded: list[DecodedBlock] = []
 
-    def _heard(self, block: Samples, front_end: FrontEnd) -> Messages:
+    def _demapped(self, block: Samples, front_end: FrontEnd) -> Messages:
         if isinstance(front_end, Converter):
             return front_end.costs(block)
         signals, unit = _signal_set(tuple(map(tuple, front_end.points))), front_end.gain_scale
@@ -97,10 +97,10 @@ class _Watched(Decoder):
             self.measures.append([])
         self.measures[-1].append(h[-1])
         if self.watcher:
-            return self.watcher(self._target, h, self._heard)
+            return self.watcher(self._target, h, self._into_target)
         return super()._has_settled(h)
 
-    def _heard(self, i: int) -> list[Any]:
+    def _into_target(self, i: int) -> list[Any]:
         messages = self._layers[self._target].into_equal[i].take(self.code.permutations[i])
         return list(chain.from_iterable(messages))
 

@@ -111,7 +111,7 @@ class Stream(ABC):
         count, size = self.receiver.shape
         if front_end is not None:
             self._check(block, front_end)
-            block = self._heard(block, front_end)
+            block = self._demapped(block, front_end)
         elif len(block) != count * size:
             raise BmstError("wrong_length", f"a block has {count} rows of {size} values")
         self._push(block)
@@ -129,7 +129,7 @@ class Stream(ABC):
         require(found == (size, count, count, count * dimension), "wrong_length", message)
 
     @abstractmethod
-    def _heard(self, block: Samples, front_end: FrontEnd) -> Any:
+    def _demapped(self, block: Samples, front_end: FrontEnd) -> Any:
         """The likelihoods or costs of these samples, as `_push` takes them."""
 
     @abstractmethod

@@ -11,14 +11,14 @@ from bmst_run.core.errors import BmstError, ErrorCode, short_repr
 from bmst_run.files.json_text import Json, dumps, loads
 from bmst_run.protocol.declaration import read_formats
 
-Operation: TypeAlias = Callable[[Json], Json]
+Handler: TypeAlias = Callable[[Json], Json]
 Precision: TypeAlias = Literal["exact", "binary64", "binary32", "approximate"]
 
 MAX_LINE_BYTES = 2**28
 
 
 def serve(
-    operations: Mapping[str, Operation],
+    operations: Mapping[str, Handler],
     *,
     name: str,
     precision: Precision = "binary64",
@@ -51,7 +51,7 @@ def serve(
 
 
 def answer(
-    operations: Mapping[str, Operation], line: bytes, real: Callable[[str], object] = float
+    operations: Mapping[str, Handler], line: bytes, real: Callable[[str], object] = float
 ) -> Json:
     """The answer to one line.
 
@@ -87,7 +87,7 @@ def _request(line: bytes, real: Callable[[str], object]) -> Json:
     return request
 
 
-def _run(operations: Mapping[str, Operation], request: Json) -> Json:
+def _run(operations: Mapping[str, Handler], request: Json) -> Json:
     op, given = request.get("op"), request.get("input", {})
     if not isinstance(op, str):
         raise BmstError("malformed_request", "a request must name its 'op'")

@@ -34,7 +34,7 @@ from bmst_run.files.json_text import Json, dumps
 from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.files.stored.code_json import signal_set_to_json
 from bmst_run.files.stored.format_text import format_text
-from bmst_run.simulation.intervals import Interval, Sample, clopper_pearson
+from bmst_run.simulation.intervals import Ends, Sample, clopper_pearson
 from bmst_run.simulation.results import Measure, Point, Results
 from bmst_run.simulation.tally import Errors, Losses, Tally
 from bmst_run.spec.basic_codes.block_code import BinaryCode
@@ -239,5 +239,5 @@ def _described(format: FixedPoint) -> str:
     return sizes if table is None else f"{sizes}, {'own' if table else 'no'} table"
 
 
-def _with_ends(name: str, rate: float, ends: Interval) -> Json:
+def _with_ends(name: str, rate: float, ends: Ends) -> Json:
     return {name: rate, f"{name}_low": ends[0], f"{name}_high": ends[1]}

@@ -30,7 +30,7 @@ UNSEEN_BURST = 10
 STAYS_LOST = 0.75
 """Frames count as staying lost if this share of the blocks after their losses is ruined."""
 
-Interval = tuple[float, float]
+Ends = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Sample:
         by_frames = errors.frame_squares + (by_bursts - count**2) / self.frames
         return max(by_frames, count * (1 - count / self.size))
 
-    def interval(self, unseen: float = UNSEEN_BURST, tail: float = TAIL) -> Interval:
+    def interval(self, unseen: float = UNSEEN_BURST, tail: float = TAIL) -> Ends:
         """The gamma interval of Fay and Feuer for the error rate, with bursts as the weights.
 
         The upper end adds one more burst: the largest seen, and at least `unseen` errors.
@@ -76,7 +76,7 @@ class Sample:
         high = gamma_quantile(count + burst, variance + burst**2, 1 - tail)
         return low / self.size, min(high / self.size, 1.0)
 
-    def interval_with_losses(self, losses: Losses | None, length: int, guessing: float) -> Interval:
+    def interval_with_losses(self, losses: Losses | None, length: int, guessing: float) -> Ends:
         """The interval of the whole error rate, in frames of `length` blocks that can be lost.
 
         The upper end allows for one more frame with the error rate of `guessing`.
@@ -126,7 +126,7 @@ def share_ruined(loss_rate: float, length: int) -> float:
     return max(1 - share_lost(loss_rate, length) / (loss_rate * length), 0.0)
 
 
-def clopper_pearson(events: int, size: int) -> Interval:
+def clopper_pearson(events: int, size: int) -> Ends:
     """The exact interval for a binomial probability.
 
     >>> [round(end, 4) for end in clopper_pearson(1, 10)]

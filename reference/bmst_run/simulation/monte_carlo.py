@@ -8,14 +8,14 @@ from pathlib import Path
 
 from bmst_run.analysis.construction.design import Design
 from bmst_run.core.errors import BmstError
-from bmst_run.engines.command import DEFAULT_TIMEOUT
+from bmst_run.engines.command import SIMULATION_TIMEOUT
 from bmst_run.engines.engine import Engine
 from bmst_run.files.stored.code_file import CodeFile, code_file_from
 from bmst_run.files.stored.format_text import format_of, format_text
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.results import Results
 from bmst_run.simulation.running.runner import opened_runner
-from bmst_run.simulation.running.scheduler import Progress, Run
+from bmst_run.simulation.running.scheduler import Progress, SnrRun
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
 from bmst_run.spec.fixed.fixed_point import FixedPoint
@@ -52,7 +52,7 @@ def simulate(
     two_phase: bool = False,
     engine: str = "auto",
     command: Sequence[str | Path] = (),
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float = SIMULATION_TIMEOUT,
     executor: Executor | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
@@ -93,7 +93,7 @@ def simulate(
     fixed = None if format is None else format_of(format)
     schedule = system.with_delay(schedule or Schedule())
     experiment = Experiment(system, blocks, schedule, seed, fixed, two_phase)
-    runs = [Run(experiment.job(snr), limits) for snr in snrs]
+    runs = [SnrRun(experiment.job(snr), limits) for snr in snrs]
     how = engine, executor, scheduler, workers, checkpoint, command, timeout
     with opened_runner(runs, experiment.parameters, *how) as runner:
         line = _command_line(path, snrs, experiment, limits, runner.engine)

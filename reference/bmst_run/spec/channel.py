@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from bmst_run.core import checks, inputs
 from bmst_run.core.arithmetic import Arithmetic, Float, arithmetic_of
-from bmst_run.core.checks import Point
+from bmst_run.core.checks import Coordinates
 from bmst_run.core.column import columns
 from bmst_run.core.errors import ErrorCode, require, short_repr
 from bmst_run.spec.constellations import AnySignalSet, signal_set_of
@@ -41,7 +41,7 @@ class Reception:
 
 def modulate(
     signal_set: AnySignalSet, symbols: Iterable[int], dither: Iterable[int] | None = None
-) -> list[Point]:
+) -> list[Coordinates]:
     """The mapping: symbol c with dither w is sent as φ(c + w mod q).
 
     >>> modulate([-1, 0, 1], symbols=[0, 2], dither=[1, 1])
@@ -97,7 +97,7 @@ def demap(
 
 
 def log_likelihoods(
-    points: Sequence[Point], y: Point, w: int, h: Fraction, variance: Fraction
+    points: Sequence[Coordinates], y: Coordinates, w: int, h: Fraction, variance: Fraction
 ) -> list[Fraction]:
     """The exponents of equation (4), -|y - h φ(v + w)|² / 2σ², shifted so that the largest is 0.
 

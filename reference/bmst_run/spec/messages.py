@@ -1,12 +1,12 @@
 """Messages, and the algebra that the decoder runs over.
 
-    uniform      the message that says nothing
-    a * b        the product: what two independent messages about one symbol say together
-    a + b        the convolution: the message about A + B modulo q
-    -a           the negation: the message about -A modulo q
-    fit          a product, as an edge can carry it
-    decisions    the most probable symbols
-    progress     what the stopping rule watches
+    uniform            the message that says nothing
+    a * b              the product: what two independent messages about one symbol say together
+    a + b              the convolution: the message about A + B modulo q
+    -a                 the negation: the message about -A modulo q
+    fit                a product, brought into the range that an edge can carry
+    decisions          the most probable symbols
+    stopping_measure   the number whose change the stopping rule tests
 
 Here a message is q weights that sum to 1, under the rules of `weight_rules.py`. In `fixed_point.py`
 it is q integer costs.
@@ -122,7 +122,7 @@ class Messages(FormerMessages):
         kind = arithmetic_of(arithmetic)
         return Messages.normalised(columns(llr.to_weights(llrs, kind), 2), kind)
 
-    def progress(self, incoming: Sequence[Self]) -> Number:
+    def stopping_measure(self, incoming: Sequence[Self]) -> Number:
         """The entropy h = -(1/n) Σ_j ln Σ_c likelihood_j(c) S_j(c). S is the sum of `incoming`."""
         evidence = total(rules.product(self.weight, total(incoming).weight)).nonzero()
         return -total(map(self.arithmetic.log, evidence)) / len(self)

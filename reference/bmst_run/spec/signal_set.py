@@ -44,7 +44,7 @@ class SignalSet:
         inputs.store(self, points=exact, name=name, many_to_one=many_to_one)
         checks.distinct(self.rational_points, many_to_one)
         if not many_to_one and checks.has_floats(points):
-            checks.warn_of_twins(self.rational_points)
+            checks.warn_of_near_duplicates(self.rational_points)
 
     @property
     def q(self) -> int:

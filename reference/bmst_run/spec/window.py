@@ -118,7 +118,7 @@ class SlidingWindow:
                 if self._observer:
                     self._observer(Visit(t, iteration, s, plus, equal))
             if self._threshold is not None:
-                h.append(target.likelihoods.progress(list(self._into_plus(t).values())))
+                h.append(target.likelihoods.stopping_measure(list(self._into_plus(t).values())))
                 if self._has_settled(h):
                     break
         posteriors = target.posteriors.fit()

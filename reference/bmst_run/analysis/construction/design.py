@@ -4,7 +4,7 @@ import logging
 import math
 from dataclasses import dataclass, replace
 
-from bmst_run.analysis.bounds import check_binary, checked_memory
+from bmst_run.analysis.bounds import check_two_points, checked_memory
 from bmst_run.analysis.construction.labeling import BestLabeling, best_labeling
 from bmst_run.analysis.construction.memory import MemoryChoice, bound_across, genie, select_memory
 from bmst_run.analysis.construction.own_tables import OwnTables
@@ -162,7 +162,7 @@ def _binary_code(
     if search or bicm:
         option = "--bicm" if bicm else "--search-labeling"
         raise BmstError("unsupported", f"{option} is for RUN codes, and not for other basic codes")
-    return check_binary(signal_set, rate)
+    return check_two_points(signal_set, rate)
 
 
 def _copied(basic: RunCode | BinaryCode, copies: int) -> RunCode | BinaryCode:

@@ -20,7 +20,7 @@ from bmst_run.analysis.construction.memory import (
 )
 from bmst_run.analysis.numerics.craig import craig_bound
 from bmst_run.analysis.numerics.geometry import Distances, Spectrum, distances, linear
-from bmst_run.analysis.proof.craig import Deal, enclosed_bound
+from bmst_run.analysis.proof.craig import Assignment, enclosed_bound
 from bmst_run.analysis.quantity import Quantity, estimate, working_digits
 from bmst_run.core import inputs
 from bmst_run.spec.channel import Channel, channel_of
@@ -150,7 +150,7 @@ def _memory_of(
     rate: object,
     target: object,
     channel: Channel,
-    proven_deal: Deal | None,
+    proven_assignment: Assignment | None,
 ) -> MemoryChoice:
     table = distances(signal_set)
 
@@ -164,12 +164,14 @@ def _memory_of(
         return shannon_limit(signal_set, rate, channel, digits=digits)
 
     wanted = inputs.target(target)
-    if not proven_deal:
+    if not proven_assignment:
         return least_memory(bound, limit, wanted, affordable_digits(signal_set, channel))
 
     def proven(memory: int, snr_db: Decimal, digits: int) -> Quantity:
         shares = genie_shares(Rate.of(rate), memory)
-        return enclosed_bound(signal_set, shares, Fraction(snr_db), channel, digits, proven_deal)
+        return enclosed_bound(
+            signal_set, shares, Fraction(snr_db), channel, digits, proven_assignment
+        )
 
     enclosure = limit_to(signal_set, Rate.of(rate), channel)
     return proven_memory(bound, proven, enclosure, wanted, PROOF_PLACES[channel])

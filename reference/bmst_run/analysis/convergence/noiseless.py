@@ -27,7 +27,7 @@ from bmst_run.spec.run_code import RunCode
 
 STEP_TIME = 0.5
 """The time of an iteration, in slides of the window, if the stopping rule allows only two."""
-MOST_ENTRIES = 10**6
+MOST_ANALYSED_ENTRIES = 10**6
 """A code with more interleaver entries is not analysed."""
 
 Graph = list[list[int]]
@@ -44,7 +44,7 @@ def noiseless_loss_warning(code: BmstCode, delay: int, only_if_sure: bool = Fals
     """
     basic, memory = code.basic, code.memory
     has_uncoded = isinstance(basic, RunCode) and basic.rate.N == 1
-    if not has_uncoded or memory < 2 or basic.n * memory > MOST_ENTRIES:
+    if not has_uncoded or memory < 2 or basic.n * memory > MOST_ANALYSED_ENTRIES:
         return None
     if not doubt_grows(code, delay, 0 if only_if_sure else STEP_TIME):
         return None

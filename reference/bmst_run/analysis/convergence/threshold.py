@@ -34,7 +34,7 @@ STEADY = 1e-3
 """Two entropies count as equal within this share of the channel's."""
 STEP, MOST_STEPS = 0.0025, 2047
 """The grid of the search, in the logarithm of the channel's odds of entropy to information."""
-MOST_RUNS = 1 + MOST_STEPS.bit_length()
+RUNS_PER_DELAY = 1 + MOST_STEPS.bit_length()
 """The runs of the analysis that `_least` needs for one delay."""
 SHORT_DELAY_GAP_DB = 0.5
 MOST_WARNED_MEMORY, MOST_WARNED_POINTS = 16, 64
@@ -97,7 +97,7 @@ def thresholds(
 
         def report(targets: int) -> None:
             if on_progress:
-                on_progress(delay, (before + targets / (MOST_TARGETS + 1)) / MOST_RUNS)
+                on_progress(delay, (before + targets / (MOST_TARGETS + 1)) / RUNS_PER_DELAY)
 
         return converges(chain(entropy(steps)), delay, iterations, report)
 

@@ -11,7 +11,7 @@ from bmst_run.analysis.limits import MAX_COUPLED_DIMENSIONS
 from bmst_run.analysis.numerics.geometry import (
     DISTANCE_DIGITS,
     POINT_DIGITS,
-    Point,
+    UnitPoint,
     distances,
     squared_distance,
     unit_points,
@@ -25,7 +25,7 @@ from bmst_run.spec.signal_set import SignalSet
 class Factor:
     """Equally likely points, centred on their mean, with the sizes that choose their grid."""
 
-    points: tuple[Point, ...]
+    points: tuple[UnitPoint, ...]
     entropy: Decimal
     """In nats."""
     power: Decimal
@@ -62,7 +62,7 @@ def factors(signal_set: SignalSet) -> tuple[Factor, ...]:
         return tuple(map(_factor, spans))
 
 
-def _independent_parts(points: Sequence[Point]) -> Iterator[Sequence[Point]]:
+def _independent_parts(points: Sequence[UnitPoint]) -> Iterator[Sequence[UnitPoint]]:
     """Take off each axis that is independent of all the others, as both axes of square QAM are."""
     joint = Counter(points)
     for axis in range(len(points[0]) if len(points[0]) > 1 else 0):
@@ -76,12 +76,12 @@ def _independent_parts(points: Sequence[Point]) -> Iterator[Sequence[Point]]:
     yield points
 
 
-def _centred(points: Sequence[Point]) -> list[Point]:
+def _centred(points: Sequence[UnitPoint]) -> list[UnitPoint]:
     mean = [sum(axis) / len(points) for axis in zip(*points, strict=True)]
     return [tuple(x - m for x, m in zip(point, mean, strict=True)) for point in points]
 
 
-def _in_own_span(points: list[Point]) -> list[Point]:
+def _in_own_span(points: list[UnitPoint]) -> list[UnitPoint]:
     """The points on the axes of Gram and Schmidt, if fewer axes are enough."""
     rest = points
     columns: list[list[Decimal]] = []
@@ -97,11 +97,11 @@ def _in_own_span(points: list[Point]) -> list[Point]:
     return points
 
 
-def _dot(a: Point, b: Point) -> Decimal:
+def _dot(a: UnitPoint, b: UnitPoint) -> Decimal:
     return sum((x * y for x, y in zip(a, b, strict=True)), Decimal(0))
 
 
-def _factor(points: list[Point]) -> Factor:
+def _factor(points: list[UnitPoint]) -> Factor:
     q, copies = len(points), Counter(points)
     rows = [[squared_distance(a, b) for b in copies] for a in copies]
     pairs = sorted(combinations(range(len(rows)), 2), key=lambda pair: rows[pair[0]][pair[1]])

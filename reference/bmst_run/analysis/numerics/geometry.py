@@ -13,7 +13,7 @@ from bmst_run.core.arithmetic import Precise
 from bmst_run.core.errors import BmstError
 from bmst_run.spec.signal_set import SignalSet
 
-Point = tuple[Decimal, ...]
+UnitPoint = tuple[Decimal, ...]
 Spectrum = tuple[int, ...]
 """The distances of one error e for w = 0..q-1, as sorted indices into `Distances.squares`."""
 
@@ -27,13 +27,13 @@ def linear(snr_db: Fraction | Decimal) -> Decimal:
     return (Decimal(10).ln() * decibels / 10).exp()
 
 
-def squared_distance(a: Point, b: Point) -> Decimal:
+def squared_distance(a: UnitPoint, b: UnitPoint) -> Decimal:
     """|a - b|², at the working precision."""
     return sum(((x - y) * (x - y) for x, y in zip(a, b, strict=True)), Decimal(0))
 
 
 @lru_cache(maxsize=64)
-def unit_points(signal_set: SignalSet) -> tuple[Point, ...]:
+def unit_points(signal_set: SignalSet) -> tuple[UnitPoint, ...]:
     """The points in units of the noise's standard deviation at 0 dB, by equation (3)."""
     arithmetic = Precise(POINT_DIGITS)
     sigma = arithmetic.context.sqrt(signal_set.noise_variance(0, arithmetic))

@@ -35,7 +35,7 @@ from bmst_run.analysis.quantity import Quantity
 from bmst_run.spec.channel import Channel
 from bmst_run.spec.signal_set import SignalSet
 
-Deal = Literal["own", "even", "sorted"]
+Assignment = Literal["own", "even", "sorted"]
 """How the distances go to the errors: by the labeling, or at best or at worst for any labeling."""
 Spectra = Counter[frozenset[tuple[int, int]]]
 """For each error, pairs (index of a squared distance, how often it occurs). Equal ones count."""
@@ -47,12 +47,12 @@ def enclosed_bound(
     snr_db: Fraction,
     channel: Channel,
     digits: int,
-    deal: Deal = "own",
+    assignment: Assignment = "own",
 ) -> Quantity:
     """Σ share · (the union bound of the R code of length N), for any set in any dimension."""
 
     def formula(context: Intervals) -> Interval:
-        squares, spectra = _spectra(signal_set, deal, context)
+        squares, spectra = _spectra(signal_set, assignment, context)
         snr = linear_interval(snr_db, context)
         exponents = [square * snr / 8 for square in squares]
         weights = {n: enclose(share, context) for n, share in shares.items()}
@@ -96,24 +96,24 @@ def craig_integral(g: Callable[[Interval], Interval], context: Intervals, digits
 
 @lru_cache(maxsize=16)
 def _spectra(
-    signal_set: SignalSet, deal: Deal, context: Intervals
+    signal_set: SignalSet, assignment: Assignment, context: Intervals
 ) -> tuple[list[Interval], Spectra]:
     """Distances share an index only if their intervals are the same."""
     q, squares = signal_set.q, _squares(signal_set, context)
-    if deal == "own":
-        hands = [[squares[w, (w + e) % q] for w in range(q)] for e in range(1, q)]
-    elif deal == "even":
-        hands = [list(squares.values())]
+    if assignment == "own":
+        groups = [[squares[w, (w + e) % q] for w in range(q)] for e in range(1, q)]
+    elif assignment == "even":
+        groups = [list(squares.values())]
     else:
         # The k-th least distance lies between the k-th least lower and upper ends.
         lows, highs = sorted(x.a for x in squares.values()), sorted(x.b for x in squares.values())
         rising = list(map(hull, lows, highs))
-        hands = [rising[start : start + q] for start in range(0, len(rising), q)]
+        groups = [rising[start : start + q] for start in range(0, len(rising), q)]
     index: dict[object, int] = {}
     spectra: Spectra = Counter()
-    for hand in hands:
-        counts = Counter(index.setdefault(x._mpi_, len(index)) for x in hand)
-        spectra[frozenset(counts.items())] += (q - 1) // len(hands)
+    for group in groups:
+        counts = Counter(index.setdefault(x._mpi_, len(index)) for x in group)
+        spectra[frozenset(counts.items())] += (q - 1) // len(groups)
     return [context.make_mpf(ends) for ends in index], spectra
 
 

@@ -72,7 +72,7 @@ def _change_in_h(frame: Frame, format: FixedPoint) -> int:
 
     def watch(visit: Visit) -> None:
         if visit.layer == visit.target == 0:
-            H[visit.iteration] = (sent := visit.equal[0]).progress([sent])
+            H[visit.iteration] = (sent := visit.equal[0]).stopping_measure([sent])
 
     decode(frame.system.code, given["costs"], Schedule(given["delay"], 2, None), format, watch)
     return abs(H[2] - H[1])

@@ -20,7 +20,7 @@ SHOWN_CHARACTERS = 2000
 
 
 def property_tests(
-    operations: Mapping[str, server.Operation] | None = None,
+    operations: Mapping[str, server.Handler] | None = None,
     *,
     precision: server.Precision = "binary64",
     q: Iterable[int] | None = None,
@@ -31,7 +31,7 @@ def property_tests(
     formats: Iterable[object] | None = None,
     examples: int = 25,
     seed: int = 0,
-    handlers: Mapping[str, server.Operation] | None = None,
+    handlers: Mapping[str, server.Handler] | None = None,
 ) -> Callable[[Property], None]:
     """A pytest function with one test for each law of `bmst fuzz` on each of these operations.
 

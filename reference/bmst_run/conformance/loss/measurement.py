@@ -19,12 +19,12 @@ from bmst_run.conformance.loss.result import RELATIONS, Loss, Verdict
 from bmst_run.conformance.loss.waterfall import measure_waterfall
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
-from bmst_run.engines.command import DEFAULT_TIMEOUT, Command
+from bmst_run.engines.command import SIMULATION_TIMEOUT, Command
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.intervals import gamma_quantile
 from bmst_run.simulation.running.runner import engine_for
-from bmst_run.simulation.running.scheduler import Progress, Run, Scheduler
+from bmst_run.simulation.running.scheduler import Progress, Scheduler, SnrRun
 from bmst_run.simulation.running.workers import worker_pool
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import Tally
@@ -68,7 +68,7 @@ def measure_loss(
     *,
     allowance_db: float = DEFAULT_ALLOWANCE_DB,
     seed: int = 0,
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float = SIMULATION_TIMEOUT,
     workers: int | None = None,
     on_progress: Progress | None = None,
 ) -> Loss:
@@ -167,7 +167,7 @@ def _text(curve: ReferenceCurve, loss: float) -> str:
     return f"{'over' if loss > 0 else 'under'} {curve.snr_db - end.snr_db:g}"
 
 
-class _PairedRun(Run):
+class _PairedRun(SnrRun):
     """Takes the stored frames in a given order, and stops at the first look that decides."""
 
     def __init__(self, job: Job, curve: ReferenceCurve, order: list[int], allowance: float) -> None:

@@ -23,7 +23,7 @@ from bmst_run.protocol.declaration import PRECISIONS, Declaration, read_formats
 class InProcess:
     """Python functions, asked just as `serve` would ask them. Their exceptions are not caught."""
 
-    operations: Mapping[str, server.Operation]
+    operations: Mapping[str, server.Handler]
     declaration: Declaration
     real: Callable[[str], object] = float
 
@@ -53,9 +53,9 @@ def declaration_of(
 
 
 def either(
-    operations: Mapping[str, server.Operation] | None,
-    handlers: Mapping[str, server.Operation] | None,
-) -> Mapping[str, server.Operation]:
+    operations: Mapping[str, server.Handler] | None,
+    handlers: Mapping[str, server.Handler] | None,
+) -> Mapping[str, server.Handler]:
     """The functions under test, which an argument of either name may give."""
     if (operations is None) == (handlers is None):
         raise BmstError("invalid_value", "give the functions once: as operations, or as handlers")
@@ -63,7 +63,7 @@ def either(
 
 
 def vector_tests(
-    operations: Mapping[str, server.Operation] | None = None,
+    operations: Mapping[str, server.Handler] | None = None,
     *,
     precision: server.Precision = "binary64",
     q: Iterable[int] | None = None,
@@ -75,7 +75,7 @@ def vector_tests(
     quick: bool = False,
     formats: Iterable[object] | None = None,
     tier: Tier = "standard",
-    handlers: Mapping[str, server.Operation] | None = None,
+    handlers: Mapping[str, server.Handler] | None = None,
 ) -> Callable[[Case], None]:
     """A pytest function with one test for each case that the arguments, those of `serve`, cover.
 

@@ -18,7 +18,7 @@ from bmst_run.engines.stream import Demapper, Receiver, rows_of
 from bmst_run.engines.twin.decoder import NativeStream, demap
 from bmst_run.engines.twin.library import Library, flat
 from bmst_run.engines.twin.sender import send
-from bmst_run.engines.twin.trials import Trial, stored_trials
+from bmst_run.engines.twin.trials import BuildTrial, stored_trials
 from bmst_run.engines.twin.two_phase import TwoPhaseStream
 from bmst_run.files.json_text import Json
 from bmst_run.files.shipped import shipped_folder
@@ -45,7 +45,7 @@ def first_failure(library: Library) -> str | None:
     return None if sends_alike(library, _fading_job(), 0) else "the random streams"
 
 
-def failure_on(library: Library, trial: Trial, answers: list[Json]) -> str | None:
+def failure_on(library: Library, trial: BuildTrial, answers: list[Json]) -> str | None:
     """The first thing in which this build differs from the reference on a noisy frame."""
     frame = f"the noisy frame with {trial.name}"
     try:

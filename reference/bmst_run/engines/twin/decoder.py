@@ -69,7 +69,7 @@ class NativeStream(Stream):
         """The C decoder."""
         return require(self._open, "no_frame", "the frame is closed")
 
-    def _heard(self, block: Samples, front_end: FrontEnd) -> "array[Any]":
+    def _demapped(self, block: Samples, front_end: FrontEnd) -> "array[Any]":
         gains = None if block.gains is None else typed("d", block.gains)
         block = Samples(typed("i", block.dither), typed("d", block.samples), gains)
         if isinstance(front_end, Converter):

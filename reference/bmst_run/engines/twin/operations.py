@@ -17,7 +17,7 @@ from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.variants.bicm import BitMapper, bits_in_label
 
 
-def native_operations(library: Library, measures: bool = False) -> dict[str, server.Operation]:
+def native_operations(library: Library, measures: bool = False) -> dict[str, server.Handler]:
     """A function from input to output for each operation that the twin offers.
 
     They share one open frame. Bad input raises BmstError. With `measures`, an output that has
@@ -64,7 +64,7 @@ class _Operations(FixedOperations):
         signals, count = self._signals(request), read.length(request, "received")
         (variance,) = read.table(request, "noise_variance", "d")
         return {
-            "likelihoods": rows_of(self._heard(signals, variance, count, request), signals.size)
+            "likelihoods": rows_of(self._demapped(signals, variance, count, request), signals.size)
         }
 
     def run_siso(self, request: Json) -> Json:
@@ -112,7 +112,7 @@ class _Operations(FixedOperations):
 
     def receive_block(self, request: Json) -> Json:
         stream = self._taken_frame(is_fixed=False)
-        return self._fed(stream, self._heard(*self._channel, stream.receiver.shape[0], request))
+        return self._fed(stream, self._demapped(*self._channel, stream.receiver.shape[0], request))
 
     def bicm_map(self, request: Json) -> Json:
         count = read.length(request, "bits")
@@ -166,7 +166,9 @@ class _Operations(FixedOperations):
         require(are_distinct or request.get("many_to_one") is True, "repeated_point", message)
         return _Signals(size, dimension, members)
 
-    def _heard(self, signals: _Signals, variance: float, count: int, block: Json) -> "array[float]":
+    def _demapped(
+        self, signals: _Signals, variance: float, count: int, block: Json
+    ) -> "array[float]":
         dither = read.table(block, "dither", "i", count)
         received = self._reals(block, "received", count, signals.dimension)
         gains = read.optional_table(block, "gains", self._library.real, count)

@@ -44,7 +44,7 @@ MEASURE_TOLERANCE = 2e-5
 
 
 @dataclass(frozen=True)
-class Trial:
+class BuildTrial:
     """A frame of the code [7,3]^B on `size` points. With `bicm`, the code is binary."""
 
     size: int
@@ -149,10 +149,10 @@ class Trial:
         return None if _follows_its_posteriors(target) else "the decisions"
 
 
-def stored_trials() -> list[tuple[Trial, list[Json]]]:
+def stored_trials() -> list[tuple[BuildTrial, list[Json]]]:
     """Each trial, with the reference's summary of each of its targets."""
     stored = read_document(ANSWERS, "trials")["trials"]
-    return [(Trial(**_floats(entry["trial"])), entry["targets"]) for entry in stored]
+    return [(BuildTrial(**_floats(entry["trial"])), entry["targets"]) for entry in stored]
 
 
 def _floats(members: Json) -> Json:

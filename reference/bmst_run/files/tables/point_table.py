@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from bmst_run.core import point_columns
 from bmst_run.core.errors import BmstError, short_repr
-from bmst_run.core.point_columns import AXIS, LABEL, POLAR, Column, Columns
+from bmst_run.core.point_columns import AXIS, LABEL, POLAR, Columns, TableColumn
 from bmst_run.files.readers.cells import Cell
 from bmst_run.files.readers.plain_text import numbers_columns
 from bmst_run.files.tables.table import Table, is_complex
@@ -124,7 +124,7 @@ def points_of(table: Table, chosen: Sequence[int] | None) -> list[list[Fraction]
     if not (numeric := table.numeric) or not table.rows:
         raise BmstError("wrong_type", "there are no numbers in it")
     columns = {
-        place: Column(
+        place: TableColumn(
             table.names[place - 1] if table.names else None,
             [cell.text for cell in cells],
             [] if is_complex(cells) else [cell.value[0] for cell in cells],

@@ -65,7 +65,7 @@ def read_points(
         table = one_point_a_row(table, points_in, skip, last)
         signal_set = SignalSet(points_of(table, chosen), Path(path).name, many_to_one)
     if not many_to_one:
-        checks.warn_of_twins(signal_set.rational_points)
+        checks.warn_of_near_duplicates(signal_set.rational_points)
     return signal_set
 
 

@@ -25,7 +25,7 @@ from bmst_run.files.stored.code_file import CodeFile, MeasuredPoint, code_file_o
 from bmst_run.simulation.experiment import MAX_SEED, Experiment
 from bmst_run.simulation.gap.trials import PROOF_REACH, SCREEN_SHARE, Goal, Trial, TrialRun
 from bmst_run.simulation.running.runner import OutOfTime, Runner, opened_runner
-from bmst_run.simulation.running.scheduler import Run
+from bmst_run.simulation.running.scheduler import SnrRun
 from bmst_run.simulation.stop import Stop, deadline_after
 from bmst_run.spec.run_code import require_run_code
 from bmst_run.spec.schedule import Schedule
@@ -140,7 +140,7 @@ def design_for_gap(
     goal = Goal(snr_db, float(choice.target), float(lost), blocks)
     sizes, delays = _sizes(start, copies, max_copies), _delays(start, delay, max_delay)
     least = Experiment(code_file_of(start.resized(sizes[0])), blocks, Schedule(delays[-1]), 0)
-    floor, planned = _floor(least, goal), Run(least.job(snr_db), Stop(seconds=seconds))
+    floor, planned = _floor(least, goal), SnrRun(least.job(snr_db), Stop(seconds=seconds))
     how = engine, executor, scheduler, workers, checkpoint
     with opened_runner([planned], {"search": True}, *how) as runner:
         nothing = GapDesign(None, None, None, (), "unfinished", runner.name, gap, **vars(goal))

@@ -22,7 +22,7 @@ from dataclasses import dataclass
 from typing import Literal, cast
 
 from bmst_run.engines.job import Job
-from bmst_run.simulation.running.scheduler import Run
+from bmst_run.simulation.running.scheduler import SnrRun
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import LOSS_ERRORS, Tally
 
@@ -108,7 +108,7 @@ class Goal:
         return math.ceil(max(for_losses, for_scatter, for_bursts))
 
 
-class TrialRun(Run):
+class TrialRun(SnrRun):
     """The frames of a trial. They stop at a lost frame, at too many errors, or with a pass."""
 
     def __init__(self, job: Job, plan: Trial, goal: Goal, deadline: float = math.inf) -> None:

@@ -20,7 +20,7 @@ RARE = 1e-4
 """At higher loss rates, the few frames of an SNR can all be lost at their edge by chance."""
 SPAN_DB = 30
 """The least SNR is sought up to so many dB above the first count."""
-LEAST_BASE_Z, SPARE_Z, MOST_GROWTH = 1, 0.25, 16
+LEAST_BASE_Z, SPARE_Z, MOST_B_FACTOR = 1, 0.25, 16
 """For the choice of a greater B: see `Forecast.copies`."""
 
 
@@ -82,7 +82,7 @@ class Forecast:
         return PredictedPoint(snr_db, *rate, *ser, floor, copies)
 
     def copies(self, snr_db: float, target: float) -> int | None:
-        """A B at which the target should be met, unless that needs over `MOST_GROWTH` times B.
+        """A B at which the target should be met, unless that needs over `MOST_B_FACTOR` times B.
 
         Longer blocks do not change z at the decoder's threshold. Only its rise above that value
         grows as √B. To be safe, this starts from the lower end of z and the upper end of the floor,
@@ -95,7 +95,9 @@ class Forecast:
             range(4000), True, key=lambda x: self._ser(floor, tail(x / 100)) <= target
         )
         growth = ((hundredths / 100 + SPARE_Z - self._base_z) / (z - self._base_z)) ** 2
-        return math.ceil(self._experiment.basic.B * growth) if growth <= MOST_GROWTH else None
+        return (
+            math.ceil(self._experiment.basic.B * growth) if growth <= MOST_B_FACTOR else None
+        )
 
     @cached_property
     def _base_z(self) -> float:

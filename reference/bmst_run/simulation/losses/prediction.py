@@ -17,7 +17,7 @@ from bmst_run.analysis.construction.design import Design
 from bmst_run.analysis.convergence.noiseless import noiseless_loss_warning
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require
-from bmst_run.engines.command import DEFAULT_TIMEOUT
+from bmst_run.engines.command import SIMULATION_TIMEOUT
 from bmst_run.files.json_text import Json, member
 from bmst_run.files.stored.code_file import CodeFile, code_file_from
 from bmst_run.files.stored.format_text import format_of
@@ -27,7 +27,7 @@ from bmst_run.simulation.losses.forecast import Forecast, PredictedPoint
 from bmst_run.simulation.losses.line import LEAST_LOSSES, LossCount, LossLine, NoLine
 from bmst_run.simulation.losses.search import SnrGrid, limit_and_step, with_long_frames
 from bmst_run.simulation.running.runner import OutOfTime, opened_runner
-from bmst_run.simulation.running.scheduler import Progress, Run
+from bmst_run.simulation.running.scheduler import Progress, SnrRun
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import MAX_COUNT, Stop, deadline_after
 from bmst_run.simulation.tally import least_block_size
@@ -38,7 +38,7 @@ from bmst_run.spec.schedule import Schedule
 PAPER_BLOCKS = 1000
 FLOOR_SHARE = 0.8
 """The floor gets further frames until its upper end is below this share of the target."""
-FLOOR_FRAMES = 16
+MOST_FLOOR_FRAMES = 16
 """The most frames for the floor, unless another SNR has more."""
 LEAST_FLOOR_ERRORS = 50
 """The floor is not measured if the target allows fewer errors in those frames."""
@@ -99,7 +99,7 @@ def predict_losses(
     format: FixedPoint | str | None = None,
     engine: str = "auto",
     command: Sequence[str | Path] = (),
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float = SIMULATION_TIMEOUT,
     executor: Executor | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
@@ -139,7 +139,7 @@ def predict_losses(
             on_progress(min(max(grid.losses / losses, time_used), 1))
 
     counted = with_long_frames(asked)
-    planned = Run(counted.job(limit_and_step(counted)[0]), Stop(seconds=seconds))
+    planned = SnrRun(counted.job(limit_and_step(counted)[0]), Stop(seconds=seconds))
     how = engine, executor, scheduler, workers, checkpoint, command, timeout
     with opened_runner([planned], counted.parameters, *how) as runner:
         grid = SnrGrid(counted, deadline, lambda runs: runner.finish(runs, report))
@@ -195,7 +195,7 @@ def _measure(grid: SnrGrid, losses: int, experiment: Experiment, target: float |
 
 def _visit_floor(grid: SnrGrid, experiment: Experiment, target: float) -> None:
     """Measure the floor where the SER should be half the target, until it is seen to be low."""
-    most = max([FLOOR_FRAMES, *(count.frames for count in grid.counts)])
+    most = max([MOST_FLOOR_FRAMES, *(count.frames for count in grid.counts)])
     symbols = most * with_long_frames(experiment).blocks * experiment.basic.k
     if target * symbols < LEAST_FLOOR_ERRORS:
         return

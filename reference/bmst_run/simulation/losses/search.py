@@ -13,7 +13,7 @@ from operator import attrgetter
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.losses.line import LEAST_SNRS, LossCount
 from bmst_run.simulation.running.checkpoint import Entry
-from bmst_run.simulation.running.scheduler import Run
+from bmst_run.simulation.running.scheduler import SnrRun
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import LOSS_ERRORS, Losses, Tally
 
@@ -61,7 +61,7 @@ def limit_and_step(experiment: Experiment) -> tuple[float, float]:
     return 10 * math.log10(limit), float(f"{STEP_IN_Z / slope:.1g}")
 
 
-class LossRun(Run):
+class LossRun(SnrRun):
     """The frames at one SNR of the grid. Each stops once it is lost."""
 
     ceiling = math.inf

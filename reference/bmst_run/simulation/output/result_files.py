@@ -16,7 +16,7 @@ from bmst_run.simulation.results import Point, Results
 from bmst_run.spec.channel import channel_of
 from bmst_run.spec.rate import Rate
 
-MAX_FILE_BYTES = 1 << 26
+MAX_RESULTS_BYTES = 1 << 26
 MAX_ROWS = 10_000
 
 _CODE = ("basic_code", "P", "Q", "B", "memory")
@@ -48,7 +48,7 @@ def write_results(results: Results, path: Path | str) -> None:
 
 def read_results(path: Path | str) -> Results:
     """Read either kind of file, also after a spreadsheet has saved it."""
-    text = read_text(path, MAX_FILE_BYTES)
+    text = read_text(path, MAX_RESULTS_BYTES)
     with in_file(path):
         is_json = text.lstrip().startswith(("{", "["))
         return results_from_json(loads(text) if is_json else _from_csv(text))

@@ -14,7 +14,7 @@ from bmst_run.files.json_text import Json, dumps, in_file, loads
 from bmst_run.files.stored.formats import stamp, typed, upgraded
 from bmst_run.simulation.tally import Tally
 
-MAX_LINE_BYTES = 1 << 22
+MAX_ENTRY_BYTES = 1 << 22
 
 _SIGNATURE = b'{"format":"bmst-run/checkpoint"'
 
@@ -38,7 +38,7 @@ class Checkpoint:
         self._path, self._file = path, file
         header = stamp("checkpoint") | parameters
         file.seek(0)
-        first = file.readline(MAX_LINE_BYTES)
+        first = file.readline(MAX_ENTRY_BYTES)
         if not file.peek(1) and _SIGNATURE.startswith(first[: len(_SIGNATURE)]):  # No frame yet.
             file.truncate(0)
             self._write(header)
@@ -52,9 +52,9 @@ class Checkpoint:
     def entries(self) -> Iterator[Entry]:
         """The frames of earlier calls. A last line that a kill cut short is dropped."""
         number = 1
-        while line := self._file.readline(MAX_LINE_BYTES):
+        while line := self._file.readline(MAX_ENTRY_BYTES):
             number += 1
-            if not line.endswith(b"\n") and len(line) < MAX_LINE_BYTES:
+            if not line.endswith(b"\n") and len(line) < MAX_ENTRY_BYTES:
                 self._file.truncate(self._file.tell() - len(line))
             elif line.strip():
                 with in_file(f"{self._path}, line {number}"):
@@ -100,7 +100,7 @@ def engine_of(path: Path | str | None) -> str | None:
     if path is None or not os.path.isfile(path):
         return None
     with suppress(OSError, BmstError), open(path, "rb") as file:
-        first = file.readline(MAX_LINE_BYTES)
+        first = file.readline(MAX_ENTRY_BYTES)
         if file.peek(1) and not (found := _header(first)).get("command"):
             return str(found["engine"])
     return None

@@ -18,7 +18,7 @@ from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
-from bmst_run.simulation.running.frame import Watch
+from bmst_run.simulation.running.frame import OnBlock
 from bmst_run.simulation.running.workers import MAX_WORKERS, Workers, checked_count
 
 T = TypeVar("T")
@@ -82,7 +82,7 @@ class _Cluster(Workers):
         """Every worker prepares at once. One that joins later does so with its first frame."""
         deadline, futures = time.monotonic() + seconds, dict[str, Future[str]]()
         while True:
-            self.look_after()
+            self.poll()
             for name in self._threads.keys() - futures.keys():
                 executor = self._client.get_executor(pure=False, workers=[name])
                 futures[name] = self._submit(executor, engine.prepare, job)
@@ -98,10 +98,10 @@ class _Cluster(Workers):
                 return names[0]
             time.sleep(0 if present else POLL_SECONDS / 5)
 
-    def watch(self, slot: int, report: Callable[[], None]) -> Watch:
+    def watch(self, slot: int, report: Callable[[], None]) -> OnBlock:
         return _is_still_wanted
 
-    def look_after(self) -> None:
+    def poll(self) -> None:
         if (now := time.monotonic()) - self._polled < POLL_SECONDS:
             return
         with self._in_touch():

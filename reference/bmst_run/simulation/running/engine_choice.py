@@ -9,12 +9,12 @@ from bmst_run.core.printing import duration_text
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.engines.twin.engine import Native
-from bmst_run.simulation.running.scheduler import Run
+from bmst_run.simulation.running.scheduler import SnrRun
 from bmst_run.simulation.running.workers import Workers
 from bmst_run.spec.basic_codes.block_code import BinaryCode
 
 ENGINES = ("auto", "reference", "native")
-PATIENCE_SECONDS = 5.0
+MOST_REFERENCE_SECONDS = 5.0
 """`auto` takes the reference for work that needs no longer than this."""
 SETTLING_ITERATIONS = 2
 """Above the waterfall, the stopping rule ends most windows after so many."""
@@ -23,7 +23,7 @@ _log = logging.getLogger("bmst_run")
 
 
 def choose_engine(
-    wanted: str, given: Engine, begun_by: str | None, runs: Sequence[Run], pool: Workers
+    wanted: str, given: Engine, begun_by: str | None, runs: Sequence[SnrRun], pool: Workers
 ) -> tuple[Engine, str]:
     """An engine that a worker has prepared, and its name.
 
@@ -41,7 +41,7 @@ def choose_engine(
 
     if given.command:
         return prepared(given)
-    slow = reference_seconds(runs[0].job) * _frames(runs) > PATIENCE_SECONDS
+    slow = reference_seconds(runs[0].job) * _frames(runs) > MOST_REFERENCE_SECONDS
     if wanted == "auto" and begun_by == "reference" and slow:
         _log.warning("The checkpoint keeps the reference, which began it. Native would be faster.")
     wanted = begun_by if wanted == "auto" and begun_by else wanted
@@ -75,11 +75,11 @@ def reference_seconds(job: Job) -> float:
     return 1e-6 * job.blocks * (decoding + demapping)
 
 
-def _frames(runs: Sequence[Run]) -> float:
+def _frames(runs: Sequence[SnrRun]) -> float:
     return sum(run.stop.frames or math.inf for run in runs)
 
 
-def _forecast(runs: Sequence[Run]) -> str:
+def _forecast(runs: Sequence[SnrRun]) -> str:
     frame, frames = reference_seconds(runs[0].job), _frames(runs)
     forecast = f"needs roughly {duration_text(frame)} of CPU time for a frame"
     if 1 < frames < math.inf:

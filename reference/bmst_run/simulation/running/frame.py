@@ -9,7 +9,7 @@ from bmst_run.engines.engine import Engine, Stalled
 from bmst_run.engines.job import Job
 from bmst_run.simulation.tally import FrameCounter, Tally
 
-Watch = Callable[[int], bool]
+OnBlock = Callable[[int], bool]
 """Hears how many blocks are decided, and says whether the frame is still wanted."""
 
 
@@ -18,7 +18,7 @@ def run_frame(
     job: Job,
     number: int,
     seconds: float = math.inf,
-    watch: Watch | None = None,
+    watch: OnBlock | None = None,
     ceiling: float | None = None,
 ) -> Tally:
     """The tally of a frame. After `seconds` it is cut short, though frame 0 gets one block.

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
-from bmst_run.engines.command import DEFAULT_TIMEOUT, Command
+from bmst_run.engines.command import SIMULATION_TIMEOUT, Command
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.reference import Reference
 from bmst_run.files.json_text import Json
@@ -22,7 +22,7 @@ from bmst_run.simulation.running import checkpoint as checkpoints
 from bmst_run.simulation.running.checkpoint import Checkpoint, Entry
 from bmst_run.simulation.running.cluster import cluster_workers
 from bmst_run.simulation.running.engine_choice import choose_engine
-from bmst_run.simulation.running.scheduler import Progress, Run, Scheduler
+from bmst_run.simulation.running.scheduler import Progress, Scheduler, SnrRun
 from bmst_run.simulation.running.workers import Workers, worker_pool
 
 
@@ -47,7 +47,7 @@ class Runner:
         for entry in self.earlier:
             self._earlier_at[entry.trial, entry.snr_db].append(entry)
 
-    def finish(self, runs: Sequence[Run], on_progress: Progress | None, trial: str = "") -> None:
+    def finish(self, runs: Sequence[SnrRun], on_progress: Progress | None, trial: str = "") -> None:
         """Return when every run has stopped, or raise `OutOfTime`. `trial` is as in `Entry`.
 
         Frames from the checkpoint cost no time, so they count even after a deadline.
@@ -68,7 +68,7 @@ class Runner:
 
 @contextmanager
 def opened_runner(
-    planned: Sequence[Run],
+    planned: Sequence[SnrRun],
     parameters: Json,
     engine: str,
     executor: Executor | None,
@@ -76,7 +76,7 @@ def opened_runner(
     count: int | None,
     checkpoint: Path | str | None,
     command: Sequence[str | Path] = (),
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float = SIMULATION_TIMEOUT,
 ) -> Iterator[Runner]:
     """Start `count` workers, prepare an engine for the `planned` runs, and open the checkpoint.
 

@@ -23,7 +23,7 @@ Progress = Callable[[float], None]
 """Hears the share of the work that is done, from 0 to 1."""
 
 
-class Run:
+class SnrRun:
     """The frames at one SNR. `total` is the tally of those numbered 0 to `total.frames` - 1.
 
     `stop` limits this run alone. A `deadline`, by `time.monotonic`, is for a whole search.
@@ -136,7 +136,7 @@ class Scheduler:
 
     def __init__(
         self,
-        runs: Sequence[Run],
+        runs: Sequence[SnrRun],
         engine: Engine,
         workers: Workers,
         record: Callable[[Entry], None] | None = None,
@@ -144,7 +144,7 @@ class Scheduler:
     ) -> None:
         self._runs, self._engine, self._workers = runs, engine, workers
         self._record, self._on_progress = record, on_progress
-        self._in_flight: dict[int, tuple[Run, int, Future[Tally]]] = {}
+        self._in_flight: dict[int, tuple[SnrRun, int, Future[Tally]]] = {}
         self._reported = -math.inf
 
     def finish(self) -> None:
@@ -152,7 +152,7 @@ class Scheduler:
         try:
             with self._workers.explaining():
                 while self._unfinished():
-                    self._workers.look_after()
+                    self._workers.poll()
                     self._fill_slots()
                     futures = [future for _, _, future in self._in_flight.values()]
                     wait(futures, REPORT_SECONDS, FIRST_COMPLETED)
@@ -188,7 +188,7 @@ class Scheduler:
                 run.running.discard(frame)
                 del self._in_flight[slot]
 
-    def _stall(self, run: Run) -> BmstError:
+    def _stall(self, run: SnrRun) -> BmstError:
         cause = f"no block was decided at {run.job.snr_db:g} dB within the time limit"
         if self._engine.command:
             advice = "the implementation has stalled, or needs a longer limit"

@@ -17,7 +17,7 @@ from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
-from bmst_run.simulation.running.frame import Watch
+from bmst_run.simulation.running.frame import OnBlock
 
 T = TypeVar("T")
 
@@ -65,7 +65,7 @@ class Workers:
         """Whether to give up a call whose time limit passed `late` seconds ago."""
         return late >= SILENT_SECONDS and not (future.running() or future.done())
 
-    def look_after(self) -> None:
+    def poll(self) -> None:
         """Called often during a run. It may change `slots`, or raise if the workers are gone."""
 
     @contextmanager
@@ -79,7 +79,7 @@ class Workers:
     def _breakage(self, error: BrokenExecutor) -> BmstError:
         return BmstError("too_large", f"a worker died, maybe out of memory: {error}")
 
-    def watch(self, slot: int, report: Callable[[], None]) -> Watch | None:
+    def watch(self, slot: int, report: Callable[[], None]) -> OnBlock | None:
         """What the frame in this slot should call after each block."""
         return None
 
@@ -96,7 +96,7 @@ class _Inline(Workers):
         future.set_result(function(*arguments))
         return future
 
-    def watch(self, slot: int, report: Callable[[], None]) -> Watch:
+    def watch(self, slot: int, report: Callable[[], None]) -> OnBlock:
         def note(blocks: int) -> bool:
             self.decided[slot] = blocks
             report()
@@ -126,7 +126,7 @@ class _Pool(Workers):
         finally:
             _hold_interrupts(False)
 
-    def watch(self, slot: int, report: Callable[[], None]) -> Watch:
+    def watch(self, slot: int, report: Callable[[], None]) -> OnBlock:
         return partial(_note_in_pool, slot)
 
     def abandon(self, slot: int, future: Future[Any]) -> None:

@@ -246,10 +246,10 @@ def repetition_and_parity_check(
     >>> repetition_and_parity_check(3, repetitions=1, parity_checks=1).generator
     ((1, 1, 1, 0, 0, 0), (0, 0, 0, 1, 0, 1), (0, 0, 0, 0, 1, 1))
     """
-    return BlockCode(time_sharing(length, repetitions, parity_checks), B)
+    return BlockCode(time_sharing_generator(length, repetitions, parity_checks), B)
 
 
-def time_sharing(length: int, repetitions: int, parity_checks: int) -> list[list[int]]:
+def time_sharing_generator(length: int, repetitions: int, parity_checks: int) -> list[list[int]]:
     """The generator of `repetition_and_parity_check`."""
     repetitions = inputs.integer(repetitions, "the number of repetition codes")
     parity_checks = inputs.integer(parity_checks, "the number of parity-check codes")

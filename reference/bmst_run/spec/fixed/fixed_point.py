@@ -126,7 +126,7 @@ class Costs(Messages):
         require(self.q == 2, "unsupported", f"integer LLRs need q = 2, not {self.q}")
         return [one - zero for zero, one in self]
 
-    def progress(self, incoming: Sequence[Self]) -> int:
+    def stopping_measure(self, incoming: Sequence[Self]) -> int:
         """H: the sum of the costs on edge 0 of the target, each counted up to 8 nats."""
         return sum(
             rules.sureness(message, self.arithmetic.fraction_bits) for message in incoming[0]
