@@ -173,7 +173,7 @@ def test_a_limit_on_a_plateau_is_not_guessed():
 
 
 def test_many_dimensions_are_refused_before_any_integration(monkeypatch):
-    monkeypatch.setattr("bmst_run.analysis.numerics.integrals.awgn_information", None)
+    monkeypatch.setattr("bmst_run.analysis.numerics.information.awgn_information", None)
     orthogonal = SignalSet(np.eye(9, dtype=int))
     for call in (lambda: capacity(orthogonal, 0), lambda: shannon_limit(orthogonal, "1/2")):
         with pytest.raises(BmstError, match="8 coupled dimensions") as refusal:
@@ -186,13 +186,13 @@ def test_16_points_in_four_dimensions_take_few_fine_integrals(monkeypatch):
     """A cube that is turned does not split into its axes, and has the limit of BPSK."""
     turn = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
     cube = SignalSet(np.array(list(itertools.product([-1, 1], repeat=4))) @ turn)
-    spent = []
+    spent, integrate = [], information.awgn_information
 
     def counted(*arguments):
         spent.append(information.cells(*arguments))
-        return information.awgn_information(*arguments)
+        return integrate(*arguments)
 
-    monkeypatch.setattr("bmst_run.analysis.numerics.integrals.awgn_information", counted)
+    monkeypatch.setattr("bmst_run.analysis.numerics.information.awgn_information", counted)
     found = shannon_limit(cube, "9/10", digits=3)
     assert sum(spent) < 4_000_000
     assert found.low < shannon_limit(pam(2), "9/10") < found.high

@@ -54,7 +54,7 @@ def row(title, losses, *verdicts):
 def small_codes(exact, engines):
     from bmst_run.conformance.loss.measurement import LOOKS, judge
     from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
-    from bmst_run.simulation.running.frame import run_frame
+    from bmst_run.simulation.running.workers import run_frame
 
     def errors(engine, curve):
         job = replace(curve.experiment, seed=FRESH_SEED).job(curve.snr_db)

@@ -8,8 +8,7 @@ import time
 
 import bmst_run as bmst
 from bmst_run.engines.twin.cache import library
-from bmst_run.engines.twin.decoder import NativeStream, demap
-from bmst_run.engines.twin.quantiser import quantise
+from bmst_run.engines.twin.decoder import NativeStream, demap, quantise
 from bmst_run.engines.twin.sender import send
 from bmst_run.files.stored.format_text import format_text
 from bmst_run.simulation.experiment import Experiment

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 from bmst_run.cli.app import app
 from bmst_run.simulation.monte_carlo import simulate
 from bmst_run.simulation.output.result_files import read_results, results_from_json
-from bmst_run.simulation.running import frame, scheduler
+from bmst_run.simulation.running import scheduler, workers
 from bmst_run.simulation.stop import Stop
 from tests.conftest import ROOT
 from tests.protocol.unruly import alive, wait_until
@@ -154,7 +154,7 @@ def test_a_checkpoint_that_is_deleted_during_a_run_is_no_error(monkeypatch, endi
         Path("r.csv.checkpoint").unlink(missing_ok=True)
         if ending == "interrupted":
             raise KeyboardInterrupt
-        return frame.run_frame(*work)
+        return workers.run_frame(*work)
 
     monkeypatch.setattr(scheduler, "run_frame", run_frame)
     done = CliRunner().invoke(app, words)

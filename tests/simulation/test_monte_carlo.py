@@ -12,7 +12,7 @@ from bmst_run.engines.command import Command
 from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.monte_carlo import simulate
-from bmst_run.simulation.running.frame import run_frame
+from bmst_run.simulation.running.workers import run_frame
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import Stop
 from bmst_run.spec.constellations import gallager, pam

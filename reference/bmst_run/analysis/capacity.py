@@ -9,8 +9,7 @@ from bmst_run.analysis.limits import MAX_PROOF_PLACES
 from bmst_run.analysis.numerics.enclosure import middle_and_radius
 from bmst_run.analysis.numerics.factors import Factor, factors
 from bmst_run.analysis.numerics.geometry import DISTANCE_DIGITS, linear
-from bmst_run.analysis.numerics.information import cells
-from bmst_run.analysis.numerics.integrals import affordable_integrals, information
+from bmst_run.analysis.numerics.information import affordable_integrals, cells, information
 from bmst_run.analysis.numerics.roots import solve
 from bmst_run.analysis.proof.awgn import check_dimension
 from bmst_run.analysis.proof.information import enclosed_bits, side_of_limit

@@ -32,10 +32,8 @@ class Reference(Engine):
         return f"bmst-run {__version__} ({'fixed point' if job.format else 'float'})"
 
     def decode(self, job: Job, frame: Iterable[Received]) -> Iterator[list[Decision]]:
-        stream, step = (
-            ReferenceStream(job.receiver, job.two_phase),
-            Fraction(10) ** job.link.exponent,
-        )
+        stream = ReferenceStream(job.receiver, job.two_phase)
+        step = Fraction(10) ** job.link.exponent
         points = [[Fraction(x) / step for x in point] for point in job.points]
         exact = Demapper(points, Fraction(job.noise_variance) / step**2, GAIN_SCALE)
         for block in map(Samples.of, frame):

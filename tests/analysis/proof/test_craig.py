@@ -101,7 +101,7 @@ def test_a_close_call_tightens_the_limit(channel, off, sign, memory):
 
 
 def test_a_call_that_is_too_close_is_not_guessed(monkeypatch):
-    monkeypatch.setattr("bmst_run.analysis.proof.fading.MAX_PROOF_GAINS", 600)
+    monkeypatch.setattr("bmst_run.analysis.proof.information.MAX_PROOF_GAINS", 600)
     target = target_near_the_bound("rayleigh", 1 + Fraction("1e-5"))
     with pytest.raises(BmstError, match="cannot decide whether memory 5 meets the target"):
         select_memory("bpsk", "1/2", target, "rayleigh", prove=True)

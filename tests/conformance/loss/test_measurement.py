@@ -12,7 +12,7 @@ import pytest
 from bmst_run.conformance.loss.measurement import LOOKS, judge, measure_loss
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, code_path, small_curve_ids
 from bmst_run.engines.reference import Reference
-from bmst_run.simulation.running.frame import run_frame
+from bmst_run.simulation.running.workers import run_frame
 from bmst_run.spec.randomness import SplitMix64
 from tests.simulation import llr_decoder
 from tests.simulation.systems import BMST, slicer

@@ -1,24 +1,31 @@
-"""The mutual information of equally likely points on AWGN, by the trapezoid rule.
+"""The mutual information of equally likely points, by the trapezoid rule.
 
-With the noise as the unit of length, Y has a density proportional to w(y) = Σ_s exp(-|y - s|²/2):
+On the Rayleigh channel it is a weighted sum of its values on AWGN. On AWGN, with the noise as the
+unit of length, Y has a density proportional to w(y) = Σ_s exp(-|y - s|²/2):
 
     I = h(Y) - h(Z) = ln q - ℓ/2 - ∫ w ln w / ∫ w.
 
-Each point adds its bell to the nodes around it, of one grid that all points share. The weights are
-whole numbers, so their sums are exact, and nodes that a symmetry makes equal share one logarithm.
+Each point adds its Gaussian term of w, its *bell*, to the nodes around it. All points share one
+grid. The weights are whole numbers, so their sums are exact, and nodes that a symmetry makes equal
+share one logarithm.
 """
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, lru_cache
+from math import ceil, floor
+from typing import NamedTuple
 
 from mpmath.libmp import from_man_exp, mpf_log, to_fixed
 
+from bmst_run.analysis.limits import MAX_GRID_CELLS
 from bmst_run.analysis.numerics.factors import Factor
 from bmst_run.analysis.quantity import working_digits
+from bmst_run.core.errors import BmstError
+from bmst_run.spec.channel import Channel
 
 Line = list[tuple[int, int]]
 """A bell along one axis: pairs (node, height), with heights in units of 2^-bits."""
@@ -145,3 +152,51 @@ def _mean_log(weights: Iterator[int], bits: int, dimension: int) -> Decimal:
         total += weight
         total_log += weight * log(weight)
     return Decimal(total_log) / (total << bits)
+
+
+class Integral(NamedTuple):
+    """One factor's information on AWGN at one SNR, to so many decimal places, with its weight."""
+
+    weight: Decimal
+    factor: Factor
+    snr: Decimal
+    places: int
+
+
+def information(parts: Sequence[Factor], snr: Decimal, channel: Channel, places: int) -> Decimal:
+    """I in nats, to about 10^-`places`."""
+    terms = affordable_integrals(parts, snr, channel, places)
+    return sum((t.weight * awgn_information(t.factor, t.snr, t.places) for t in terms), Decimal(0))
+
+
+def affordable_integrals(
+    parts: Sequence[Factor], snr: Decimal, channel: Channel, places: int
+) -> list[Integral]:
+    """The integrals that make up I. Their cost is counted before any of it is spent."""
+    if channel == "rayleigh":
+        terms = [term for part in parts for term in _faded(part, snr, places)]
+    else:
+        terms = [Integral(Decimal(1), part, snr, places) for part in parts]
+    if (cost := sum(cells(t.factor, t.snr, t.places) for t in terms)) > MAX_GRID_CELLS:
+        message = (
+            f"the mutual information of these points, in {max(p.dimension for p in parts)} coupled "
+            f"dimensions and to {places} decimal places, needs {Decimal(cost):.1e} grid cells, "
+            f"past the limit of {MAX_GRID_CELLS:,}"
+        )
+        raise BmstError("too_large", message)
+    return terms
+
+
+def _faded(part: Factor, snr: Decimal, places: int) -> Iterator[Integral]:
+    """The mean of I(h²·SNR) over the gain: the trapezoid rule in ln h², with weight h² exp(-h²).
+
+    The nodes are fixed values of h²·SNR, so that a search for the limit finds them in the cache.
+    A node of little weight needs few places.
+    """
+    depth = Decimal("2.31") * places + 5
+    step = Decimal("9.8") / depth
+    for k in range(floor((snr.ln() - depth) / step), ceil((snr * depth).ln() / step)):
+        faded_snr = (k * step).exp()
+        weight = step * faded_snr / snr * (-faded_snr / snr).exp()
+        if (weight * part.most_information(faded_snr)).adjusted() >= -places - 2:
+            yield Integral(weight, part, faded_snr, max(1, places + weight.adjusted() + 2))

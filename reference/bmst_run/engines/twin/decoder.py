@@ -1,4 +1,4 @@
-"""The C demapper and the window decoders, in floating and in fixed point."""
+"""The C demapper, quantiser and window decoders, in floating and in fixed point."""
 
 import ctypes
 from array import array
@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from bmst_run.core.errors import BmstError, require
+from bmst_run.core.limits import MAX_GAIN, MAX_SAMPLE
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.link import Samples
 from bmst_run.engines.stream import Demapper, FrontEnd, Receiver, Stream, Target
@@ -17,11 +18,11 @@ from bmst_run.engines.twin.library import (
     code_struct,
     flat,
     format_struct,
+    quantiser_struct,
     schedule_struct,
     typed,
     zeros,
 )
-from bmst_run.engines.twin.quantiser import quantise
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.run_code import require_run_code
 
@@ -36,6 +37,25 @@ def demap(library: Library, demapper: Demapper, block: Samples) -> "array[float]
     likelihoods = zeros(library.real, count * len(points))
     library.call("demap_doubles", *signals, count, *block, float(gain_scale), likelihoods)
     return likelihoods
+
+
+def quantise(library: Library, converter: Converter, block: Samples) -> "array[int]":
+    """The costs of a block in fixed point: `Converter.costs`, computed in C."""
+
+    def rounded(values: "array[float]", factor: float, least: int, most: int) -> "array[int]":
+        words = zeros("i", len(values))
+        library.call("digitise", len(values), values, float(factor), least, most, words)
+        return words
+
+    quantiser, count = converter.quantiser, len(block.dither)
+    scaling = quantiser.scale, quantiser.shift, quantiser.gain_fraction_bits
+    points = quantiser.points
+    members = quantiser_struct(*scaling, len(points), len(points[0]), flat("i", points))
+    samples = rounded(block.samples, converter.sample_factor, ~MAX_SAMPLE, MAX_SAMPLE)
+    gains = rounded(block.gains, converter.gain_factor, 0, MAX_GAIN) if block.gains else None
+    costs, format = zeros("q", count * len(points)), format_struct(quantiser.format)
+    library.checked("fixed_demap", format, members, count, block.dither, samples, gains, costs)
+    return costs
 
 
 class NativeStream(Stream):

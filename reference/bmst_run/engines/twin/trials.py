@@ -69,10 +69,8 @@ class BuildTrial:
 
     def receiver(self) -> Receiver:
         """Its decoder, which tells all that it can."""
-        basic, bits = (
-            RunCode(2 if self.bicm else self.size, P, Q, self.B),
-            self.size.bit_length() - 1,
-        )
+        basic = RunCode(2 if self.bicm else self.size, P, Q, self.B)
+        bits = self.size.bit_length() - 1
         code = BmstCode.random(basic, self.memory, self.seed)
         mapper = (
             BitMapper(SplitMix64(self.seed + 1).permutation(basic.n), bits) if self.bicm else None
@@ -110,9 +108,8 @@ class BuildTrial:
     def _front_end(self, receiver: Receiver) -> FrontEnd:
         if not receiver.format:
             return Demapper(self._points(), NOISE_VARIANCE, UNIT_GAIN)
-        from bmst_run.spec.fixed.quantiser import (
-            Quantiser,  # It needs sympy. A cached build does not.
-        )
+        # Imported late: it needs sympy, and loading a cached build must not.
+        from bmst_run.spec.fixed.quantiser import Quantiser
 
         given = receiver.format, self._points(), NOISE_VARIANCE
         return Converter(Quantiser.for_channel(*given, 1, 9), 2.0, 2**9 / UNIT_GAIN)

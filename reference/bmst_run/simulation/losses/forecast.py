@@ -95,9 +95,7 @@ class Forecast:
             range(4000), True, key=lambda x: self._ser(floor, tail(x / 100)) <= target
         )
         growth = ((hundredths / 100 + SPARE_Z - self._base_z) / (z - self._base_z)) ** 2
-        return (
-            math.ceil(self._experiment.basic.B * growth) if growth <= MOST_B_FACTOR else None
-        )
+        return math.ceil(self._experiment.basic.B * growth) if growth <= MOST_B_FACTOR else None
 
     @cached_property
     def _base_z(self) -> float:

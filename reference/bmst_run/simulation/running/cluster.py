@@ -18,8 +18,7 @@ from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
-from bmst_run.simulation.running.frame import OnBlock
-from bmst_run.simulation.running.workers import MAX_WORKERS, Workers, checked_count
+from bmst_run.simulation.running.workers import MAX_WORKERS, OnBlock, Workers, checked_count
 
 T = TypeVar("T")
 

@@ -12,8 +12,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.running.checkpoint import Entry
-from bmst_run.simulation.running.frame import run_frame
-from bmst_run.simulation.running.workers import Workers
+from bmst_run.simulation.running.workers import Workers, run_frame
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import Tally
 

@@ -1,10 +1,11 @@
-"""Where frames run: in this process, in a pool of our own, or on the caller's executor."""
+"""Running one frame, and where: in this process, in our own pool, or on the caller's executor."""
 
 import math
 import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
@@ -15,15 +16,43 @@ from typing import Any, TypeVar
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
-from bmst_run.engines.engine import Engine
+from bmst_run.engines.engine import Engine, Stalled
 from bmst_run.engines.job import Job
-from bmst_run.simulation.running.frame import OnBlock
+from bmst_run.simulation.tally import FrameCounter, Tally
 
 T = TypeVar("T")
 
 MAX_WORKERS = 4096
 SILENT_SECONDS = 10.0
 """A call that an executor has not started so long after its time limit is given up."""
+
+
+OnBlock = Callable[[int], bool]
+"""Hears how many blocks are decided, and says whether the frame is still wanted."""
+
+
+def run_frame(
+    engine: Engine,
+    job: Job,
+    number: int,
+    seconds: float = math.inf,
+    watch: OnBlock | None = None,
+    ceiling: float | None = None,
+) -> Tally:
+    """The tally of a frame. After `seconds` it is cut short, though frame 0 gets one block.
+
+    With a `ceiling` it also ends once it is lost or has so many errors, as the rest would be slow.
+    """
+    started, basic = time.monotonic(), job.code.basic
+    counter = FrameCounter(basic.q, basic.k, coupled=job.code.memory > 0)
+    with suppress(Stalled), closing(engine.within(seconds).run(job, number)) as steps:
+        for decided in steps:
+            for block in decided:
+                counter.add(*block)
+            late = time.monotonic() - started >= seconds and (counter.blocks or number)
+            if late or counter.has_failed(ceiling) or (watch and not watch(counter.blocks)):
+                break
+    return counter.tally(time.monotonic() - started)
 
 
 def all_cores() -> int:
