@@ -104,12 +104,15 @@ def genie_shares(rate: Rate, memory: int) -> Shares:
 
 
 def binary_shares(code: BinaryCode, memory: int) -> Shares:
-    """Two words at distance w, each heard m + 1 times, are an R code of length w (m + 1)."""
+    """Equation (12) for a binary basic code, as a time-sharing of R codes.
+
+    Two words at distance w, each received m + 1 times, are an R code of length w (m + 1).
+    """
     return {w * (memory + 1): share for w, share in bit_error_weights(code).items()}
 
 
 def check_two_points(signal_set: SignalSet, code: BinaryCode) -> BinaryCode:
-    """The code, if these points can carry it."""
+    """Return the binary code, or refuse it if the signal set does not have two points."""
     message = f"a binary basic code needs a set of 2 points, such as bpsk, not of {signal_set.q}"
     require(signal_set.q == 2, "unsupported", message)
     return code

@@ -101,7 +101,7 @@ def shannon_limit(
 
 @lru_cache(maxsize=256)
 def proven_limit(signal_set: SignalSet, rate: Rate, channel: Channel, places: int) -> Quantity:
-    """The limit to ±2·10^-`places` dB. The estimate proposes two ends, and intervals judge them."""
+    """The limit to ±2·10^-`places` dB. It is estimated, and intervals then prove both ends."""
     check_dimension(signal_set)
     within(places, MAX_PROOF_PLACES, "the number of decimal places of a proven limit")
     guess = _limit(signal_set, rate, channel, places + 3).value
@@ -157,7 +157,7 @@ def affordable_digits(signal_set: SignalSet, channel: Channel) -> int:
 
 @lru_cache(maxsize=256)
 def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> Quantity:
-    """Start at the limit of Gaussian inputs, which is lower, and close in on ever finer grids."""
+    """The estimated limit, on ever finer grids. It starts from the lower one of Gaussian inputs."""
     equation = _Equation.of(signal_set, rate, channel)
     with working_digits(digits):
         gaussian_db = 10 * ((2 * equation.nats / signal_set.dimension).exp() - 1).log10()
@@ -169,7 +169,7 @@ def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> 
         rough = equation.root(gaussian_db, Decimal(1), 2)
 
     def attempt(aim: int) -> tuple[Decimal, Decimal]:
-        """The error is what a coarser grid misses at the root, over the slope there."""
+        """The limit, and its error: a coarser grid's residual at the root, over the slope."""
         fine = max(4, aim + _zeros(abs(rough) + Decimal("0.01")))
         equation.refuse_slow(rough, fine)
         half, step = fine // 2 + 1, Decimal("0.1")
@@ -184,7 +184,7 @@ def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> 
 
 
 def _limit_by_newton(equation: "_Equation", guess: Decimal, digits: int) -> Quantity | None:
-    """One Newton step on each finer grid. The error is taken as the last step, and the grid's own.
+    """The limit, by one Newton step on each finer grid. Its error is the last step plus the grid's.
 
     The slope comes from a coarse grid. If that cannot tell it, there is no result.
     """
@@ -204,7 +204,7 @@ def _limit_by_newton(equation: "_Equation", guess: Decimal, digits: int) -> Quan
 
 @dataclass(frozen=True)
 class _Equation:
-    """I(SNR) = R ln q. Its digits count from the first digit of I, or of what I lacks of H(S)."""
+    """The equation I(SNR) = R ln q. Digits count from the first of I or of H(S) - I, the lesser."""
 
     parts: tuple[Factor, ...]
     channel: Channel
@@ -232,7 +232,7 @@ class _Equation:
         affordable_integrals(self.parts, linear(snr_db), self.channel, self.zeros + digits)
 
     def is_costly(self, snr_db: Decimal, digits: int) -> bool:
-        """Whether one integral in three or more dimensions takes so long that a search must not."""
+        """Whether the integrals in three or more dimensions are too slow for a root search."""
         terms = affordable_integrals(self.parts, linear(snr_db), self.channel, self.zeros + digits)
         work = (cells(t.factor, t.snr, t.places) for t in terms if t.factor.dimension > 2)
         return sum(work) > COMFORTABLE_CELLS // 2

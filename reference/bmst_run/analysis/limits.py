@@ -1,7 +1,7 @@
 """The sizes past which the analysis refuses its input with the error ``too_large``."""
 
 MAX_REPETITIONS = 10**9
-"""N in a bound. The genie of the largest code sees about this many repeats."""
+"""N in a bound. The genie bound of the largest code has about this many repeats."""
 
 MAX_ESTIMATED_DIGITS = 60
 """Digits of a value that comes from numerical integration."""

@@ -1,7 +1,7 @@
 """What the paper prints: its Table I, and the six Rayleigh memories of section V-D.
 
 The paper's mappings φ_0 to φ_9 are in a figure that its source does not include. Each row says
-which labeling stands in, and `unknown` says what the text leaves open.
+which labeling stands in, and whether the text leaves its labeling or its points unknown.
 """
 
 from dataclasses import dataclass

@@ -93,7 +93,7 @@ class Quantity:
 
     @classmethod
     def between(cls, low: Decimal, high: Decimal, digits: int, kind: Kind) -> "Quantity":
-        """An interval, with at most `digits` digits. A proof keeps two that its error covers."""
+        """An interval, to at most `digits` digits. A proven one keeps two uncertain digits."""
         with working_digits(digits) as context:
             middle = (low + high) / 2
             context.rounding = ROUND_CEILING
@@ -151,7 +151,7 @@ class Quantity:
         return self._is(operator.ge, other)
 
     def _is(self, order: Callable[[Any, Any], bool], other: object) -> bool:
-        """A float means the shortest decimal that prints it, as it does in every input."""
+        """Compare `value` with a number. A float means the shortest decimal that prints it."""
         if isinstance(other, numbers.Rational):
             return order(self.value, Fraction(int(other.numerator), int(other.denominator)))
         if not isinstance(other, Quantity | Decimal | numbers.Real):

@@ -72,7 +72,7 @@ def _ternary_error(points: Triangle, n: int, digits: int) -> Decimal:
 
 
 def _triangles(points: Triangle, n: int) -> Counter[Triangle]:
-    """How many dithers give each triangle. Each repeat adds the points' own, turned."""
+    """How many dithers give each triangle. A repeat adds the points' squared sides, rotated."""
     a, b, c = points
     triangles: Counter[Triangle] = Counter()
     for i in range(n + 1):

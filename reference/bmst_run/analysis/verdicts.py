@@ -162,7 +162,7 @@ def _misses(row: PaperRow, limit: Quantity, prove: bool) -> Iterator[str]:
 
 
 def _judge_any_labeling(row: PaperRow, prove: bool) -> tuple[Verdict, str]:
-    """Without the mapping, a memory can be judged only if every labeling agrees on it."""
+    """The verdict on a memory whose mapping is not given, from the range over all labelings."""
     code = (row.signal_set, row.rate, row.target, row.channel, prove)
     least, most = memory_floor(*code).memory, memory_ceiling(*code).memory
     unknown = f"The mapping phi_{row.mapping} is not given"

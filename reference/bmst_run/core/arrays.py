@@ -1,4 +1,4 @@
-"""Points from NumPy and pandas. Each row is a point, and a doubt about that is only a warning."""
+"""Points from NumPy and pandas. Each row is a point. If that seems wrong, there is a warning."""
 
 import inspect
 import re
@@ -16,7 +16,7 @@ Named = tuple[str, list[Any]]
 
 
 def point_rows(given: Any) -> Any:
-    """The points of an array or a table. Nested lists say what they mean, and stay as given."""
+    """The points of an array or a table. Nested lists are unambiguous, and stay as given."""
     if _is_list_of_arrays(given) and 1 < len(given) < len(given[0]):
         _warn(f"each of the {len(given)} arrays is taken as one point, and not as one axis")
     if not (columns := _columns(given)):
@@ -56,7 +56,7 @@ def _columns(given: Any) -> list[Named]:
 
 
 def _number(value: Any) -> Any:
-    """A truth value is a bit, and pandas reads a complex number from a file as text."""
+    """A cell as a number, if it is a truth value, or a complex number that pandas kept as text."""
     if isinstance(value, str) and re.search(r"[0-9.][ij]\)?\s*$", value):
         try:
             return complex(value.replace(" ", "").replace("i", "j").replace("+-", "-"))
@@ -70,7 +70,7 @@ def _is_word(value: Any) -> bool:
 
 
 def _exact(name: str, entries: list[Any]) -> TableColumn:
-    """Entries that are not real numbers are left to the caller to judge."""
+    """A column with its exact values. If an entry is not a real number, it has no values."""
     texts = list(map(str, entries))
     with suppress(BmstError):
         return TableColumn(name, texts, [inputs.rational(x, "a coordinate") for x in entries])
@@ -92,7 +92,7 @@ def _doubt(columns: Columns) -> str | None:
 
 
 def _warn(doubt: str) -> None:
-    """The warning names the caller's line, however deep in the package the points arrived."""
+    """Warn at the user's own line, however deep in the package this is called."""
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("bmst_run."):
         level, frame = level + 1, frame.f_back

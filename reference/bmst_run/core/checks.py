@@ -103,7 +103,7 @@ def rows(value: object, q: int | None, length: int | None, name: str) -> tuple[S
 def distributions(
     rows: Sequence[Any], q: int, name: str, convert: Callable[[Fraction], Any]
 ) -> list[list[Any]]:
-    """Each row normalised and converted. Rows of whole weights often recur, and are done once."""
+    """Each row, normalised and converted. Equal rows of integers are common, and share the work."""
     done: dict[object, list[Any]] = {}
     keys = [
         (*row,) if type(row) is list and {*map(type, row)} == {int} else j
@@ -135,7 +135,7 @@ def points(value: object) -> list[tuple[Any, ...]]:
 
 
 def distinct(points: Sequence[Coordinates], many_to_one: bool) -> None:
-    """No two points are equal or, in a many-to-one mapping, not all are."""
+    """Refuse equal points. A many-to-one mapping is refused only if all its points are equal."""
     require(not many_to_one or len(set(points)) > 1, "repeated_point", "all the points are equal")
     first: dict[Coordinates, int] = {}
     for symbol, point in enumerate(points):

@@ -1,4 +1,4 @@
-"""Many numbers that stand in for one, so that a formula for one node serves a whole layer.
+"""Vectors with entrywise arithmetic, so that a formula for one node serves a whole layer.
 
 Each function here takes plain numbers too.
 """
@@ -40,7 +40,7 @@ class Column(FormerColumn, list[Number]):
     __iadd__, __imul__ = __add__, __mul__  # type: ignore[assignment]
 
     def nonzero(self) -> "Column":
-        """These sums of weights. A sum of zero is a `contradiction`."""
+        """This column of sums of weights, checked: a sum of zero raises `contradiction`."""
         message = "a message is all zeros: the inputs rule out every symbol"
         require(all(self), "contradiction", message)
         return self

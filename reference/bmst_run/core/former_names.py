@@ -31,4 +31,4 @@ class FormerArithmetic:
 
 class FormerError:
     results: Any = None
-    """Only an error that ends a simulation has results, but any may be asked for them."""
+    """None, except in an error that ends a simulation. Programs may read it of any error."""

@@ -16,9 +16,10 @@ T = TypeVar("T")
 
 DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 TYPED_REAL = rf"(?:{DIGITS}|nan|inf(?:inity)?)"
-"""A real as people type it, after its sign. NaN and infinity are read to be refused by name."""
+"""An unsigned real as people type it. NaN and infinity match, so that a refusal can name them."""
 _PLAIN_REALS = (int, float, Decimal)
-"""The numbers of JSON. Samples come by the million, and a test of an abstract type is slow."""
+"""The types of JSON's numbers. They are tested first, as a test of an abstract type is slow and
+samples come by the million."""
 _DECIMAL = re.compile(rf"[+-]?{TYPED_REAL}", re.I | re.ASCII)
 
 
@@ -166,7 +167,7 @@ def is_data_frame(value: object) -> bool:
 
 
 def rows_of(value: Any) -> Any:
-    """A table or a matrix in a form that a loop takes row by row, as it takes an array."""
+    """A table or a matrix in a form that iterates over its rows, as an array does."""
     if type(value) in (list, tuple):
         return value
     if is_data_frame(value):
@@ -180,7 +181,7 @@ def rows_of(value: Any) -> Any:
 
 
 def flat(value: Any) -> Any:
-    """An array of one row or one column, as MATLAB keeps a list, with one axis."""
+    """An array of one row or one column, as MATLAB keeps a list, reshaped to one axis."""
     shape = getattr(value := rows_of(value), "shape", ())
     return value.reshape(-1) if len(shape) == 2 and 1 in shape else value
 

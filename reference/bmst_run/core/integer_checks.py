@@ -36,7 +36,7 @@ def correction(value: object) -> Words | None:
 
 
 def fraction_bits(of_samples: object, of_gains: object) -> tuple[int, int]:
-    """S, which may be negative, and G."""
+    """The fraction bits of the samples, S, which may be negative, and of the gains, G."""
     S = inputs.integer(of_samples, "sample_fraction_bits", None)
     limits.within(abs(S), limits.MAX_SAMPLE_FRACTION_BITS, "the size of sample_fraction_bits")
     return S, inputs.integer(of_gains, "gain_fraction_bits", 0, limits.MAX_GAIN.bit_length() - 1)

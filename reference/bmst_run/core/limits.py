@@ -20,7 +20,7 @@ MAX_ENUMERATED_LENGTH = 256
 MAX_TRELLIS_EDGES = 20_000
 MAX_SNR_DB = 300
 MAX_REAL_SAMPLE = 1e75
-"""A sample, gain or coordinate that `Codec` takes. No squared distance overflows binary64."""
+"""The largest sample, gain or coordinate in `Codec`, so that no squared distance overflows."""
 MAX_INPUT_DIGITS = 5000
 """Digits of a real number in an input, and the size of its decimal exponent."""
 MAX_PRECISE_DIGITS = 10_000

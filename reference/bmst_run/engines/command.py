@@ -22,7 +22,7 @@ SIMULATION_TIMEOUT = 600.0
 GRACE_SECONDS = 5.0
 """How long past a time limit an answer may take."""
 IDLE_SECONDS = 5.0
-"""A worker of the caller's executor never hears that a run is over. It waits so long for more."""
+"""How long an idle program is kept. The caller's executor is never told that a run is over."""
 
 _idle: dict["_Child", tuple[str, threading.Timer]] = {}
 
@@ -36,9 +36,9 @@ class Command(Engine):
     excuses: tuple[str, ...] = ("unsupported",)
     """The errors with which it may decline a job without having failed."""
     owner: str = field(default_factory=lambda: uuid.uuid4().hex)
-    """A running program serves only the engine that started it, and that engine's copies."""
+    """An id that this engine shares with its copies. Only they reuse a program that it started."""
     seconds: float = math.inf
-    """For a whole call of `prepare` or `decode`."""
+    """The time limit for a whole call of `prepare` or `decode`."""
 
     def within(self, seconds: float) -> Engine:
         return replace(self, seconds=max(seconds, 0) + GRACE_SECONDS)
@@ -80,7 +80,7 @@ class Command(Engine):
 
 
 class _Child(Child):
-    """A child whose excuses raise `unsupported`, and which is stopped at a deadline."""
+    """A child that is stopped at a deadline. An error in `excuses` raises `unsupported`."""
 
     deadline = math.inf
 

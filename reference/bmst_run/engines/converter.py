@@ -32,7 +32,7 @@ class Converter:
 
     @classmethod
     def of(cls, quantiser: "Quantiser", link: Link) -> Self:
-        """The converter between these two."""
+        """The converter from this link to this quantiser."""
         step = Fraction(10) ** link.exponent * Fraction(2) ** quantiser.sample_fraction_bits
         return cls(quantiser, float(step), 2**quantiser.gain_fraction_bits / 10**GAIN_DIGITS)
 
@@ -44,7 +44,7 @@ class Converter:
         return Digitised(signals, list(block.dither), gains)
 
     def costs(self, block: Received | Samples) -> Costs:
-        """What enters the decoder."""
+        """The integer costs of a block, as they enter the decoder."""
         return self.quantiser.costs(*self.digitised(block))
 
 

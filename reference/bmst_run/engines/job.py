@@ -17,21 +17,21 @@ from bmst_run.spec.variants.bicm import BitMapper
 
 @dataclass(frozen=True)
 class Job:
-    """All that a frame depends on but its number. A worker can load it without importing sympy."""
+    """Everything that decides a frame, except its number. A worker loads it without sympy."""
 
     code: BmstCode
     bit_mapper: BitMapper | None
     points: list[list[Decimal | int]]
-    """As the code file spells them."""
+    """The signal set's points, as the code file writes them."""
     noise_variance: Decimal
     link: Link
     schedule: Schedule
-    """With no default left open."""
+    """The schedule, with the defaults filled in."""
     snr_db: float
     blocks: int
     seed: int
     converter: Converter | None = None
-    """The way to integer costs, if the decoder is in fixed point."""
+    """What turns samples into integer costs, if the decoder is in fixed point."""
     two_phase: bool = False
 
     @property
@@ -46,7 +46,7 @@ class Job:
 
     @property
     def front_end(self) -> FrontEnd:
-        """The way from the link's samples to that decoder."""
+        """What turns the link's samples into the decoder's input."""
         return self.converter or Demapper(self.link.points, self.link.sigma**2, GAIN_SCALE)
 
     @property

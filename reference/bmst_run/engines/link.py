@@ -16,7 +16,7 @@ LEAST_STEPS_IN_SIGMA = 300
 GAIN_DIGITS = 6
 GAIN_SCALE = 10.0**GAIN_DIGITS
 LEAST_LOG_LIKELIHOOD = -69.0
-"""About 1e-30, which binary32 holds without a denormal."""
+"""The floor of a likelihood: about 1e-30, which binary32 holds without a denormal."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Received:
 
     dither: bytes
     samples: list[int]
-    """The coordinates of one y after another, in the link's steps."""
+    """The coordinates of every sample y, flat, in units of the link's step."""
     gains: list[int] | None
     """In units of 10^-GAIN_DIGITS."""
 
@@ -39,7 +39,7 @@ class Samples(NamedTuple):
 
     @classmethod
     def of(cls, block: Received) -> Self:
-        """A block that was drawn in Python."""
+        """The C arrays of a block that was drawn in Python."""
         gains = array("d", block.gains) if block.gains else None
         return cls(array("i", list(block.dither)), array("d", block.samples), gains)
 

@@ -23,7 +23,7 @@ from bmst_run.spec.window import DecodedBlock
 
 
 class Reference(Engine):
-    """It gets exactly the numbers that a command is sent."""
+    """The decoder of `spec/` as an engine. It gets exactly the numbers that a command is sent."""
 
     kind = "reference"
 
@@ -43,7 +43,7 @@ class Reference(Engine):
 class ReferenceStream(Stream):
     """The decoder of `spec/`, in binary64 or in fixed point.
 
-    It has no measures in two phases, nor under a schedule that never stops early.
+    It reports no stopping measures in two-phase decoding, or if the schedule never stops early.
     """
 
     def __init__(self, receiver: Receiver, two_phase: bool = False) -> None:
@@ -85,7 +85,7 @@ class ReferenceStream(Stream):
 
 
 class _Watched(Decoder):
-    """It notes what its stopping rule sees, in one list for each target."""
+    """A decoder that records its stopping measures, in one list for each target."""
 
     measures: list[list[float]]
     watcher: Watcher | None

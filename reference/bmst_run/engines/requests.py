@@ -195,7 +195,7 @@ def _answer_to(request: str) -> Iterator[None]:
 
 
 def _integers(value: object, name: str, length: int | None = None) -> tuple[int, ...]:
-    """A caller in Python may write an integer as 1.0, but an answer may not."""
+    """A list of integers in an answer. Unlike `inputs.integers`, it refuses 1.0."""
     entries = inputs.sequence(value, name, length)
     if set(map(type, entries)) - {int}:
         wrong = short_repr(next(entry for entry in entries if type(entry) is not int))

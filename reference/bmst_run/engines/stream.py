@@ -21,14 +21,16 @@ from bmst_run.spec.schedule import Schedule
 from bmst_run.spec.variants.bicm import BitMapper
 
 Heard: TypeAlias = Callable[[int], Sequence[Any]]
-"""From an edge i within the window to [n][q]: what the `+` nodes last sent the target on it."""
+"""A function from an edge i in the window to the messages [n][q] that the `+` nodes last sent
+the target on that edge."""
 Watcher: TypeAlias = Callable[[int, Sequence[float], Heard], bool]
-"""After each iteration it gets the target and its measures so far, and says whether to stop."""
+"""A stopping rule. After each iteration it gets the target and its stopping measures so far, and
+returns whether to stop."""
 
 
 @dataclass(frozen=True)
 class Receiver:
-    """The decoder of a frame of L `blocks`, and what it tells of a target beside its decisions."""
+    """The settings of a decoder for a frame of L `blocks`, and which soft outputs it reports."""
 
     code: BmstCode
     blocks: int
@@ -38,7 +40,7 @@ class Receiver:
     posteriors: bool = False
     measures: bool = False
     watcher: Watcher | None = None
-    """It takes the place of the stopping rule. It needs `measures`."""
+    """A stopping rule in place of the schedule's. It needs `measures`."""
 
     def __post_init__(self) -> None:
         inputs.integer(self.blocks, "the number of blocks L", 1, MAX_BLOCKS)
@@ -64,22 +66,22 @@ class Demapper(NamedTuple):
 
 
 FrontEnd: TypeAlias = Demapper | Converter
-"""The way from samples to likelihoods, or to costs."""
+"""What turns samples into likelihoods, or into costs."""
 
 
 class Target(NamedTuple):
-    """What the decoder made of one message block."""
+    """The decoder's output for one message block."""
 
     message: bytes
     iterations: int
     posteriors: "array[Any] | None" = None
     """[k][q], if the receiver asks for them: weights that sum to 1, or costs."""
     measures: Sequence[float] = ()
-    """If the receiver asks: what the stopping rule watches, h_I or H[I], after each iteration."""
+    """The stopping measure, h_I or H[I], after each iteration, if the receiver asks for it."""
 
 
 class Stream(ABC):
-    """Feed it the L+m blocks of a frame, from one thread at a time, and then close it."""
+    """The decoder of one frame. Feed it the L+m blocks, one thread at a time, and close it."""
 
     def __init__(self, receiver: Receiver) -> None:
         self.receiver, self.received = receiver, 0

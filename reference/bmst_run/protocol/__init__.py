@@ -1,1 +1,1 @@
-"""The wire, the child process, the server, and the operations as the reference answers them."""
+"""The line protocol: the child process, the server, and the reference's operations."""

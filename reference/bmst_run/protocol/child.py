@@ -14,7 +14,7 @@ from bmst_run.protocol.process import LineProcess
 DEFAULT_TIMEOUT = 60.0
 LEAST_START_SECONDS = 10.0
 BYTES_PER_TIMEOUT = 50_000
-"""A long request gets the time-out once more for so many bytes, up to ten times in all."""
+"""A request gets one more time-out for every so many bytes, up to ten time-outs in all."""
 
 
 class Child:
@@ -61,7 +61,7 @@ class Child:
         return self._exchange(id or f"{op}/{self._requests}", op, text, timeout, parse)
 
     def call(self, op: str, given: Mapping[str, Any] | str) -> dict[str, Any]:
-        """The output for a valid request. An error in answer is `implementation_failed` too."""
+        """The output for a valid request. If it is refused, raise `implementation_failed`."""
         answer = self.ask(op, given)
         if answer.output is None:
             refusal = f"the implementation refused a valid `{op}` request: {answer.refusal}"

@@ -207,7 +207,7 @@ def schedule_of(given: Given) -> Schedule:
 
 
 def _inexact(given: Given) -> Arithmetic:
-    """Likelihoods are not rational, so `exact` leaves them to `precise`."""
+    """The arithmetic for likelihoods. They are not rational, so `precise` replaces `exact`."""
     return Precise() if isinstance(given.arithmetic, Exact) else given.arithmetic
 
 

@@ -25,7 +25,7 @@ class Declaration:
     validates: bool = True
     many_to_one: bool = False
     largest: Mapping[str, int] = field(default_factory=dict)
-    """The limits that it has, of those in `SIZES`."""
+    """The largest value that it handles, for each of the `SIZES` that it limits."""
     formats: "tuple[FixedPoint, ...] | None" = None
     """Its fixed-point formats, each in its canonical spelling, or None if it handles them all."""
 

@@ -114,7 +114,10 @@ def _decoded(code: BmstCode, given: Given, observer: Callable[[Visit], None] | N
 
 
 def _output(blocks: Sequence[DecodedBlock]) -> Json:
-    """The posteriors come first, and so are compared first: they go wrong before the rest."""
+    """The output for some decoded blocks.
+
+    The posteriors are listed first, and so compared first, as a fault shows in them soonest.
+    """
     return {
         "posteriors": [_rows(block.posteriors) for block in blocks],
         "iterations": [block.iterations for block in blocks],

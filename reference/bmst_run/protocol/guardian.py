@@ -1,4 +1,4 @@
-"""A small program that runs a command, and outlives it only to end all that it started.
+"""A small program that runs a command, and afterwards kills every process that the command started.
 
 ``process.py`` runs this file as ``python guardian.py LIFELINE COMMAND...``, where LIFELINE is the
 descriptor of a socket. The guardian writes one line to the socket, which says how the command

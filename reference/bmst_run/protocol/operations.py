@@ -22,7 +22,7 @@ OPERATIONS = {
 
 
 def operation(name: str) -> Operation:
-    """The record of an operation. A vector file may name one of its own, which gets a blank."""
+    """The record of an operation. An unknown name, as from a vector file, gets an empty one."""
     return OPERATIONS.get(name) or Operation("", "->")
 
 

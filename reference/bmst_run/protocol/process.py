@@ -1,4 +1,4 @@
-"""A process that trades one line for another, and cannot hang, flood or outlive its caller."""
+"""A process that answers each line with a line. It cannot hang, flood or outlive its caller."""
 
 import os
 import selectors
@@ -123,7 +123,7 @@ class LineProcess:
         return chunk
 
     def _await_end(self) -> str:
-        """The guardian's word on how the process ended, or nothing if it lives on."""
+        """The guardian's report of how the process ended, or an empty text if it still runs."""
         deadline = time.monotonic() + SECONDS_TO_EXIT
         while self._selector.get_map() and self._serve_pipes(deadline):
             pass

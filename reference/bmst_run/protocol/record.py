@@ -1,4 +1,4 @@
-"""The record that says all there is to say about one operation of the protocol.
+"""The record that describes one operation of the protocol.
 
 Its shapes are written `inputs -> outputs`, with one word for each member. The word
 `gains?[n]:real+` has a name, `?` if the member is optional, a size for each level of lists, and
@@ -86,18 +86,18 @@ def _holds_flags(value: object) -> bool:
 
 @dataclass
 class Operation:
-    """Decorates the function by which the reference answers, and takes its name."""
+    """An operation's description. It decorates the reference's handler, and takes its name."""
 
     equation: str
     """The label, in the manual's table of equations, of what it computes."""
     shapes: str
     _: KW_ONLY
     builds_on: tuple[str, ...] = ()
-    """The stages to mend first, if they fail too."""
+    """The operations that are stages of this one. If they fail too, they are to be fixed first."""
     numbers: Literal["rational", "irrational", "analysis"] = "rational"
-    """Fractions can carry out only the first. An analysis comes from integrals."""
+    """The kind of its results. Only `rational` ones can be exact; an `analysis` needs integrals."""
     tolerance: dict[str, tuple[str, str]] | None = None
-    """Where it is not that of `WEIGHTS`."""
+    """Its tolerance, or None for that of `WEIGHTS`."""
     exported: bool = True
     is_fixed: bool = False
     """Whether it works in a fixed-point format, which its frame or its input names."""

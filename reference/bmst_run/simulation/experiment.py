@@ -1,4 +1,4 @@
-"""A system with the settings that decide its frames. It makes jobs, and reads tallies.
+"""What is simulated: a system and its settings. It gives each SNR's job, and its rates.
 
 Each frame has two streams of bytes: the little-endian words of SplitMix64. The seed of a stream is
 the first 8 bytes, big-endian, of the SHA-256 of a text such as `0 3.1 7 message`: the seed, the SNR
@@ -46,7 +46,7 @@ from bmst_run.spec.schedule import Schedule
 MAX_SEED = 2**64 - 1
 MAX_THRESHOLD = 10**9
 MAX_OWN_CORRECTIONS = 4096
-"""The longest correction table, which is written out in each row of a CSV file."""
+"""The most entries of a correction table. Each row of a CSV file holds the whole table."""
 
 
 @dataclass(frozen=True)
@@ -84,12 +84,12 @@ class Experiment:
 
     @property
     def delay(self) -> int:
-        """d."""
+        """The decoding delay d."""
         return self.schedule.delay_for(self.system.code.memory)
 
     @property
     def settings(self) -> Json:
-        """The schedule with no default left open."""
+        """The members of the schedule, with the defaults filled in."""
         threshold = self.schedule.stop_threshold
         if threshold is not None and self.format:
             threshold = min(math.floor(threshold), MAX_GIVEN_COST)  # It bounds an integer.
@@ -199,7 +199,7 @@ class Experiment:
         return Sample(errors, frames, blocks, self.basic.k * digits, self.system.code.memory > 0)
 
     def _loss_columns(self, losses: Losses, frames: int) -> Json:
-        """The members of a `Point` on losses and the floor. Without memory, none can be lost."""
+        """The members of a `Point` about lost frames and the floor. Memory 0 loses no frame."""
         lost, at_risk = losses.frames, losses.blocks_at_risk
         ends = clopper_pearson(lost, at_risk) if self.system.code.memory else (0.0, 0.0)
         columns: Json = {"lost_frames": lost, "blocks_at_risk": at_risk}
@@ -215,7 +215,7 @@ class Experiment:
         return columns
 
     def _constellation(self) -> tuple[tuple[float, ...], ...]:
-        """The points as floats. A set past their range is scaled, which changes no bound."""
+        """The points as floats, scaled if very large or very small. Scaling changes no bound."""
         points = self.system.signal_set.rational_points
         peak = max(abs(x) for point in points for x in point)
         unit = 1 if 1e-100 < peak < 1e100 else peak

@@ -26,7 +26,7 @@ from bmst_run.simulation.tally import Errors, Losses
 CONFIDENCE = 0.95
 TAIL = (1 - CONFIDENCE) / 2
 UNSEEN_BURST = 10
-"""The least size of the burst that an upper end allows for, although it has not occurred."""
+"""An upper end allows for one more burst than was seen, of at least this many errors."""
 STAYS_LOST = 0.75
 """Frames count as staying lost if this share of the blocks after their losses is ruined."""
 
@@ -35,13 +35,14 @@ Ends = tuple[float, float]
 
 @dataclass(frozen=True)
 class Sample:
-    """The errors in `blocks` blocks of `block_size` symbols or bits, from so many frames."""
+    """The errors in `blocks` blocks of `block_size` symbols or bits, from `frames` frames."""
 
     errors: Errors
     frames: int
     blocks: int
     block_size: int
     coupled: bool
+    """Whether the code has memory, so that errors in neighbouring blocks are dependent."""
 
     @property
     def size(self) -> int:
@@ -137,7 +138,7 @@ def clopper_pearson(events: int, size: int) -> Ends:
 
 
 def _chance_with(events: int, size: int, at_most: float) -> float:
-    """The chance at which up to `events` events have the probability `at_most`, by bisection."""
+    """The p at which P(Binomial(`size`, p) ≤ `events`) equals `at_most`, by bisection."""
     low, high = -80.0, 40.0  # The logarithm of the odds.
     for _ in range(60):
         middle = (low + high) / 2

@@ -12,7 +12,7 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 Measure = Literal["ser", "ber"]
 SETTLED_RATIO = 3
-"""Frames settle an error rate once the ends of its interval are within this factor."""
+"""An error rate counts as settled once the ends of its interval are within this factor."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Point:
     genie_bound: float | None
     """Equation (12) with the union bound. None for BICM."""
     mean_iterations: float
-    """For each block."""
+    """The mean iterations for a block."""
     seconds: float
     """Summed over the workers."""
     symbols_per_second: float
@@ -72,7 +72,7 @@ class Point:
     loss_rate_high: float | None = None
     """The upper end for `loss_rate`."""
     floor_symbols: int | None = None
-    """The floor leaves out each lost frame, from the burst in which it was lost."""
+    """The symbols of the floor: all but those of a lost frame from the burst of its loss on."""
     floor_errors: int | None = None
     """Wrong symbols among `floor_symbols`."""
     floor_ser: float | None = None
@@ -100,7 +100,7 @@ class Point:
         return rate, low, high
 
     def seen_rate(self, measure: Measure) -> tuple[float, float, float]:
-        """`rate`, but with the floor's interval if no frame was lost: it assumes that none is."""
+        """`rate`, but if no frame was lost, with the floor's interval, which assumes no losses."""
         whole = self.rate(measure)
         rate, low, high = (getattr(self, f"floor_{measure}{end}") for end in ("", "_low", "_high"))
         return (rate, low, high) if self.lost_frames == 0 and rate is not None else whole

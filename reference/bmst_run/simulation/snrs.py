@@ -55,7 +55,7 @@ def _range(text: str) -> list[Fraction]:
 def _other_order(text: str, first: Fraction, last: Fraction, step: Fraction) -> str:
     """Advice, if a range makes better sense in MATLAB's order, FIRST:STEP:LAST.
 
-    It does if that order gives more steps, and ours gives none or misses the last SNR.
+    That is so if MATLAB's order gives more steps, and ours gives none or misses the last SNR.
     """
     ours = (last - first) / step if step else Fraction(-1)
     theirs = (step - first) / last if last else Fraction(-1)

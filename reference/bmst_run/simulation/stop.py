@@ -53,5 +53,5 @@ class Stop:
 
 
 def deadline_after(seconds: float) -> float:
-    """The value of `time.monotonic` when a time limit, which is checked here, runs out."""
+    """Check a time limit, and give the value of `time.monotonic` at which it runs out."""
     return time.monotonic() + (Stop(seconds=seconds).seconds or math.inf)

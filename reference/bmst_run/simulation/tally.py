@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 LOSS_ERRORS = 100
-"""The errors that show a loss. With fewer, a short block could be ruined by noise alone."""
+"""The errors in consecutive ruined blocks that mark a loss. Noise alone can make fewer."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Errors:
 
 
 class BurstCounter:
-    """Follows one frame, block by block.
+    """Counts the errors and the bursts of one frame, block by block.
 
     >>> counter = BurstCounter(coupled=True)
     >>> for errors in (1, 2, 0, 4):
@@ -82,7 +82,7 @@ class Losses:
 
 @dataclass(frozen=True)
 class Tally:
-    """What some frames gave. `seconds` is the time that workers spent on them."""
+    """The counts of some frames. `seconds` is the time that workers spent on them."""
 
     frames: int = 0
     frame_errors: int = 0
@@ -106,7 +106,7 @@ class Tally:
 
 
 class FrameCounter:
-    """Follows one frame, whose blocks have `block_size` symbols over Z_q.
+    """Counts the errors of one frame and detects its loss. A block has `block_size` symbols.
 
     >>> counter = FrameCounter(q=2, block_size=200, coupled=True)
     >>> for errors in (1, 0, 9, 60, 95, 99, 20):

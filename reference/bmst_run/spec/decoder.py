@@ -1,4 +1,4 @@
-"""The door to the decoder of `window.py`: it checks the input, and chooses the algebra."""
+"""The public decoder. It checks the input, chooses the algebra, and runs `window.py`."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -88,7 +88,7 @@ class _Constant:
 
 @dataclass(frozen=True)
 class _Checked:
-    """What a user's channel node answers is new input, and so is checked each time."""
+    """A user's channel node. Its answers are new input, so each is checked."""
 
     node: ChannelNode
 

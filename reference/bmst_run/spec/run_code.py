@@ -88,5 +88,5 @@ class RunCode:
 
 
 def require_run_code(basic: object, user: str) -> None:
-    """Refuse another basic code, in the name of something that cannot take one."""
+    """Refuse a basic code that is not a RUN code. `user` names the feature that needs one."""
     require(isinstance(basic, RunCode), "unsupported", f"{user} takes no basic code but a RUN code")

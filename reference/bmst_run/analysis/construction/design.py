@@ -26,7 +26,7 @@ from bmst_run.spec.variants.bicm import BitMapper, bits_in_label
 LEAST_SYMBOLS = 1000
 """The paper's advice for the block length QB."""
 LONG_DRAW = 20_000_000
-"""Entries of the interleavers, n m, past which the caller is warned of the wait."""
+"""The number of interleaver entries, n m, past which a warning says that drawing is slow."""
 
 
 @dataclass(frozen=True)
@@ -170,7 +170,7 @@ def _copied(basic: RunCode | BinaryCode, copies: int) -> RunCode | BinaryCode:
 
 
 def _with_mapper(code: BmstCode, signal_set: SignalSet) -> tuple[BmstCode, BitMapper | None]:
-    """For BICM, the code's first interleaver becomes that of the bits."""
+    """The code and its bit mapper. For BICM, the code's π_0 becomes the bit interleaver."""
     if not (bit_order := code.first_interleaver):
         return code, None
     mapper = BitMapper(bit_order, bits_in_label(signal_set.q))

@@ -44,7 +44,7 @@ class BestLabeling:
     choice: MemoryChoice
     """Its memory and its bound."""
     floor: MemoryChoice
-    """No labeling at all needs less memory than this, or has a lower bound at that memory."""
+    """A lower limit: no labeling needs less memory, or has a smaller bound at that memory."""
     classes: int | None
     """The number of different EDEFs, if every one was tried. The labeling is then optimal."""
 
@@ -114,7 +114,7 @@ def edef_classes(table: Distances) -> list[Labeling]:
 def memory_floor(
     signal_set: SignalSet, rate: object, target: object, channel: Channel, prove: bool = False
 ) -> MemoryChoice:
-    """A memory that no labeling gets below.
+    """A lower bound on the memory that any labeling needs.
 
     A set has q(q - 1) distances between ordered pairs of points. A labeling only decides how they
     are shared among the q - 1 errors e ≠ 0, q to each. The N-th power is convex, so

@@ -17,18 +17,18 @@ from bmst_run.spec.randomness import SplitMix64
 Labeling = tuple[int, ...]
 
 WORK = 6_000_000
-"""Swaps times (q + 16), which is about what a swap costs."""
+"""The budget of a search. One swap costs about q + 16 of it."""
 CANDIDATES = 12
 TYPICAL_STRETCH = Decimal("1.06")
 """1/sin²θ, where the integrand has its weight at error rates of interest."""
 LARGEST_POWER = 48
-"""Past this N the largest D_e decides alone, and larger powers would only cost time."""
+"""The greatest N in the cost. Past it the largest D_e decides alone, and powers only cost time."""
 
 
 def promising_labelings(
     distances: Distances, n: int, snr: Decimal, channel: Channel, random: SplitMix64
 ) -> list[Labeling]:
-    """The best few ends of as many descents as the work allows, for the R code of length n."""
+    """The best local minima that descents find within the budget, for the R code of length n."""
     values = moments((x * snr * TYPICAL_STRETCH / 8 for x in distances.squares), channel, 10)
     heights = [int(value / values[1] * 2**20) for value in values]
     closeness = [[heights[i] for i in row] for row in distances.index]

@@ -119,7 +119,7 @@ def limit_to(signal_set: SignalSet, rate: Rate, channel: Channel) -> Callable[[i
 def proven_memory(
     guess: Bound, bound: Bound, snr: Callable[[int], Quantity], target: Fraction, places: int
 ) -> MemoryChoice:
-    """`guess` proposes m, and the proven `bound` judges it over the whole interval of the SNR.
+    """The least memory, proven. `guess` finds m, and `bound` confirms it over the SNR's interval.
 
     While the target lies inside the interval of a bound, the SNR gets one more decimal place.
     """
@@ -147,7 +147,7 @@ def proven_memory(
 def least_memory(
     bound: Bound, snr: Callable[[int], Quantity], target: Fraction, digits: int
 ) -> MemoryChoice:
-    """Search with few digits, confirm with `digits`, and double both until the answer stands."""
+    """The least memory: sought with few digits, confirmed with `digits`, and more if in doubt."""
     search_digits, digits = SEARCH_DIGITS, checked_digits(digits)
     while True:
         snr_db = snr(digits)

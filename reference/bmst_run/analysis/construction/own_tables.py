@@ -96,7 +96,7 @@ class OwnTables:
 
 
 def _doubt(tables: list[list[int]], names: list[str]) -> str | None:
-    """A sign that one of the tables is no interleaver. In tiny tables it may well be chance."""
+    """A warning if a table seems not to be an interleaver. Tiny tables may look so by chance."""
     places = {tuple(table): i for i, table in enumerate(tables)}
     if len(places) < len(tables):
         return "two of the interleavers are the same table"

@@ -13,9 +13,9 @@ from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
 
 SEARCHES = 32
-"""From so many symbols."""
+"""The number of symbols from which a breadth-first search starts."""
 REACHES = (64, 256, 1024, 4096)
-"""The edges of a search after which it is judged. A denser graph shows its cycles later."""
+"""The numbers of edges after which cycles are counted. A denser graph shows its cycles later."""
 MOST_ENTRIES = 10**6
 """Of a code with more interleaver entries, only the first interleavers are looked at."""
 SEED = 1505_03946

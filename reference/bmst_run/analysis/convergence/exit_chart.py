@@ -21,7 +21,7 @@ from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
 
 NEARLY_ONE = 1 - 1e-12
-"""It keeps the strength of certainty finite."""
+"""A factor on the information, so that I = 1 has a finite strength."""
 SETTLED = 1e-4
 """A window is done when an iteration gains less than this share of the channel's entropy."""
 PRIOR_STRENGTHS = [2 ** (step / 2) for step in range(-10, 7)]
@@ -57,17 +57,17 @@ GAUSSIAN = Model("Gaussian", 0.8935, 1.1064)
 VARIANCE_OF_A_STRENGTH = (0.3073 * log(2)) ** (-1 / GAUSSIAN.a)
 
 Extrinsics = Callable[[float], list[tuple[float, float]]]
-"""A basic code, from the strength of its priors to pairs (share of symbols, extrinsic strength)."""
+"""A basic code's EXIT curve: from the prior strength to pairs (share of symbols, extrinsic one)."""
 
 
 def run_extrinsics(code: RunCode) -> Extrinsics:
-    """A symbol that is sent N times hears its N - 1 other copies."""
+    """The EXIT curve of a RUN code. A symbol that is sent N times gets N - 1 other priors."""
     shares = [(N * k / code.n, N - 1) for N, k in Counter(code.repeats).items()]
     return lambda prior: [(share, others * prior) for share, others in shares]
 
 
 def measured_extrinsics(code: BinaryCode, effort: float = 1) -> Extrinsics:
-    """Run the code's own decoder on Gaussian priors, from a fixed seed, and interpolate."""
+    """The EXIT curve of a binary code, interpolated from its decoder on seeded Gaussian priors."""
     copies = max(1, int(effort * min(MEASURED_BITS / code.Q, MEASURED_PRODUCTS / code.products)))
     sample, random = replace(code, B=copies), SplitMix64(0)  # type: ignore[type-var]
     noise = [NormalDist().inv_cdf((j + 0.5) / sample.n) for j in range(sample.n)]

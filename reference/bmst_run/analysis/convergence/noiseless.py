@@ -26,7 +26,7 @@ from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.run_code import RunCode
 
 STEP_TIME = 0.5
-"""The time of an iteration, in slides of the window, if the stopping rule allows only two."""
+"""The time of an iteration, in slides of the window, if each window has only two iterations."""
 MOST_ANALYSED_ENTRIES = 10**6
 """A code with more interleaver entries is not analysed."""
 

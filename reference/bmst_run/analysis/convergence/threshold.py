@@ -73,7 +73,7 @@ def thresholds(
     gets fewer bits, and is less exact.
 
     A delay takes about a second for a code of the paper's table, and 15 seconds at m = 30. After
-    each window, `on_progress` hears the delay, and a low estimate of the share of it that is done.
+    each window, `on_progress` gets the delay, and a low estimate of the share of it that is done.
 
     >>> (found,) = thresholds(BmstCode.random(RunCode(3, 6, 7), 3), "3-pam", delays=[9])
     >>> found
@@ -138,9 +138,9 @@ def converges(
 ) -> bool:
     """Whether the targets reach the chain's goal, once the start of the frame is past.
 
-    Better messages lead only to better ones. So once a window is no worse than the window before
-    it, no later one is, and likewise for no better. Failing that, the trend decides. `report`
-    hears the number of targets so far.
+    The decoder is monotonic: better messages lead only to better ones. So once a window is no worse
+    than the one before it, no later window is, and the same holds for "no better". If neither
+    happens, the trend decides. `report` is called with the number of targets so far.
     """
     windows, slack = chain.windows(delay, iterations), STEADY * chain.entropy
     pairs = islice(pairwise(windows), MOST_TARGETS)

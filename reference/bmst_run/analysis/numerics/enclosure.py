@@ -75,7 +75,7 @@ def hull(low: Interval, high: Interval) -> Interval:
 
 
 def plus_or_minus(size: Interval) -> Interval:
-    """Every number up to a size."""
+    """The interval from -`size` to `size`."""
     return hull(-size, size)
 
 

@@ -45,7 +45,7 @@ def unit_points(signal_set: SignalSet) -> tuple[UnitPoint, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """The distinct squared distances between unit points, rising from 0, and who has which."""
+    """The distinct squared distances between unit points, rising from 0, and each pair's index."""
 
     squares: tuple[Decimal, ...]
     index: tuple[tuple[int, ...], ...]

@@ -71,7 +71,7 @@ def grid_for(factor: Factor, snr: Decimal, places: int) -> Grid | None:
 
 
 def cells(factor: Factor, snr: Decimal, places: int) -> int:
-    """About how many nodes lie under the bells, each counted for each bell: the cost."""
+    """The cost of an integral: about the number of nodes under a bell, summed over the bells."""
     if not (grid := grid_for(factor, snr, places)):
         return 0
     volumes = [Decimal(1), 2 * grid.reach]

@@ -51,7 +51,7 @@ def _miller(g: Mapping[int, int], n: int) -> Iterator[tuple[int, int]]:
 
 
 def most_terms(polynomial: Mapping[Vector, int], n: int) -> int:
-    """At most so many terms has the n-th power: no more than multisets, or than lattice points.
+    """A bound on the terms of the n-th power: the number of multisets, or of lattice points.
 
     >>> most_terms({(4,): 1, (16,): 1, (40,): 1}, 10)
     31

@@ -11,7 +11,7 @@ from bmst_run.spec.basic_codes.trellis_code import TrellisCode, advance
 
 @lru_cache(maxsize=16)
 def bit_error_weights(code: BinaryCode) -> dict[int, Fraction]:
-    """For each distance, the sum of the shares of wrong information bits over the words that far.
+    """For each distance, the share of wrong information bits, summed over words at that distance.
 
     In a linear code every codeword sees the same distances. In another, they are averaged over the
     word that is sent.

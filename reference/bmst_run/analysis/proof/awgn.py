@@ -99,7 +99,7 @@ def parts(signal_set: SignalSet) -> Counter[Part]:
 
 
 def cells(signal_set: SignalSet, places: int) -> int:
-    """About how many nodes lie under the bells, each counted for each bell: the cost."""
+    """The cost of a proof: about the number of nodes under a bell, summed over the bells."""
     with working_digits(0):
         width = 2 * _rule(signal_set.q, places)[0].reach
         return sum(len(set(part)) * int(width) ** len(part[0]) for part in parts(signal_set))

@@ -36,7 +36,8 @@ from bmst_run.spec.channel import Channel
 from bmst_run.spec.signal_set import SignalSet
 
 Assignment = Literal["own", "even", "sorted"]
-"""How the distances go to the errors: by the labeling, or at best or at worst for any labeling."""
+"""How the distances are shared among the errors e: by the set's `own` labeling, or in the best
+(`even`) or the worst (`sorted`) way that any labeling could."""
 Spectra = Counter[frozenset[tuple[int, int]]]
 """For each error, pairs (index of a squared distance, how often it occurs). Equal ones count."""
 
@@ -98,7 +99,7 @@ def craig_integral(g: Callable[[Interval], Interval], context: Intervals, digits
 def _spectra(
     signal_set: SignalSet, assignment: Assignment, context: Intervals
 ) -> tuple[list[Interval], Spectra]:
-    """Distances share an index only if their intervals are the same."""
+    """The squared distances, and the errors' spectra. Only equal intervals share an index."""
     q, squares = signal_set.q, _squares(signal_set, context)
     if assignment == "own":
         groups = [[squares[w, (w + e) % q] for w in range(q)] for e in range(1, q)]

@@ -53,7 +53,7 @@ def side_of_limit(
 
 
 def faded_information(signal_set: SignalSet, snr: Interval, width: Decimal) -> Interval:
-    """I in nats, in an interval no wider than `width`. Cells that are too unsure are halved."""
+    """I in nats, in an interval no wider than `width`. The least certain cells are halved."""
     context, places = snr.ctx, 2 - width.adjusted()
     allowed, cost = enclose(Fraction(width), context), cells(signal_set, places)
     octave = context.mag(snr)
@@ -120,5 +120,5 @@ class _Fading:
 
 @lru_cache(maxsize=2**14)
 def _at_gain(signal_set: SignalSet, x: Fraction, places: int, context: Intervals) -> Interval:
-    """The nodes are dyadic, so that nearby SNRs share them."""
+    """The AWGN information at the node x. Nodes are dyadic, so nearby SNRs share this cache."""
     return awgn_information(signal_set, enclose(x, context), places)

@@ -58,7 +58,7 @@ def _applied(number: Real, parts: list[Interval], context: Intervals) -> Interva
 
 
 def _inverse_erf(number: Real, context: Intervals) -> Interval:
-    """sympy's value is only a guess, which erf x = 1 - 2Q(x√2) confirms from both sides."""
+    """An interval around sympy's value of erfinv, with both ends proven by erf x = 1 - 2Q(x√2)."""
     (argument,) = number.args
     guess = context.mpf(str(abs(number.evalf(context.dps))))
     x = guess + plus_or_minus(context.mpf(10) ** (10 - context.dps))

@@ -1,8 +1,8 @@
 """The library for this computer: from the cache, or else built, checked and put there.
 
-A file there is named by its compiler's key and by a digest of its content. It appears in one step,
-and only after it has passed its checks. So builds at the same time need no lock, and a damaged file
-is never loaded.
+A cached file is named by its compiler's key and by a digest of its content. It is moved into place
+atomically, and only after it has passed its checks. So concurrent builds need no lock, and a
+damaged file is never loaded.
 """
 
 import hashlib
@@ -33,7 +33,7 @@ def library() -> Library:
 
 
 def load() -> Library:
-    """A cached library from any compiler at hand, or one from the first whose build passes."""
+    """The cached library of any available compiler, or else the first new build that passes."""
     faults, folder, found = [], cache_folder(), []
     for words in commands():
         try:
@@ -80,7 +80,7 @@ def _cached(folder: Path, key: str) -> Library | None:
 
 
 def _installed(content: bytes, folder: Path | None, key: str) -> Library:
-    """Check a new build and cache it. Where the cache is of no use, it serves this process only."""
+    """Check a new build and cache it. If the cache is unusable, only this process gets it."""
     name = _name(key, content)
     if folder:
         with suppress(OSError):

@@ -1,7 +1,7 @@
 """What a new build must get right before it is trusted.
 
-That is the reference's answers on the noisy frames of `trials.py`, golden vectors for what those
-frames do not reach, and our random streams.
+It must give the reference's answers on the noisy frames of `trials.py`, pass the shipped vectors
+for what those frames do not cover, and draw the same random frames as Python.
 """
 
 import json
@@ -68,7 +68,7 @@ def sends_alike(library: Library, job: Job, number: int) -> bool:
 
 
 def _fading_job() -> Job:
-    """Its steps are a million times finer than a simulation's, so that small errors show."""
+    """A Rayleigh job, rounded a million times more finely than usual so that small errors show."""
     code, points = BmstCode.random(RunCode(3, 2, 5, 100), memory=2), ((-3e9,), (0.0,), (3e9,))
     link = Link(points, sigma=1e9, exponent=-9, fading=True, dithered=True)
     return Job(code, None, [[-3], [0], [3]], Decimal(1), link, Schedule(), 7.8, blocks=3, seed=0)

@@ -33,7 +33,7 @@ class BuildError(Exception):
 
 @dataclass(frozen=True)
 class Compiler:
-    """A command with its flags, and what it says of its version and of the CPU's instructions."""
+    """A compiler's command with its flags, and its macros, which tell its version and the CPU."""
 
     command: tuple[str, ...]
     description: bytes
@@ -60,7 +60,7 @@ class Compiler:
         return hashlib.sha256(repr((source, self, system)).encode()).hexdigest()[:24]
 
     def build(self) -> bytes:
-        """The content of the shared library. Its files are compiled side by side."""
+        """The content of the shared library. Its files are compiled in parallel."""
         with tempfile.TemporaryDirectory(prefix="bmst-run-") as folder:
             product, sources = Path(folder, f"libbmst{SUFFIX}"), sorted(SOURCE.glob("*.c"))
 

@@ -27,7 +27,8 @@ from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.run_code import require_run_code
 
 WEIGHTS_IN_A_CALL = 50_000_000
-"""A call into C cannot be interrupted. It visits about so many weights, or is one iteration."""
+"""About the most weights that one call into C visits, since a call cannot be interrupted. Each call
+does at least one iteration."""
 
 
 def demap(library: Library, demapper: Demapper, block: Samples) -> "array[float]":
@@ -59,7 +60,7 @@ def quantise(library: Library, converter: Converter, block: Samples) -> "array[i
 
 
 class NativeStream(Stream):
-    """The twin. An `observer` is a `bmst_fixed_observer`, for a decoder in fixed point."""
+    """The C window decoder. In fixed point it may have an `observer`, a `bmst_fixed_observer`."""
 
     _open: ctypes.c_void_p | None = None
     _pulled = 0
@@ -121,7 +122,7 @@ class NativeStream(Stream):
             yield [Target(as_bytes(self._message), iterations, soft, measures)]
 
     def _is_stopped(self, measures: list[float]) -> bool:
-        """Whether a target is due, and a watcher has seen enough of it."""
+        """Whether a target is being decoded, and the watcher says to stop iterating on it."""
         wanted, t, basic = self.receiver, self._pulled, self.receiver.code.basic
         is_full = self.received - t > wanted.schedule.delay_for(wanted.code.memory)
         if not (wanted.watcher and t < wanted.blocks and (is_full or self.finished)):

@@ -15,7 +15,10 @@ from bmst_run.spec.run_code import require_run_code
 
 
 class Native(Engine):
-    """It holds nothing, so it can go to any worker. For another decoder, override `receive`."""
+    """The twin as an engine. It has no state, so it can be sent to any worker.
+
+    For another decoder, override `receive`.
+    """
 
     kind = "native"
 

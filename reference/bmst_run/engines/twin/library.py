@@ -23,7 +23,7 @@ _LOW_BYTE = 0 if sys.byteorder == "little" else _INT_BYTES - 1
 
 
 class Library:
-    """One build. A call releases the interpreter's lock, so threads run frames side by side."""
+    """One build of the C library. A call releases the GIL, so threads run frames in parallel."""
 
     def __init__(self, path: Path) -> None:
         self._functions = ctypes.CDLL(str(path))
@@ -42,7 +42,7 @@ class Library:
         return error
 
     def checked(self, name: str, *arguments: object) -> None:
-        """The same, and raise the error."""
+        """Call a function that returns a `bmst_error`, and raise that error if there is one."""
         if error := self.error_of(name, *arguments):
             code: Any = error.decode()
             raise BmstError(code, f"bmst_{name} refused its input: {code.replace('_', ' ')}")
@@ -86,7 +86,7 @@ def quantiser_struct(scale: int, *others: "int | array[int]") -> ctypes.Structur
 
 
 def schedule_struct(schedule: Schedule, memory: int, blocks: int) -> ctypes.Structure:
-    """A `bmst_schedule`. A delay or a threshold too large for C acts as the one in its place."""
+    """A `bmst_schedule`. A delay or a threshold too large for C is capped, to the same effect."""
     delay, threshold = min(schedule.delay_for(memory), blocks + memory), schedule.stop_threshold
     bound = -1 if threshold is None else min(threshold, MAX_GIVEN_COST**2)
     return struct(blocks, delay, schedule.max_iterations, float(bound))
@@ -125,7 +125,10 @@ def _layout(types: tuple[type, ...]) -> Any:
 
 
 def _argument(value: Any) -> object:
-    """A small block takes less time in C than here, so the usual types are tried first."""
+    """A value as ctypes passes it.
+
+    The usual types are tried first, as a small block takes less time in C than this does.
+    """
     if (kind := type(value)) is array:
         return c_void_p(value.buffer_info()[0])
     if kind is int or kind is c_void_p:

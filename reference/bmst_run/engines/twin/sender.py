@@ -20,7 +20,7 @@ from bmst_run.engines.twin.library import (
 def send(
     library: Library, job: Job, number: int, keep: Callable[[bytes], None]
 ) -> Iterator[Samples]:
-    """The L+m blocks of a frame, each written over the last. `keep` gets each message first."""
+    """The L+m blocks of a frame, in one reused buffer. Each message goes to `keep` beforehand."""
     basic, memory, link, mapper = job.code.basic, job.code.memory, job.link, job.bit_mapper
     size, dimension = len(link.points), len(link.points[0])
     count = mapper.symbols if mapper else basic.n

@@ -36,9 +36,9 @@ NOISE_VARIANCE = NOISE_BYTES * (256**2 - 1) // 12
 """The noise is a sum of bytes, less its mean."""
 
 LEAST_POSTERIOR = 1e-20
-"""Binary32 has a floor not far below, so smaller posteriors count as this."""
+"""Smaller posteriors are compared as this value, since binary32 has a floor not far below."""
 SPOTS = 8
-"""Of a target's floating-point posteriors, so many logs are stored, and the mean of them all."""
+"""How many of a target's floating-point log posteriors are stored, beside the mean of them all."""
 LOG_TOLERANCE = 0.005
 MEASURE_TOLERANCE = 2e-5
 
@@ -62,13 +62,13 @@ class BuildTrial:
 
     @property
     def name(self) -> str:
-        """What a message calls it."""
+        """Its description in an error message."""
         alphabet = f"BICM on {self.size} points" if self.bicm else f"q = {self.size}"
         arithmetic = f"the format {self.format}" if self.format else "floating point"
         return f"{alphabet} and n = {Q * self.B} in {arithmetic}"
 
     def receiver(self) -> Receiver:
-        """Its decoder, which tells all that it can."""
+        """Its decoder, which reports posteriors and stopping measures too."""
         basic = RunCode(2 if self.bicm else self.size, P, Q, self.B)
         bits = self.size.bit_length() - 1
         code = BmstCode.random(basic, self.memory, self.seed)
@@ -80,7 +80,7 @@ class BuildTrial:
         return Receiver(code, self.blocks, schedule, mapper, format, posteriors=True, measures=True)
 
     def targets(self, stream: Stream) -> Iterator[Target]:
-        """What a stream that was opened with `receiver` makes of the frame."""
+        """Draw the frame, and decode it with a stream that was opened with `receiver`."""
         points, receiver, draws = self._points(), stream.receiver, FrameRandom(self.seed)
         basic, front_end = receiver.code.basic, self._front_end(receiver)
         message = [draws.symbols(basic.q, basic.k) for _ in range(self.blocks)]
@@ -157,7 +157,10 @@ def _floats(members: Json) -> Json:
 
 
 def _follows_its_posteriors(target: Target) -> bool:
-    """In a lost frame posteriors nearly tie, so rounding may change a decision, but not this."""
+    """Whether the posteriors sum to 1, and each decision has the largest, within rounding.
+
+    Decisions are not compared with stored ones: in a lost frame, rounding decides near ties.
+    """
     assert target.posteriors is not None
     rows = rows_of(target.posteriors, len(target.posteriors) // len(target.message))
     return all(

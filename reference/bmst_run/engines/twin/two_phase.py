@@ -12,7 +12,7 @@ from bmst_run.engines.twin.library import Library, as_bytes, typed, zeros
 
 
 class Phases(NamedTuple):
-    """What both phases made of one block."""
+    """The output of both phases for one block."""
 
     message: bytes
     first_message: bytes
@@ -22,7 +22,7 @@ class Phases(NamedTuple):
 
 
 class TwoPhaseStream(NativeStream):
-    """It keeps the likelihoods and the guesses that phase two still needs."""
+    """The two-phase decoder. It keeps the likelihoods and guesses that phase two still needs."""
 
     def __init__(self, library: Library, receiver: Receiver) -> None:
         super().__init__(library, receiver)
@@ -38,7 +38,7 @@ class TwoPhaseStream(NativeStream):
             yield [Target(phases.message, phases.iterations) for phases in due]
 
     def both_phases(self, block: Any, front_end: FrontEnd | None = None) -> Iterator[list[Phases]]:
-        """Phase one of each target that is due, and then phase two of each block that is."""
+        """Take a block. Run phase one on each target that is then due, and phase two likewise."""
         m, n, s = self._code.memory, self._code.basic.n, self.received
         self._likelihoods[s] = typed(self._typecode, self._take(block, front_end))
         for due in self._due():

@@ -1,8 +1,9 @@
 """`design_for_gap`: the least B, and then the least d, that meet a target at a given SNR.
 
-Screens choose a candidate, and a proof on new frames must then confirm it. Proof number k has the
-risk `RISK` / (k (k + 1)). These add up to `RISK`, however many proofs a search needs. So a
-search that tries many codes does not pass one by luck. `trials.py` says what a proof needs.
+Short trials, called screens, choose a candidate. A long trial on new frames, called a proof, must
+then confirm it. Proof number k passes a bad code with a chance of at most `RISK` / (k (k + 1)).
+These chances add up to `RISK`, however many proofs a search needs. So a search that tries many
+codes does not pass one by luck. `trials.py` says what a proof needs.
 """
 
 import hashlib
@@ -35,6 +36,7 @@ RISK = 0.05
 LONG_DELAY = 20
 """The delay of the paper's code of memory 2, for which 3m is too little."""
 MOST_GROWTH = 32
+"""By default, the greatest B is this many times that of the starting design."""
 LEAST_LOST = 1e-6
 
 Ending = Literal["finished", "time", "interrupted", "unfinished"]
@@ -53,8 +55,8 @@ class GapDesign:
     trials: tuple[Trial, ...]
     """Every screen and proof, in order."""
     ending: Ending
-    """Unless it is `finished`, a code that has passed may have a longer delay than it needs. It
-    is `unfinished` while the search goes on."""
+    """Why the search ended, or `unfinished` while it goes on. Unless it is `finished`, a code that
+    has passed may have a longer delay than it needs."""
     engine: str
     """The name of the decoder that ran them."""
     gap_db: float
@@ -117,8 +119,9 @@ def design_for_gap(
     B moves from that of `start` in steps of √2, up to `max_copies` (32 times as many by default),
     with d at `max_delay` (3m, and at least 20). Then d falls in steps of about a sixth. `copies` or
     `delay` fixes one of the two. After `seconds`, or Ctrl-C, the result is what is known by then.
-    `on_progress` hears each trial with the share of it that is done, and then with its verdict.
-    `on_proof` hears the result so far whenever a code has passed, so that it can be saved.
+    `on_progress` is called with each trial and the share of it that is done, and at its end with
+    its verdict. `on_proof` is called with the result so far whenever a code has passed, so that it
+    can be saved.
 
     A `checkpoint` file gets each frame as it finishes. A later call takes from it the frames of
     every trial that is the same, and has all its `seconds` for the rest. The other arguments are as
@@ -202,7 +205,7 @@ class _Search:
         return replace(self.found, ending=ending, unused_frames=self._unused.total())
 
     def _passes(self, is_proof: bool, B: int, delay: int) -> bool:
-        """Run a trial. Its outcome is kept even if it is broken off."""
+        """Run a trial, and say whether it passed. An interrupted trial is recorded too."""
         made, goal = self.start.resized(B), self.goal
         plan = self._plan(is_proof, made, delay)
         experiment = Experiment(code_file_of(made), goal.blocks, Schedule(delay), plan.seed)

@@ -29,14 +29,14 @@ from bmst_run.simulation.tally import LOSS_ERRORS, Tally
 SCREEN_SHARE = 1 / 8
 """A screen has this share of the frames that a proof is expected to need."""
 PROOF_REACH = 0.8
-"""The `reach` of a proof's greatest number of frames: see `Goal.frames`."""
+"""The `reach` that `Goal.frames` is given to set the greatest number of frames in a proof."""
 
 Verdict = Literal["running", "passed", "lost", "errors", "unfinished"]
 
 
 @dataclass(frozen=True)
 class Trial:
-    """What one B and d gave, on frames of a seed that no other trial has."""
+    """The result of simulating one B and d. Each trial has a seed of its own."""
 
     B: int
     """The copies of the basic code in a block."""
@@ -45,7 +45,7 @@ class Trial:
     seed: int
     """The seed of the frames."""
     planned_frames: int
-    """The frames of a screen, or the most of a proof, which ends as soon as it has passed."""
+    """The number of frames to run. A proof ends earlier, as soon as it has passed."""
     risk: float | None
     """For a proof, the chance that it passes a code which misses the goal. None for a screen."""
     verdict: Verdict = "running"
@@ -65,7 +65,7 @@ class Trial:
     seconds: float = 0.0
     """Summed over the workers."""
     ceiling: int | None = None
-    """The errors from which a frame counts as lost, even if its decoder recovered."""
+    """A frame with this many errors counts as lost, even if its decoder recovered."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Goal:
     blocks: int
 
     def ceiling(self, block_size: int) -> int:
-        """C, the errors from which a frame counts as lost, even if its decoder recovered.
+        """C: a frame with this many errors counts as lost, even if its decoder recovered.
 
         It is well above what the target allows, and above the bursts that fall short of a loss.
 
@@ -136,7 +136,7 @@ class TrialRun(SnrRun):
             self.reason = "errors"
 
     def share_done(self, blocks_in_flight: int) -> float:
-        """The share of the frames, or of the evidence that a proof needs if that is greater."""
+        """The greater of two shares: of the planned frames, and of the evidence for a proof."""
         for_losses = -self._kept * math.log1p(-self._goal.max_lost)
         room = self.ceiling - self._goal.target * self._size
         evidence = min(for_losses, self._log_product - self._kept * math.log(room))

@@ -1,4 +1,4 @@
-"""The floor at any SNR, from the floors that were measured beside the losses.
+"""The error floor at any SNR, from the floors that were measured while losses were counted.
 
 A measured floor is written as a power of the genie bound. The power is interpolated between the
 measurements, and kept beyond them. So a floor that is far above its bound, as with a short delay,
@@ -26,7 +26,7 @@ Measured = list[tuple[float, float]]
 
 
 class Floor:
-    """The floor of one system, whose `bound` gives None if it has none."""
+    """The error floor of one system. `bound` gives its genie bound at an SNR, or None."""
 
     def __init__(self, counts: Sequence[LossCount], bound: Callable[[float], float | None]) -> None:
         self._bound = cache(bound)
@@ -56,7 +56,7 @@ class Floor:
         return math.exp((before + share * (after - before)) * self._log_bound(snr_db))
 
     def _neighbours(self, rates: Measured, snr_db: float) -> list[tuple[float, float]]:
-        """The SNR and the power of the nearest rate on each side, or twice those of the last."""
+        """The SNR and power of the nearest rate on each side. Past an end, both are that end's."""
         place = bisect_right(rates, (snr_db, math.inf))
         near = rates[max(place - 1, 0)], rates[min(place, len(rates) - 1)]
         return [(snr, math.log(rate) / self._log_bound(snr)) for snr, rate in near]

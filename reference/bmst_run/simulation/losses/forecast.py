@@ -1,4 +1,4 @@
-"""From counts and their line to the long-run SER: the floor, plus the guesses after a loss."""
+"""The long-run SER from the counted losses: the error floor, plus the errors after a loss."""
 
 import math
 from bisect import bisect_left
@@ -17,7 +17,8 @@ from bmst_run.simulation.losses.line import Estimate, LossCount, LossLine, NoLin
 from bmst_run.simulation.losses.search import edge_blocks
 
 RARE = 1e-4
-"""At higher loss rates, the few frames of an SNR can all be lost at their edge by chance."""
+"""Below this predicted loss rate, an SNR whose frames were all lost at their start refutes the
+line. At higher rates, that can happen to a few frames by chance."""
 SPAN_DB = 30
 """The least SNR is sought up to so many dB above the first count."""
 LEAST_BASE_Z, SPARE_Z, MOST_B_FACTOR = 1, 0.25, 16
@@ -62,13 +63,13 @@ class Forecast:
         self._experiment, self._lowest_db = experiment, counts[0].snr_db
 
     def ser(self, snr_db: float) -> Estimate:
-        """The long-run SER. A frame's edges have the full risk, but for the lower end none."""
+        """The long-run SER. Only its lower end assumes that no loss starts in a frame's edges."""
         floor, rate = self.floor.at(snr_db), self.line.loss_rate(snr_db)
         value, high = self._ser(floor.value, rate.value), self._ser(floor.high, rate.high)
         return Estimate(value, self._ser(floor.low, rate.low, edge_blocks(self._experiment)), high)
 
     def least_snr(self, target: float, end: str) -> float | None:
-        """The least multiple of 0.001 dB at which this member of the SER meets the target."""
+        """The least multiple of 0.001 dB at which the SER's member `end` meets the target."""
         first, last = self._lowest_db, min(self._lowest_db + SPAN_DB, MAX_SNR_DB)
         steps = range(round(1000 * first), round(1000 * last))
         index = bisect_left(steps, True, key=lambda x: getattr(self.ser(x / 1000), end) <= target)

@@ -23,13 +23,13 @@ from bmst_run.simulation.intervals import TAIL
 LEAST_LOSSES, LEAST_SNRS = 20, 3
 """A fit needs so many losses, at so many SNRs. Two SNRs would fit any line."""
 LEAST_P_VALUE = 0.01
-"""Counts with a lower p-value are refused. Below a tenth of it, that is not put down to chance."""
+"""Counts with a lower p-value are refused. Down to a tenth of it, more losses are advised."""
 LEAST_SLOPE = 0.15
-"""A flatter line is a plateau. The flattest true waterfall that was seen rises by 0.33 a dB."""
+"""The least slope of z, for each dB, that counts as a waterfall. The flattest seen has 0.33."""
 BEND, LEAST_BEND_PER_DB, MOST_BEND = 0.15, 0.4, 0.5
 """For `_bend_per_db`. The first and the last are shares of the slope."""
 WELL_COUNTED = 5
-"""The counts reach as far as the highest SNR with so many losses."""
+"""`LossLine.reach_db` is the highest SNR with at least this many losses."""
 MAX_STEPS = 200
 DEVIATIONS = NormalDist().inv_cdf(1 - TAIL)
 
@@ -45,7 +45,7 @@ class LossCount:
     lost_frames: int
     """Lost ones among them."""
     losses: int
-    """The frames that were lost between their edges: the first and last blocks are left out."""
+    """The frames that were lost between their edges, which are the first and last few blocks."""
     blocks_at_risk: int
     """The blocks between the edges, up to and with the one in which a frame was lost."""
     floor_symbols: int
@@ -180,7 +180,7 @@ def _linearised(count: LossCount, z: float) -> tuple[float, float]:
 
 
 def _chance_of_scatter(counts: Sequence[LossCount], zs: Sequence[float]) -> float:
-    """The p-value of the deviance, by χ². Only SNRs with a loss seen or due add freedom."""
+    """The deviance's p-value, by χ². A degree of freedom is an SNR with a loss seen or expected."""
     deviance, freedom = 0.0, -2
     for count, p in zip(counts, map(tail, zs), strict=True):
         blocks = count.blocks_at_risk

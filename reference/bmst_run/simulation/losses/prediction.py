@@ -1,7 +1,7 @@
 """`predict_losses`: the loss rate and the long-run SER, where losses are too rare to count.
 
-`loss_search.py` counts losses where they are frequent. `loss_line.py` fits their line,
-`loss_floor.py` follows the floor, and `loss_forecast.py` joins the two.
+`search.py` counts losses where they are frequent. `line.py` fits their line, `floor.py`
+interpolates the error floor, and `forecast.py` joins the two.
 """
 
 import time
@@ -153,7 +153,7 @@ def predict_losses(
 def predicted(
     found: LossPrediction, experiment: Experiment, snrs: list[float], names_b: bool = True
 ) -> LossPrediction:
-    """Add the predictions that follow from some counts, or from their line if they have one."""
+    """`found` with its predictions added. A line is fitted to its counts, unless it has one."""
     if not found.counts and found.ending == "finished":
         return replace(found, problem="at every SNR, frames were lost soon after their start")
     if not found.counts:
@@ -172,7 +172,10 @@ def predicted(
 
 
 def _unsuitable(experiment: Experiment, is_own: bool) -> str | None:
-    """Why no count can help. The user's own decoder need not lose frames without noise."""
+    """Why the method does not suit this code, or None if it does.
+
+    Losses without noise are known only of our decoder, so they do not rule out the user's own.
+    """
     basic, code = experiment.basic, experiment.system.code
     if basic.k < (least := least_block_size(basic.q)):
         cause = f"with k = {basic.k} symbols a block, a lost frame is not recognised in time"
@@ -194,7 +197,7 @@ def _measure(grid: SnrGrid, losses: int, experiment: Experiment, target: float |
 
 
 def _visit_floor(grid: SnrGrid, experiment: Experiment, target: float) -> None:
-    """Measure the floor where the SER should be half the target, until it is seen to be low."""
+    """Measure the floor where the SER should be half the target, until its upper end is low."""
     most = max([MOST_FLOOR_FRAMES, *(count.frames for count in grid.counts)])
     symbols = most * with_long_frames(experiment).blocks * experiment.basic.k
     if target * symbols < LEAST_FLOOR_ERRORS:

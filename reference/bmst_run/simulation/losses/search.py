@@ -23,9 +23,9 @@ MOST_RATE = 0.02
 ENOUGH_LOST = 16
 """The next higher SNR is used too if an SNR loses so many frames, or half of its frames."""
 STEP_IN_Z = 0.35
-"""What the steepest line rises in one step of the grid."""
+"""The rise of z in one step of the grid, on the steepest line that is expected."""
 STRIDE = 4
-"""The steps of the grid between the single frames that look for the waterfall."""
+"""The search for the waterfall runs one frame at every so many SNRs of the grid."""
 RANGE_DB = (-20, 60)
 """The ends of the grid, counted from the Shannon limit of a Gaussian input."""
 
@@ -43,7 +43,7 @@ def edge_blocks(experiment: Experiment) -> int:
 
 
 def with_long_frames(experiment: Experiment) -> Experiment:
-    """The experiment in frames of which the edges are a small part."""
+    """The experiment with frames so long that their edges are a small part of them."""
     return replace(experiment, blocks=max(FRAME_BLOCKS, 10 * edge_blocks(experiment)))
 
 
@@ -103,7 +103,7 @@ class LossRun(SnrRun):
 
 
 class SnrGrid:
-    """The SNRs of one experiment. The one of index i is i steps above 0 dB.
+    """The grid of SNRs of one experiment. Index i is the SNR i steps above 0 dB.
 
     `finish` runs frames until the runs that it is given have stopped.
     """
@@ -162,7 +162,10 @@ class SnrGrid:
         return round(snr_db / self._step_db)
 
     def _find_waterfall(self) -> None:
-        """Go up from the limit with single frames, which cost little while they are lost early."""
+        """Run one frame at each of some rising SNRs, from the limit, until one is not too low.
+
+        This costs little, as a frame at too low an SNR is lost early.
+        """
         for index in range(self._first, self._indices[-1], STRIDE):
             self.measure([index], 1)
             if not self._run(index).is_too_low:
@@ -170,7 +173,10 @@ class SnrGrid:
             self._first = index
 
     def _in_use(self) -> range:
-        """From an SNR that is too low to one that seldom loses. Either may have no frames yet."""
+        """The indices of the next round: from an SNR that is too low to one with few losses.
+
+        Either end may have no frames yet.
+        """
         lowest, highest, run = self._indices[0], self._indices[-1], self._run
         while self._first > lowest and run(self._first).total.frames:
             if run(self._first).is_too_low:

@@ -22,7 +22,7 @@ _GROUPED_REAL = re.compile(rf"{_GROUPED.pattern}(?!\1)[.,]\d+")
 
 
 def write(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front.
+    """A table as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 
     >>> print(write(["a", "b", "c", "d"], [["=1+1", -2.5, None, True]]), end="")
     a,b,c,d
@@ -34,7 +34,7 @@ def write(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def read(text: str, types: Mapping[str, Any]) -> list[Json]:
-    """The rows under the header, with those of these columns that it names.
+    """The rows under the header. Each has those columns of `types` that the header names.
 
     >>> read("A title\\nn;x\\n1.200;2,5E-3\\n3;1.200,5\\n", {"n": int, "x": float})
     [{'n': 1200, 'x': Fraction(1, 400)}, {'n': 3, 'x': Fraction(2401, 2)}]
@@ -69,7 +69,10 @@ def _cell(value: object) -> object:
 
 
 def _lines_from_header(text: str, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
-    """The header is the first line with a cell that is the first name. It shows the separator."""
+    """The number and the cells of each line, from the header on.
+
+    The header is the first line with the cell `names[0]`. It also decides the separator.
+    """
     for line in (x for x in lines_of(text) if names[0] in x.text.lower()):
         _, separator = header_in(Line(*line[:2]), lambda cells: names[0] in cells)
         if separator.strip(" "):
@@ -79,10 +82,10 @@ def _lines_from_header(text: str, names: Sequence[str]) -> Iterator[tuple[int, l
 
 
 def _place(name: str, header: Sequence[str], names: Sequence[str]) -> int:
-    """Case matters only where it tells two columns apart, as q and Q.
+    """The index of a column in the header. Case matters only between names such as q and Q.
 
-    In a header that is all in one case, they are told by their order, if they are still as far
-    apart as they were written.
+    If the header has lost their case, their order tells them apart, provided that they are still
+    as many columns apart as when they were written.
     """
     alike = [place for place, title in enumerate(header) if title.lower() == name.lower()]
     twins = [place for place, other in enumerate(names) if other.lower() == name.lower()]
@@ -110,7 +113,7 @@ def _value(cell: str, name: str, kind: Any) -> Any:
 
 
 def _whole(cell: str, name: str) -> int:
-    """A count has no decimals, so a mark before three digits groups thousands."""
+    """The integer in a cell. It has no decimals, so a mark before three digits groups thousands."""
     digits = re.sub(r"\D", "", cell) if _GROUPED.fullmatch(cell) else cell.replace(",", ".")
     if (number := inputs.rational(digits, name)).denominator != 1:
         raise BmstError("wrong_type", f"{name} must be an integer, not {short_repr(cell)}")

@@ -85,7 +85,7 @@ def error_rate_figure(
 
 
 def _shift(curve: Results, scale: Scale) -> float:
-    """What turns the SNR of equation (3) into another scale, in dB."""
+    """The dB to add to the SNR of equation (3) to put it on another scale."""
     dimension = len(curve.constellation[0])
     per_bit = eb_n0_db(0, dimension, curve.bits_per_signal)
     return {"snr": 0.0, "esn0": es_n0_db(0, dimension), "ebn0": per_bit}[scale]
@@ -251,7 +251,10 @@ def _style(index: int) -> dict[str, Any]:
 
 
 def _paired_styles(curves: Sequence[Results]) -> list[dict[str, Any]]:
-    """A BMST-RUN and a BICM curve of one signal set, channel, rate and memory share a style."""
+    """The style of each curve.
+
+    A BMST-RUN and a BICM curve of one signal set, channel, rate and memory share a style.
+    """
     systems = [(c.constellation, c.channel, c.P / c.Q, c.memory) for c in curves]
     seen, numbers = Counter[tuple[Any, ...]](), dict[tuple[Any, ...], int]()
     styles = []

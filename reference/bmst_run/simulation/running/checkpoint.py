@@ -128,7 +128,7 @@ def _lock(path: Path | str, file: BufferedRandom) -> None:
 
 
 def _header(line: bytes) -> Json:
-    """The parameters in a first line. If it names no engine or command, the reference ran."""
+    """The parameters in a first line. A line with no engine or command means the reference."""
     if not line.startswith(_SIGNATURE):
         raise BmstError("bad_file", "this file is not a checkpoint; name another")
     return {"engine": "reference", "command": []} | upgraded(loads(line, float), "checkpoint")

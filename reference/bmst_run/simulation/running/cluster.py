@@ -78,7 +78,7 @@ class _Cluster(Workers):
         return future
 
     def prepare(self, engine: Engine, job: Job, seconds: float = math.inf) -> str:
-        """Every worker prepares at once. One that joins later does so with its first frame."""
+        """Prepare the engine on all workers. One that joins later does so with its first frame."""
         deadline, futures = time.monotonic() + seconds, dict[str, Future[str]]()
         while True:
             self.poll()
@@ -162,8 +162,8 @@ def _digest() -> str:
 def _opener(ours: str) -> Callable[[bytes], Any]:
     """The task that a worker runs. It compares releases before it unpickles the call.
 
-    A nested function travels as code. This one uses no name of this module, so it runs where
-    bmst-run is old or missing, and the scheduler does not need the package.
+    Dask pickles a nested function as code, and not by name. This one uses no name of this module,
+    so it runs where bmst-run is old or missing, and the scheduler does not need the package.
     """
 
     def bmst_frame(sealed: bytes) -> Any:

@@ -17,7 +17,7 @@ ENGINES = ("auto", "reference", "native")
 MOST_REFERENCE_SECONDS = 5.0
 """`auto` takes the reference for work that needs no longer than this."""
 SETTLING_ITERATIONS = 2
-"""Above the waterfall, the stopping rule ends most windows after so many."""
+"""The iterations after which the stopping rule ends most windows above the waterfall."""
 
 _log = logging.getLogger("bmst_run")
 
@@ -25,7 +25,7 @@ _log = logging.getLogger("bmst_run")
 def choose_engine(
     wanted: str, given: Engine, begun_by: str | None, runs: Sequence[SnrRun], pool: Workers
 ) -> tuple[Engine, str]:
-    """An engine that a worker has prepared, and its name.
+    """Choose the engine and have a worker prepare it. Returns the engine and its name.
 
     `given` is the user's command or the reference. `begun_by` is the checkpoint's engine.
     """

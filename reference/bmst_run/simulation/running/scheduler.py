@@ -19,7 +19,7 @@ from bmst_run.simulation.tally import Tally
 REPORT_SECONDS = 0.2
 
 Progress = Callable[[float], None]
-"""Hears the share of the work that is done, from 0 to 1."""
+"""A callback that gets the share of the work that is done, from 0 to 1."""
 
 
 class SnrRun:
@@ -131,7 +131,7 @@ class SnrRun:
 
 
 class Scheduler:
-    """Serves runs in their order. Workers that one run cannot use go to the next."""
+    """Hands out the frames of each run in turn. Workers that one run cannot use go to the next."""
 
     def __init__(
         self,
@@ -178,7 +178,7 @@ class Scheduler:
         return not all(run.reason for run in self._runs)
 
     def _give_up_silent_frames(self) -> None:
-        """Drop the frames that no worker has started long after the time limit, unless one runs."""
+        """If no frame is running, drop those that are still not started long after the limit."""
         if any(future.running() for _, _, future in self._in_flight.values()):
             return
         for slot, (run, frame, future) in list(self._in_flight.items()):
@@ -207,7 +207,7 @@ class Scheduler:
                 self._in_flight[slot] = run, frame, workers.submit(run_frame, *work, run.ceiling)
 
     def _collect(self, failures: bool = True) -> None:
-        """Record the finished frames. Then raise the error of a failed one, if it is needed."""
+        """Record the finished frames. Then raise the error of a failed one whose run goes on."""
         failure = None
         for slot, (run, frame, future) in list(self._in_flight.items()):
             if not future.done():

@@ -24,11 +24,11 @@ T = TypeVar("T")
 
 MAX_WORKERS = 4096
 SILENT_SECONDS = 10.0
-"""A call that an executor has not started so long after its time limit is given up."""
+"""How long past its time limit a call may wait for the executor to start it."""
 
 
 OnBlock = Callable[[int], bool]
-"""Hears how many blocks are decided, and says whether the frame is still wanted."""
+"""A callback that gets the number of decided blocks, and returns whether the frame should go on."""
 
 
 def run_frame(
@@ -39,7 +39,7 @@ def run_frame(
     watch: OnBlock | None = None,
     ceiling: float | None = None,
 ) -> Tally:
-    """The tally of a frame. After `seconds` it is cut short, though frame 0 gets one block.
+    """Run a frame, and count its errors. It ends after `seconds`, but frame 0 decides a block.
 
     With a `ceiling` it also ends once it is lost or has so many errors, as the rest would be slow.
     """
@@ -80,7 +80,7 @@ class Workers:
         return self._executor.submit(function, *arguments)
 
     def prepare(self, engine: Engine, job: Job, seconds: float = math.inf) -> str:
-        """The name of an engine that a worker has prepared, for a run with this time limit."""
+        """Have a worker prepare an engine for a run with this time limit. Returns its name."""
         future = self.submit(engine.prepare, job)
         wait([future], min(seconds + SILENT_SECONDS, threading.TIMEOUT_MAX))
         if self.is_silent(future, SILENT_SECONDS):
@@ -95,7 +95,7 @@ class Workers:
         return late >= SILENT_SECONDS and not (future.running() or future.done())
 
     def poll(self) -> None:
-        """Called often during a run. It may change `slots`, or raise if the workers are gone."""
+        """Check on the workers during a run. It may change `slots`, or raise if they are gone."""
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -113,7 +113,7 @@ class Workers:
         return None
 
     def abandon(self, slot: int, future: Future[Any]) -> None:
-        """Say that no one needs this frame."""
+        """Cancel a frame that is no longer needed."""
         future.cancel()
 
 
@@ -194,7 +194,7 @@ def worker_pool(executor: Executor | None, count: int | None) -> Iterator[Worker
 
 
 def checked_count(count: int) -> int:
-    """A number of workers."""
+    """The number of workers, if it is within the limit."""
     return inputs.integer(count, "the number of workers", 1, MAX_WORKERS)
 
 

@@ -185,7 +185,7 @@ def generator_of(parity_checks: Sequence[Sequence[int]]) -> list[list[int]]:
     """
     n = len(parity_checks[0])
     rows = [[int(i == j) for j in range(n)] for i in range(n)]
-    for check in parity_checks:  # The last row that fails a check mends the others, and goes.
+    for check in parity_checks:  # The last failing row is added to the others, and removed.
         if failing := [row for row in rows if sum(compress(row, check)) % 2]:
             rows.remove(last := failing.pop())
             for row in failing:

@@ -17,7 +17,7 @@ from bmst_run.core.column import Lookup, minimum
 Message: TypeAlias = Sequence[Number]
 
 SURE_NATS = 8
-"""The stopping rule counts no cost as more than this."""
+"""The cap, in nats, on each cost in the stopping measure."""
 
 
 def fit(a: Message, M: int) -> Message:

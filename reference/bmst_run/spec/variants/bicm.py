@@ -80,7 +80,7 @@ class SoftDemapper:
         return Messages.scatter([(pi, extrinsics)])
 
     def answer(self, incoming: Sequence[Messages]) -> Messages:
-        """The prior of a bit is the distribution of the sum that its `+` node forms."""
+        """The extrinsics of the bits. A bit's prior is the distribution of its `+` node's sum."""
         are_costs = isinstance(incoming[0], Costs)
         require(not are_costs, "unsupported", "fixed point is for BMST-RUN, not BICM")
         return self.extrinsics(sum_of(incoming))

@@ -81,7 +81,7 @@ class TwoPhaseDecoder:
         return len(self._likelihoods) > m and min(t + m, last) in self._guesses
 
     def _watch(self, visit: Visit) -> None:
-        """The last visit of a window is to its target, so those guesses are the ones that stay."""
+        """Record the guesses at each visit to the target. Those of the last visit remain."""
         if visit.layer == visit.target:
             pi = self._window.code.permutations
             sent = visit.equal.items()
