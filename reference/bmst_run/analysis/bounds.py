@@ -82,7 +82,7 @@ def genie_bound(
     """
     signal_set = signal_set_of(signal_set)
     if isinstance(rate, BinaryCode):
-        shares = binary_shares(check_binary(signal_set, rate), checked_memory(memory))
+        shares = binary_shares(check_two_points(signal_set, rate), checked_memory(memory))
     else:
         shares = genie_shares(Rate.of(rate), checked_memory(memory))
     return _bound(signal_set, shares, decibels(snr_db), channel_of(channel), digits, route, prove)
@@ -104,12 +104,15 @@ def genie_shares(rate: Rate, memory: int) -> Shares:
 
 
 def binary_shares(code: BinaryCode, memory: int) -> Shares:
-    """Two words at distance w, each heard m + 1 times, are an R code of length w (m + 1)."""
+    """Equation (12) for a binary basic code, as a time-sharing of R codes.
+
+    Two words at distance w, each received m + 1 times, are an R code of length w (m + 1).
+    """
     return {w * (memory + 1): share for w, share in bit_error_weights(code).items()}
 
 
-def check_binary(signal_set: SignalSet, code: BinaryCode) -> BinaryCode:
-    """The code, if these points can carry it."""
+def check_two_points(signal_set: SignalSet, code: BinaryCode) -> BinaryCode:
+    """Return the binary code, or refuse it if the signal set does not have two points."""
     message = f"a binary basic code needs a set of 2 points, such as bpsk, not of {signal_set.q}"
     require(signal_set.q == 2, "unsupported", message)
     return code

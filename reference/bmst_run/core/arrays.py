@@ -1,4 +1,4 @@
-"""Points from NumPy and pandas. Each row is a point, and a doubt about that is only a warning."""
+"""Points from NumPy and pandas. Each row is a point. If that seems wrong, there is a warning."""
 
 import inspect
 import re
@@ -9,14 +9,14 @@ from typing import Any
 from bmst_run.core import inputs, point_columns
 from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_Q, within
-from bmst_run.core.point_columns import NUMBERED, Column, Columns
+from bmst_run.core.point_columns import NUMBERED, Columns, TableColumn
 
 Named = tuple[str, list[Any]]
 """The name of a column, and its entries."""
 
 
 def point_rows(given: Any) -> Any:
-    """The points of an array or a table. Nested lists say what they mean, and stay as given."""
+    """The points of an array or a table. Nested lists are unambiguous, and stay as given."""
     if _is_list_of_arrays(given) and 1 < len(given) < len(given[0]):
         _warn(f"each of the {len(given)} arrays is taken as one point, and not as one axis")
     if not (columns := _columns(given)):
@@ -38,7 +38,7 @@ def _is_list_of_arrays(given: Any) -> bool:
 
 def _columns(given: Any) -> list[Named]:
     """The columns of a table or of an array with two axes, less those that hold only words."""
-    if inputs.is_frame(given):
+    if inputs.is_data_frame(given):
         if getattr(getattr(given, "index", None), "name", None) is not None:
             given = given.reset_index()
         named = given.items() if hasattr(given, "items") else ((x, given[x]) for x in given.columns)
@@ -56,7 +56,7 @@ def _columns(given: Any) -> list[Named]:
 
 
 def _number(value: Any) -> Any:
-    """A truth value is a bit, and pandas reads a complex number from a file as text."""
+    """A cell as a number, if it is a truth value, or a complex number that pandas kept as text."""
     if isinstance(value, str) and re.search(r"[0-9.][ij]\)?\s*$", value):
         try:
             return complex(value.replace(" ", "").replace("i", "j").replace("+-", "-"))
@@ -69,12 +69,12 @@ def _is_word(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not re.fullmatch(r"[-+\d./e ]*\d", value))
 
 
-def _exact(name: str, entries: list[Any]) -> Column:
-    """Entries that are not real numbers are left to the caller to judge."""
+def _exact(name: str, entries: list[Any]) -> TableColumn:
+    """A column with its exact values. If an entry is not a real number, it has no values."""
     texts = list(map(str, entries))
     with suppress(BmstError):
-        return Column(name, texts, [inputs.rational(x, "a coordinate") for x in entries])
-    return Column(name, texts, [])
+        return TableColumn(name, texts, [inputs.rational(x, "a coordinate") for x in entries])
+    return TableColumn(name, texts, [])
 
 
 def _doubt(columns: Columns) -> str | None:
@@ -92,7 +92,7 @@ def _doubt(columns: Columns) -> str | None:
 
 
 def _warn(doubt: str) -> None:
-    """The warning names the caller's line, however deep in the package the points arrived."""
+    """Warn at the user's own line, however deep in the package this is called."""
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("bmst_run."):
         level, frame = level + 1, frame.f_back

@@ -18,6 +18,10 @@ class FormerMessages:
         """Another name for `scatter`."""
         return cls.scatter(parts)
 
+    def progress(self: Any, incoming: Any) -> Any:
+        """Another name for `stopping_measure`."""
+        return self.stopping_measure(incoming)
+
 
 class FormerArithmetic:
     def confine(self: Any, weights: Any) -> None:
@@ -27,4 +31,4 @@ class FormerArithmetic:
 
 class FormerError:
     results: Any = None
-    """Only an error that ends a simulation has results, but any may be asked for them."""
+    """None, except in an error that ends a simulation. Programs may read it of any error."""

@@ -23,7 +23,7 @@ from bmst_run.spec.window import DecodedBlock
 
 
 class Reference(Engine):
-    """It gets exactly the numbers that a command is sent."""
+    """The decoder of `spec/` as an engine. It gets exactly the numbers that a command is sent."""
 
     kind = "reference"
 
@@ -32,10 +32,8 @@ class Reference(Engine):
         return f"bmst-run {__version__} ({'fixed point' if job.format else 'float'})"
 
     def decode(self, job: Job, frame: Iterable[Received]) -> Iterator[list[Decision]]:
-        stream, step = (
-            ReferenceStream(job.receiver, job.two_phase),
-            Fraction(10) ** job.link.exponent,
-        )
+        stream = ReferenceStream(job.receiver, job.two_phase)
+        step = Fraction(10) ** job.link.exponent
         points = [[Fraction(x) / step for x in point] for point in job.points]
         exact = Demapper(points, Fraction(job.noise_variance) / step**2, GAIN_SCALE)
         for block in map(Samples.of, frame):
@@ -45,7 +43,7 @@ class Reference(Engine):
 class ReferenceStream(Stream):
     """The decoder of `spec/`, in binary64 or in fixed point.
 
-    It has no measures in two phases, nor under a schedule that never stops early.
+    It reports no stopping measures in two-phase decoding, or if the schedule never stops early.
     """
 
     def __init__(self, receiver: Receiver, two_phase: bool = False) -> None:
@@ -61,7 +59,7 @@ class ReferenceStream(Stream):
             self._decoder.measures, self._decoder.watcher = self._measures, receiver.watcher
         self._decoded: list[DecodedBlock] = []
 
-    def _heard(self, block: Samples, front_end: FrontEnd) -> Messages:
+    def _demapped(self, block: Samples, front_end: FrontEnd) -> Messages:
         if isinstance(front_end, Converter):
             return front_end.costs(block)
         signals, unit = _signal_set(tuple(map(tuple, front_end.points))), front_end.gain_scale
@@ -87,7 +85,7 @@ class ReferenceStream(Stream):
 
 
 class _Watched(Decoder):
-    """It notes what its stopping rule sees, in one list for each target."""
+    """A decoder that records its stopping measures, in one list for each target."""
 
     measures: list[list[float]]
     watcher: Watcher | None
@@ -97,10 +95,10 @@ class _Watched(Decoder):
             self.measures.append([])
         self.measures[-1].append(h[-1])
         if self.watcher:
-            return self.watcher(self._target, h, self._heard)
+            return self.watcher(self._target, h, self._into_target)
         return super()._has_settled(h)
 
-    def _heard(self, i: int) -> list[Any]:
+    def _into_target(self, i: int) -> list[Any]:
         messages = self._layers[self._target].into_equal[i].take(self.code.permutations[i])
         return list(chain.from_iterable(messages))
 

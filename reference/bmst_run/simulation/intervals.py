@@ -26,22 +26,23 @@ from bmst_run.simulation.tally import Errors, Losses
 CONFIDENCE = 0.95
 TAIL = (1 - CONFIDENCE) / 2
 UNSEEN_BURST = 10
-"""The least size of the burst that an upper end allows for, although it has not occurred."""
+"""An upper end allows for one more burst than was seen, of at least this many errors."""
 STAYS_LOST = 0.75
 """Frames count as staying lost if this share of the blocks after their losses is ruined."""
 
-Interval = tuple[float, float]
+Ends = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The errors in `blocks` blocks of `block_size` symbols or bits, from so many frames."""
+    """The errors in `blocks` blocks of `block_size` symbols or bits, from `frames` frames."""
 
     errors: Errors
     frames: int
     blocks: int
     block_size: int
     coupled: bool
+    """Whether the code has memory, so that errors in neighbouring blocks are dependent."""
 
     @property
     def size(self) -> int:
@@ -62,7 +63,7 @@ class Sample:
         by_frames = errors.frame_squares + (by_bursts - count**2) / self.frames
         return max(by_frames, count * (1 - count / self.size))
 
-    def interval(self, unseen: float = UNSEEN_BURST, tail: float = TAIL) -> Interval:
+    def interval(self, unseen: float = UNSEEN_BURST, tail: float = TAIL) -> Ends:
         """The gamma interval of Fay and Feuer for the error rate, with bursts as the weights.
 
         The upper end adds one more burst: the largest seen, and at least `unseen` errors.
@@ -76,7 +77,7 @@ class Sample:
         high = gamma_quantile(count + burst, variance + burst**2, 1 - tail)
         return low / self.size, min(high / self.size, 1.0)
 
-    def interval_with_losses(self, losses: Losses | None, length: int, guessing: float) -> Interval:
+    def interval_with_losses(self, losses: Losses | None, length: int, guessing: float) -> Ends:
         """The interval of the whole error rate, in frames of `length` blocks that can be lost.
 
         The upper end allows for one more frame with the error rate of `guessing`.
@@ -126,7 +127,7 @@ def share_ruined(loss_rate: float, length: int) -> float:
     return max(1 - share_lost(loss_rate, length) / (loss_rate * length), 0.0)
 
 
-def clopper_pearson(events: int, size: int) -> Interval:
+def clopper_pearson(events: int, size: int) -> Ends:
     """The exact interval for a binomial probability.
 
     >>> [round(end, 4) for end in clopper_pearson(1, 10)]
@@ -137,7 +138,7 @@ def clopper_pearson(events: int, size: int) -> Interval:
 
 
 def _chance_with(events: int, size: int, at_most: float) -> float:
-    """The chance at which up to `events` events have the probability `at_most`, by bisection."""
+    """The p at which P(Binomial(`size`, p) ≤ `events`) equals `at_most`, by bisection."""
     low, high = -80.0, 40.0  # The logarithm of the odds.
     for _ in range(60):
         middle = (low + high) / 2

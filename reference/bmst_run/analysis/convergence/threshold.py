@@ -34,7 +34,7 @@ STEADY = 1e-3
 """Two entropies count as equal within this share of the channel's."""
 STEP, MOST_STEPS = 0.0025, 2047
 """The grid of the search, in the logarithm of the channel's odds of entropy to information."""
-MOST_RUNS = 1 + MOST_STEPS.bit_length()
+RUNS_PER_DELAY = 1 + MOST_STEPS.bit_length()
 """The runs of the analysis that `_least` needs for one delay."""
 SHORT_DELAY_GAP_DB = 0.5
 MOST_WARNED_MEMORY, MOST_WARNED_POINTS = 16, 64
@@ -73,7 +73,7 @@ def thresholds(
     gets fewer bits, and is less exact.
 
     A delay takes about a second for a code of the paper's table, and 15 seconds at m = 30. After
-    each window, `on_progress` hears the delay, and a low estimate of the share of it that is done.
+    each window, `on_progress` gets the delay, and a low estimate of the share of it that is done.
 
     >>> (found,) = thresholds(BmstCode.random(RunCode(3, 6, 7), 3), "3-pam", delays=[9])
     >>> found
@@ -97,7 +97,7 @@ def thresholds(
 
         def report(targets: int) -> None:
             if on_progress:
-                on_progress(delay, (before + targets / (MOST_TARGETS + 1)) / MOST_RUNS)
+                on_progress(delay, (before + targets / (MOST_TARGETS + 1)) / RUNS_PER_DELAY)
 
         return converges(chain(entropy(steps)), delay, iterations, report)
 
@@ -138,9 +138,9 @@ def converges(
 ) -> bool:
     """Whether the targets reach the chain's goal, once the start of the frame is past.
 
-    Better messages lead only to better ones. So once a window is no worse than the window before
-    it, no later one is, and likewise for no better. Failing that, the trend decides. `report`
-    hears the number of targets so far.
+    The decoder is monotonic: better messages lead only to better ones. So once a window is no worse
+    than the one before it, no later window is, and the same holds for "no better". If neither
+    happens, the trend decides. `report` is called with the number of targets so far.
     """
     windows, slack = chain.windows(delay, iterations), STEADY * chain.entropy
     pairs = islice(pairwise(windows), MOST_TARGETS)

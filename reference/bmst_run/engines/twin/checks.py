@@ -1,7 +1,7 @@
 """What a new build must get right before it is trusted.
 
-That is the reference's answers on the noisy frames of `trials.py`, golden vectors for what those
-frames do not reach, and our random streams.
+It must give the reference's answers on the noisy frames of `trials.py`, pass the shipped vectors
+for what those frames do not cover, and draw the same random frames as Python.
 """
 
 import json
@@ -18,7 +18,7 @@ from bmst_run.engines.stream import Demapper, Receiver, rows_of
 from bmst_run.engines.twin.decoder import NativeStream, demap
 from bmst_run.engines.twin.library import Library, flat
 from bmst_run.engines.twin.sender import send
-from bmst_run.engines.twin.trials import Trial, stored_trials
+from bmst_run.engines.twin.trials import BuildTrial, stored_trials
 from bmst_run.engines.twin.two_phase import TwoPhaseStream
 from bmst_run.files.json_text import Json
 from bmst_run.files.shipped import shipped_folder
@@ -45,7 +45,7 @@ def first_failure(library: Library) -> str | None:
     return None if sends_alike(library, _fading_job(), 0) else "the random streams"
 
 
-def failure_on(library: Library, trial: Trial, answers: list[Json]) -> str | None:
+def failure_on(library: Library, trial: BuildTrial, answers: list[Json]) -> str | None:
     """The first thing in which this build differs from the reference on a noisy frame."""
     frame = f"the noisy frame with {trial.name}"
     try:
@@ -68,7 +68,7 @@ def sends_alike(library: Library, job: Job, number: int) -> bool:
 
 
 def _fading_job() -> Job:
-    """Its steps are a million times finer than a simulation's, so that small errors show."""
+    """A Rayleigh job, rounded a million times more finely than usual so that small errors show."""
     code, points = BmstCode.random(RunCode(3, 2, 5, 100), memory=2), ((-3e9,), (0.0,), (3e9,))
     link = Link(points, sigma=1e9, exponent=-9, fading=True, dithered=True)
     return Job(code, None, [[-3], [0], [3]], Decimal(1), link, Schedule(), 7.8, blocks=3, seed=0)

@@ -1,4 +1,4 @@
-"""The C demapper and the window decoders, in floating and in fixed point."""
+"""The C demapper, quantiser and window decoders, in floating and in fixed point."""
 
 import ctypes
 from array import array
@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from bmst_run.core.errors import BmstError, require
+from bmst_run.core.limits import MAX_GAIN, MAX_SAMPLE
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.link import Samples
 from bmst_run.engines.stream import Demapper, FrontEnd, Receiver, Stream, Target
@@ -17,16 +18,17 @@ from bmst_run.engines.twin.library import (
     code_struct,
     flat,
     format_struct,
+    quantiser_struct,
     schedule_struct,
     typed,
     zeros,
 )
-from bmst_run.engines.twin.quantiser import quantise
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.run_code import require_run_code
 
 WEIGHTS_IN_A_CALL = 50_000_000
-"""A call into C cannot be interrupted. It visits about so many weights, or is one iteration."""
+"""About the most weights that one call into C visits, since a call cannot be interrupted. Each call
+does at least one iteration."""
 
 
 def demap(library: Library, demapper: Demapper, block: Samples) -> "array[float]":
@@ -38,8 +40,27 @@ def demap(library: Library, demapper: Demapper, block: Samples) -> "array[float]
     return likelihoods
 
 
+def quantise(library: Library, converter: Converter, block: Samples) -> "array[int]":
+    """The costs of a block in fixed point: `Converter.costs`, computed in C."""
+
+    def rounded(values: "array[float]", factor: float, least: int, most: int) -> "array[int]":
+        words = zeros("i", len(values))
+        library.call("digitise", len(values), values, float(factor), least, most, words)
+        return words
+
+    quantiser, count = converter.quantiser, len(block.dither)
+    scaling = quantiser.scale, quantiser.shift, quantiser.gain_fraction_bits
+    points = quantiser.points
+    members = quantiser_struct(*scaling, len(points), len(points[0]), flat("i", points))
+    samples = rounded(block.samples, converter.sample_factor, ~MAX_SAMPLE, MAX_SAMPLE)
+    gains = rounded(block.gains, converter.gain_factor, 0, MAX_GAIN) if block.gains else None
+    costs, format = zeros("q", count * len(points)), format_struct(quantiser.format)
+    library.checked("fixed_demap", format, members, count, block.dither, samples, gains, costs)
+    return costs
+
+
 class NativeStream(Stream):
-    """The twin. An `observer` is a `bmst_fixed_observer`, for a decoder in fixed point."""
+    """The C window decoder. In fixed point it may have an `observer`, a `bmst_fixed_observer`."""
 
     _open: ctypes.c_void_p | None = None
     _pulled = 0
@@ -69,7 +90,7 @@ class NativeStream(Stream):
         """The C decoder."""
         return require(self._open, "no_frame", "the frame is closed")
 
-    def _heard(self, block: Samples, front_end: FrontEnd) -> "array[Any]":
+    def _demapped(self, block: Samples, front_end: FrontEnd) -> "array[Any]":
         gains = None if block.gains is None else typed("d", block.gains)
         block = Samples(typed("i", block.dither), typed("d", block.samples), gains)
         if isinstance(front_end, Converter):
@@ -101,7 +122,7 @@ class NativeStream(Stream):
             yield [Target(as_bytes(self._message), iterations, soft, measures)]
 
     def _is_stopped(self, measures: list[float]) -> bool:
-        """Whether a target is due, and a watcher has seen enough of it."""
+        """Whether a target is being decoded, and the watcher says to stop iterating on it."""
         wanted, t, basic = self.receiver, self._pulled, self.receiver.code.basic
         is_full = self.received - t > wanted.schedule.delay_for(wanted.code.memory)
         if not (wanted.watcher and t < wanted.blocks and (is_full or self.finished)):

@@ -36,15 +36,15 @@ NOISE_VARIANCE = NOISE_BYTES * (256**2 - 1) // 12
 """The noise is a sum of bytes, less its mean."""
 
 LEAST_POSTERIOR = 1e-20
-"""Binary32 has a floor not far below, so smaller posteriors count as this."""
+"""Smaller posteriors are compared as this value, since binary32 has a floor not far below."""
 SPOTS = 8
-"""Of a target's floating-point posteriors, so many logs are stored, and the mean of them all."""
+"""How many of a target's floating-point log posteriors are stored, beside the mean of them all."""
 LOG_TOLERANCE = 0.005
 MEASURE_TOLERANCE = 2e-5
 
 
 @dataclass(frozen=True)
-class Trial:
+class BuildTrial:
     """A frame of the code [7,3]^B on `size` points. With `bicm`, the code is binary."""
 
     size: int
@@ -62,17 +62,15 @@ class Trial:
 
     @property
     def name(self) -> str:
-        """What a message calls it."""
+        """Its description in an error message."""
         alphabet = f"BICM on {self.size} points" if self.bicm else f"q = {self.size}"
         arithmetic = f"the format {self.format}" if self.format else "floating point"
         return f"{alphabet} and n = {Q * self.B} in {arithmetic}"
 
     def receiver(self) -> Receiver:
-        """Its decoder, which tells all that it can."""
-        basic, bits = (
-            RunCode(2 if self.bicm else self.size, P, Q, self.B),
-            self.size.bit_length() - 1,
-        )
+        """Its decoder, which reports posteriors and stopping measures too."""
+        basic = RunCode(2 if self.bicm else self.size, P, Q, self.B)
+        bits = self.size.bit_length() - 1
         code = BmstCode.random(basic, self.memory, self.seed)
         mapper = (
             BitMapper(SplitMix64(self.seed + 1).permutation(basic.n), bits) if self.bicm else None
@@ -82,7 +80,7 @@ class Trial:
         return Receiver(code, self.blocks, schedule, mapper, format, posteriors=True, measures=True)
 
     def targets(self, stream: Stream) -> Iterator[Target]:
-        """What a stream that was opened with `receiver` makes of the frame."""
+        """Draw the frame, and decode it with a stream that was opened with `receiver`."""
         points, receiver, draws = self._points(), stream.receiver, FrameRandom(self.seed)
         basic, front_end = receiver.code.basic, self._front_end(receiver)
         message = [draws.symbols(basic.q, basic.k) for _ in range(self.blocks)]
@@ -110,9 +108,8 @@ class Trial:
     def _front_end(self, receiver: Receiver) -> FrontEnd:
         if not receiver.format:
             return Demapper(self._points(), NOISE_VARIANCE, UNIT_GAIN)
-        from bmst_run.spec.fixed.quantiser import (
-            Quantiser,  # It needs sympy. A cached build does not.
-        )
+        # Imported late: it needs sympy, and loading a cached build must not.
+        from bmst_run.spec.fixed.quantiser import Quantiser
 
         given = receiver.format, self._points(), NOISE_VARIANCE
         return Converter(Quantiser.for_channel(*given, 1, 9), 2.0, 2**9 / UNIT_GAIN)
@@ -149,10 +146,10 @@ class Trial:
         return None if _follows_its_posteriors(target) else "the decisions"
 
 
-def stored_trials() -> list[tuple[Trial, list[Json]]]:
+def stored_trials() -> list[tuple[BuildTrial, list[Json]]]:
     """Each trial, with the reference's summary of each of its targets."""
     stored = read_document(ANSWERS, "trials")["trials"]
-    return [(Trial(**_floats(entry["trial"])), entry["targets"]) for entry in stored]
+    return [(BuildTrial(**_floats(entry["trial"])), entry["targets"]) for entry in stored]
 
 
 def _floats(members: Json) -> Json:
@@ -160,7 +157,10 @@ def _floats(members: Json) -> Json:
 
 
 def _follows_its_posteriors(target: Target) -> bool:
-    """In a lost frame posteriors nearly tie, so rounding may change a decision, but not this."""
+    """Whether the posteriors sum to 1, and each decision has the largest, within rounding.
+
+    Decisions are not compared with stored ones: in a lost frame, rounding decides near ties.
+    """
     assert target.posteriors is not None
     rows = rows_of(target.posteriors, len(target.posteriors) // len(target.message))
     return all(

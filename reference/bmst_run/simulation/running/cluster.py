@@ -18,8 +18,7 @@ from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
-from bmst_run.simulation.running.frame import Watch
-from bmst_run.simulation.running.workers import MAX_WORKERS, Workers, checked_count
+from bmst_run.simulation.running.workers import MAX_WORKERS, OnBlock, Workers, checked_count
 
 T = TypeVar("T")
 
@@ -79,10 +78,10 @@ class _Cluster(Workers):
         return future
 
     def prepare(self, engine: Engine, job: Job, seconds: float = math.inf) -> str:
-        """Every worker prepares at once. One that joins later does so with its first frame."""
+        """Prepare the engine on all workers. One that joins later does so with its first frame."""
         deadline, futures = time.monotonic() + seconds, dict[str, Future[str]]()
         while True:
-            self.look_after()
+            self.poll()
             for name in self._threads.keys() - futures.keys():
                 executor = self._client.get_executor(pure=False, workers=[name])
                 futures[name] = self._submit(executor, engine.prepare, job)
@@ -98,10 +97,10 @@ class _Cluster(Workers):
                 return names[0]
             time.sleep(0 if present else POLL_SECONDS / 5)
 
-    def watch(self, slot: int, report: Callable[[], None]) -> Watch:
+    def watch(self, slot: int, report: Callable[[], None]) -> OnBlock:
         return _is_still_wanted
 
-    def look_after(self) -> None:
+    def poll(self) -> None:
         if (now := time.monotonic()) - self._polled < POLL_SECONDS:
             return
         with self._in_touch():
@@ -163,8 +162,8 @@ def _digest() -> str:
 def _opener(ours: str) -> Callable[[bytes], Any]:
     """The task that a worker runs. It compares releases before it unpickles the call.
 
-    A nested function travels as code. This one uses no name of this module, so it runs where
-    bmst-run is old or missing, and the scheduler does not need the package.
+    Dask pickles a nested function as code, and not by name. This one uses no name of this module,
+    so it runs where bmst-run is old or missing, and the scheduler does not need the package.
     """
 
     def bmst_frame(sealed: bytes) -> Any:

@@ -12,18 +12,17 @@ from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.running.checkpoint import Entry
-from bmst_run.simulation.running.frame import run_frame
-from bmst_run.simulation.running.workers import Workers
+from bmst_run.simulation.running.workers import Workers, run_frame
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import Tally
 
 REPORT_SECONDS = 0.2
 
 Progress = Callable[[float], None]
-"""Hears the share of the work that is done, from 0 to 1."""
+"""A callback that gets the share of the work that is done, from 0 to 1."""
 
 
-class Run:
+class SnrRun:
     """The frames at one SNR. `total` is the tally of those numbered 0 to `total.frames` - 1.
 
     `stop` limits this run alone. A `deadline`, by `time.monotonic`, is for a whole search.
@@ -132,11 +131,11 @@ class Run:
 
 
 class Scheduler:
-    """Serves runs in their order. Workers that one run cannot use go to the next."""
+    """Hands out the frames of each run in turn. Workers that one run cannot use go to the next."""
 
     def __init__(
         self,
-        runs: Sequence[Run],
+        runs: Sequence[SnrRun],
         engine: Engine,
         workers: Workers,
         record: Callable[[Entry], None] | None = None,
@@ -144,7 +143,7 @@ class Scheduler:
     ) -> None:
         self._runs, self._engine, self._workers = runs, engine, workers
         self._record, self._on_progress = record, on_progress
-        self._in_flight: dict[int, tuple[Run, int, Future[Tally]]] = {}
+        self._in_flight: dict[int, tuple[SnrRun, int, Future[Tally]]] = {}
         self._reported = -math.inf
 
     def finish(self) -> None:
@@ -152,7 +151,7 @@ class Scheduler:
         try:
             with self._workers.explaining():
                 while self._unfinished():
-                    self._workers.look_after()
+                    self._workers.poll()
                     self._fill_slots()
                     futures = [future for _, _, future in self._in_flight.values()]
                     wait(futures, REPORT_SECONDS, FIRST_COMPLETED)
@@ -179,7 +178,7 @@ class Scheduler:
         return not all(run.reason for run in self._runs)
 
     def _give_up_silent_frames(self) -> None:
-        """Drop the frames that no worker has started long after the time limit, unless one runs."""
+        """If no frame is running, drop those that are still not started long after the limit."""
         if any(future.running() for _, _, future in self._in_flight.values()):
             return
         for slot, (run, frame, future) in list(self._in_flight.items()):
@@ -188,7 +187,7 @@ class Scheduler:
                 run.running.discard(frame)
                 del self._in_flight[slot]
 
-    def _stall(self, run: Run) -> BmstError:
+    def _stall(self, run: SnrRun) -> BmstError:
         cause = f"no block was decided at {run.job.snr_db:g} dB within the time limit"
         if self._engine.command:
             advice = "the implementation has stalled, or needs a longer limit"
@@ -208,7 +207,7 @@ class Scheduler:
                 self._in_flight[slot] = run, frame, workers.submit(run_frame, *work, run.ceiling)
 
     def _collect(self, failures: bool = True) -> None:
-        """Record the finished frames. Then raise the error of a failed one, if it is needed."""
+        """Record the finished frames. Then raise the error of a failed one whose run goes on."""
         failure = None
         for slot, (run, frame, future) in list(self._in_flight.items()):
             if not future.done():

@@ -1,10 +1,11 @@
-"""Where frames run: in this process, in a pool of our own, or on the caller's executor."""
+"""Running one frame, and where: in this process, in our own pool, or on the caller's executor."""
 
 import math
 import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
@@ -15,15 +16,43 @@ from typing import Any, TypeVar
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
-from bmst_run.engines.engine import Engine
+from bmst_run.engines.engine import Engine, Stalled
 from bmst_run.engines.job import Job
-from bmst_run.simulation.running.frame import Watch
+from bmst_run.simulation.tally import FrameCounter, Tally
 
 T = TypeVar("T")
 
 MAX_WORKERS = 4096
 SILENT_SECONDS = 10.0
-"""A call that an executor has not started so long after its time limit is given up."""
+"""How long past its time limit a call may wait for the executor to start it."""
+
+
+OnBlock = Callable[[int], bool]
+"""A callback that gets the number of decided blocks, and returns whether the frame should go on."""
+
+
+def run_frame(
+    engine: Engine,
+    job: Job,
+    number: int,
+    seconds: float = math.inf,
+    watch: OnBlock | None = None,
+    ceiling: float | None = None,
+) -> Tally:
+    """Run a frame, and count its errors. It ends after `seconds`, but frame 0 decides a block.
+
+    With a `ceiling` it also ends once it is lost or has so many errors, as the rest would be slow.
+    """
+    started, basic = time.monotonic(), job.code.basic
+    counter = FrameCounter(basic.q, basic.k, coupled=job.code.memory > 0)
+    with suppress(Stalled), closing(engine.within(seconds).run(job, number)) as steps:
+        for decided in steps:
+            for block in decided:
+                counter.add(*block)
+            late = time.monotonic() - started >= seconds and (counter.blocks or number)
+            if late or counter.has_failed(ceiling) or (watch and not watch(counter.blocks)):
+                break
+    return counter.tally(time.monotonic() - started)
 
 
 def all_cores() -> int:
@@ -51,7 +80,7 @@ class Workers:
         return self._executor.submit(function, *arguments)
 
     def prepare(self, engine: Engine, job: Job, seconds: float = math.inf) -> str:
-        """The name of an engine that a worker has prepared, for a run with this time limit."""
+        """Have a worker prepare an engine for a run with this time limit. Returns its name."""
         future = self.submit(engine.prepare, job)
         wait([future], min(seconds + SILENT_SECONDS, threading.TIMEOUT_MAX))
         if self.is_silent(future, SILENT_SECONDS):
@@ -65,8 +94,8 @@ class Workers:
         """Whether to give up a call whose time limit passed `late` seconds ago."""
         return late >= SILENT_SECONDS and not (future.running() or future.done())
 
-    def look_after(self) -> None:
-        """Called often during a run. It may change `slots`, or raise if the workers are gone."""
+    def poll(self) -> None:
+        """Check on the workers during a run. It may change `slots`, or raise if they are gone."""
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -79,12 +108,12 @@ class Workers:
     def _breakage(self, error: BrokenExecutor) -> BmstError:
         return BmstError("too_large", f"a worker died, maybe out of memory: {error}")
 
-    def watch(self, slot: int, report: Callable[[], None]) -> Watch | None:
+    def watch(self, slot: int, report: Callable[[], None]) -> OnBlock | None:
         """What the frame in this slot should call after each block."""
         return None
 
     def abandon(self, slot: int, future: Future[Any]) -> None:
-        """Say that no one needs this frame."""
+        """Cancel a frame that is no longer needed."""
         future.cancel()
 
 
@@ -96,7 +125,7 @@ class _Inline(Workers):
         future.set_result(function(*arguments))
         return future
 
-    def watch(self, slot: int, report: Callable[[], None]) -> Watch:
+    def watch(self, slot: int, report: Callable[[], None]) -> OnBlock:
         def note(blocks: int) -> bool:
             self.decided[slot] = blocks
             report()
@@ -126,7 +155,7 @@ class _Pool(Workers):
         finally:
             _hold_interrupts(False)
 
-    def watch(self, slot: int, report: Callable[[], None]) -> Watch:
+    def watch(self, slot: int, report: Callable[[], None]) -> OnBlock:
         return partial(_note_in_pool, slot)
 
     def abandon(self, slot: int, future: Future[Any]) -> None:
@@ -165,7 +194,7 @@ def worker_pool(executor: Executor | None, count: int | None) -> Iterator[Worker
 
 
 def checked_count(count: int) -> int:
-    """A number of workers."""
+    """The number of workers, if it is within the limit."""
     return inputs.integer(count, "the number of workers", 1, MAX_WORKERS)
 
 

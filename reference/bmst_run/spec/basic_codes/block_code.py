@@ -185,7 +185,7 @@ def generator_of(parity_checks: Sequence[Sequence[int]]) -> list[list[int]]:
     """
     n = len(parity_checks[0])
     rows = [[int(i == j) for j in range(n)] for i in range(n)]
-    for check in parity_checks:  # The last row that fails a check mends the others, and goes.
+    for check in parity_checks:  # The last failing row is added to the others, and removed.
         if failing := [row for row in rows if sum(compress(row, check)) % 2]:
             rows.remove(last := failing.pop())
             for row in failing:
@@ -246,10 +246,10 @@ def repetition_and_parity_check(
     >>> repetition_and_parity_check(3, repetitions=1, parity_checks=1).generator
     ((1, 1, 1, 0, 0, 0), (0, 0, 0, 1, 0, 1), (0, 0, 0, 0, 1, 1))
     """
-    return BlockCode(time_sharing(length, repetitions, parity_checks), B)
+    return BlockCode(time_sharing_generator(length, repetitions, parity_checks), B)
 
 
-def time_sharing(length: int, repetitions: int, parity_checks: int) -> list[list[int]]:
+def time_sharing_generator(length: int, repetitions: int, parity_checks: int) -> list[list[int]]:
     """The generator of `repetition_and_parity_check`."""
     repetitions = inputs.integer(repetitions, "the number of repetition codes")
     parity_checks = inputs.integer(parity_checks, "the number of parity-check codes")
