@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bmst_run.core.errors import require
+from bmst_run.core.errors import BmstError, require
 from bmst_run.files.readers import plain_text
 from bmst_run.files.readers.literals import DUMP_ADVICE, whole_number
 from bmst_run.files.readers.plain_text import INDEX, Line, cells_of, header_in, lines_of, words_of
@@ -62,6 +62,9 @@ def whole_table(array: Variable) -> Variable:
         labels[0] = labels[0] or "index"  # pandas numbers the columns above named rows.
     header = given[top - 1] if top else Line(0, "")
     header = header._replace(text=lines.get(header.number, header.text))
+    if not labels[0] and _lacks_an_entry(rows, header, given[top].text):
+        message = f"line {places[0][0]} has an empty cell, where the rows below it have a number"
+        raise BmstError("bad_file", message)
     names = _names(header, len(rows[0]), bool(labels[0]))
     return _without_numbered_columns(Variable(rows, names, lines=places, labels=labels))
 
@@ -124,6 +127,20 @@ def _names(header: Line, width: int, has_labels: bool) -> list[str]:
         return names if len(names) == width and (are_known or are_parted) else []
 
     return placed(header_in(header, placed)[0])
+
+
+def _lacks_an_entry(rows: list[list[str]], header: Line, first_line: str) -> bool:
+    """Whether the first row of a table with an index is one entry short.
+
+    Such a row would otherwise pass for the table's size, or for the numbered header of pandas.
+    """
+    first, *others = rows
+    if {len(row) for row in others} != {len(first) + 1}:
+        return False
+    names = _names(header, len(first) + 1, has_labels=False)
+    has_index = any(x.fullmatch(name) for x in (INDEX, INPUT, OUTPUT) for name in names)
+    is_row_zero = re.match(r"0[,;\t]", first_line) and all(row[0] != "0" for row in others)
+    return has_index or bool(is_row_zero)
 
 
 def _without_numbered_columns(table: Variable) -> Variable:
