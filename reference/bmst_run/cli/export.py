@@ -7,6 +7,11 @@ from typing import Annotated
 import typer
 
 from bmst_run.cli import own_code
+from bmst_run.cli.decoder_options import (
+    DelayOption,
+    IterationsOption,
+    ThresholdOption,
+)
 from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.implementation import CaseOption, OnlyOption, VectorsOption
 from bmst_run.cli.output import say
@@ -45,9 +50,9 @@ def export(
     vectors: VectorsOption = None,
     large: Annotated[bool, typer.Option("--large", help="The large cases too.")] = False,
     code: own_code.CodeOption = None,
-    delay: own_code.DelayOption = None,
-    max_iterations: own_code.IterationsOption = None,
-    stop_threshold: own_code.ThresholdOption = None,
+    delay: DelayOption = None,
+    max_iterations: IterationsOption = None,
+    stop_threshold: ThresholdOption = None,
     blocks: own_code.BlocksOption = None,
     seed: own_code.SeedOption = 0,
     fixed: own_code.FixedOption = None,

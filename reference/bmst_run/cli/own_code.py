@@ -1,11 +1,11 @@
-"""The options that name one code and its schedule, for the commands that take `--code`."""
+"""The options that name one code, for the commands that take `--code`."""
 
-from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bmst_run.cli.decoder_options import schedule_of
 from bmst_run.cli.grouped_help import option_group
 from bmst_run.cli.implementation import selecting
 from bmst_run.cli.output import progress, warn
@@ -18,13 +18,8 @@ if TYPE_CHECKING:
     from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 _own = option_group("Your own code")
-CodeOption = Annotated[Path | None, _own("FILE", "Make cases for exactly this code file.")]
-DelayOption = Annotated[int | None, _own("D", "Its delay. Default: the file's, or 3m.")]
-IterationsOption = Annotated[
-    int | None, _own("N", "Default: 18.", "--max-iterations", "--iterations")
-]
-ThresholdOption = Annotated[
-    str | None, _own("H", "A number, or never. Default: 1e-5, or 0 in fixed point.")
+CodeOption = Annotated[
+    Path | None, _own("FILE", "Make cases for exactly this code file. The Decoder options need it.")
 ]
 BlocksOption = Annotated[int | None, _own("L", "The blocks in its longest frame.")]
 SnrOption = Annotated[
@@ -59,12 +54,8 @@ def read_setup(
         raise BmstError("invalid_value", "give --code or --vectors, not both")
     from bmst_run.conformance.frames.setup import Setup
     from bmst_run.files.stored.code_file import CodeFile
-    from bmst_run.spec.schedule import Schedule
 
-    members = {name: value for name, value in given.items() if value is not None}
-    if stop_threshold is not None:
-        members["stop_threshold"] = threshold_of(stop_threshold)  # type: ignore[assignment]
-    schedule = Schedule(**members)  # type: ignore[arg-type]
+    schedule = schedule_of(delay, max_iterations, stop_threshold)
     file = CodeFile.read(code)
     return Setup(file, file.with_delay(schedule), blocks, seed, format)
 
@@ -91,12 +82,6 @@ def need_code(code: Path | None, **options: object) -> None:
     for name, value in options.items():
         if code is None and value is not None:
             raise BmstError("invalid_value", f"--{name.replace('_', '-')} needs --code")
-
-
-def threshold_of(text: str) -> Fraction | None:
-    """The value of `--stop-threshold`."""
-    never = text.lower() in ("never", "none", "null")
-    return None if never else inputs.non_negative(text, "--stop-threshold")
 
 
 def cases_to_store(

@@ -7,6 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from bmst_run.cli import implementation as shared, own_code
+from bmst_run.cli.decoder_options import (
+    DelayOption,
+    IterationsOption,
+    ThresholdOption,
+)
 from bmst_run.cli.grouped_help import GroupedCommand, manual
 from bmst_run.cli.implementation import judging, reporting, selecting
 from bmst_run.cli.output import print_json
@@ -40,9 +45,9 @@ def check(
         Literal["twin", "reference"], judging(None, "Who answers the long cases.")
     ] = "twin",
     code: own_code.CodeOption = None,
-    delay: own_code.DelayOption = None,
-    max_iterations: own_code.IterationsOption = None,
-    stop_threshold: own_code.ThresholdOption = None,
+    delay: DelayOption = None,
+    max_iterations: IterationsOption = None,
+    stop_threshold: ThresholdOption = None,
     blocks: own_code.BlocksOption = None,
     snr: own_code.SnrOption = None,
     junit: Annotated[Path | None, reporting("FILE", "Write JUnit XML.")] = None,

@@ -9,8 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bmst_run.analysis.snr_scales import eb_n0_db
+from bmst_run.cli.decoder_options import (
+    CodeArgument,
+    DelayOption,
+    IterationsOption,
+    ThresholdOption,
+    schedule_of,
+)
 from bmst_run.cli.output import progress, warn
-from bmst_run.cli.own_code import threshold_of
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.files.json_text import in_file
@@ -31,7 +37,6 @@ FILES = (
 
 _ONE_DITHER = "give either --dither or --dither-seed"
 
-Code = Annotated[Path, typer.Argument(metavar="CODE", help="A code file from bmst design.")]
 DitherSeed = Annotated[
     int | None,
     typer.Option(metavar="N", help="Draw the dither from this seed. Use the same at both ends."),
@@ -43,7 +48,7 @@ def _file(help: str) -> Any:
 
 
 def encode(
-    code: Code,
+    code: CodeArgument,
     message: Annotated[str, _file("[L][k]: symbols from 0 to q-1.")],
     output: Annotated[
         Path,
@@ -90,7 +95,7 @@ def encode(
 
 
 def decode(
-    code: Code,
+    code: CodeArgument,
     output: Annotated[
         Path,
         typer.Option(
@@ -140,14 +145,9 @@ def decode(
             help="Decode in fixed point, with costs of W bits in steps of 2^-F nats.",
         ),
     ] = None,
-    delay: Annotated[
-        int | None, typer.Option(help="The decoding delay d. Default: the code file's, or 3m.")
-    ] = None,
-    max_iterations: Annotated[int, typer.Option(help="The most iterations of a window.")] = 18,
-    stop_threshold: Annotated[
-        str,
-        typer.Option(help="The change in entropy, or in H, that ends a window early, or never."),
-    ] = "1e-5",
+    delay: DelayOption = None,
+    max_iterations: IterationsOption = None,
+    stop_threshold: ThresholdOption = None,
     engine: Annotated[
         str,
         typer.Option(
@@ -160,7 +160,6 @@ def decode(
     from bmst_run.codec.codec import Codec
     from bmst_run.codec.frame_files import Wanted, read_blocks
     from bmst_run.codec.mends import Attempt
-    from bmst_run.spec.schedule import Schedule
 
     soft = {"likelihoods": likelihoods, "llrs": llrs, "costs": costs, "samples": samples}
     channel = {"noise_variance": noise_variance, "dither": dither, "gains": gains}
@@ -171,9 +170,7 @@ def decode(
     check_writable(output, is_batch=False)
     cause = f"cannot write {output}: that kind of file is for signals, and not for a message"
     require(output.suffix.lower() not in RAW, "bad_file", cause)
-    codec = Codec(
-        code, engine, Schedule(delay, max_iterations, threshold_of(stop_threshold)), format
-    )
+    codec = Codec(code, engine, schedule_of(delay, max_iterations, stop_threshold), format)
 
     widths = {"llrs": 1, "samples": codec.signal_set.dimension}
     width, count = widths.get(name, codec.signal_set.q), codec.code.basic.n if llrs else codec.n

@@ -5,6 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bmst_run.cli import implementation as shared, own_code
+from bmst_run.cli.decoder_options import (
+    DelayOption,
+    IterationsOption,
+    ThresholdOption,
+)
 from bmst_run.cli.grouped_help import GroupedCommand, manual
 from bmst_run.cli.output import print_json, print_table, progress, say
 from bmst_run.core.errors import BmstError
@@ -28,9 +33,9 @@ def fuzz(
     timeout: shared.TimeoutOption = DEFAULT_TIMEOUT,
     folder: shared.FailuresOption = shared.FAILURES,
     code: own_code.CodeOption = None,
-    delay: own_code.DelayOption = None,
-    max_iterations: own_code.IterationsOption = None,
-    stop_threshold: own_code.ThresholdOption = None,
+    delay: DelayOption = None,
+    max_iterations: IterationsOption = None,
+    stop_threshold: ThresholdOption = None,
     blocks: own_code.BlocksOption = None,
     as_json: shared.JsonOption = False,
     fixed: own_code.FixedOption = None,

@@ -8,10 +8,16 @@ import typer
 
 from bmst_run.cli import simulation_options as shared
 from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint, resumable
+from bmst_run.cli.decoder_options import (
+    CodeArgument,
+    DelayOption,
+    IterationsOption,
+    ThresholdOption,
+    schedule_of,
+)
 from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
 from bmst_run.cli.long_progress import long_progress
 from bmst_run.cli.output import print_json, print_table, say, warn
-from bmst_run.cli.own_code import threshold_of
 from bmst_run.core.errors import BmstError, require
 from bmst_run.files.outputs import check_output
 
@@ -29,7 +35,7 @@ _counting = option_group("Counting")
 
 
 def losses(
-    code: shared.Code,
+    code: CodeArgument,
     command: shared.Command = None,
     snr: Annotated[str | None, _asked("DB", "Values or FIRST:LAST:STEP, with commas.")] = None,
     target: Annotated[
@@ -43,9 +49,9 @@ def losses(
     ] = 100,
     max_seconds: Annotated[float, _counting("S", "Then predict from the counts so far.")] = 900,
     seed: Annotated[int, _counting("N", "Decides messages, dither and noise.")] = 0,
-    delay: shared.Delay = None,
-    max_iterations: shared.MaxIterations = 18,
-    stop_threshold: shared.StopThreshold = "1e-5",
+    delay: DelayOption = None,
+    max_iterations: IterationsOption = None,
+    stop_threshold: ThresholdOption = None,
     format: shared.Format = None,
     engine: shared.Engine = "auto",
     timeout: shared.Timeout = 600.0,
@@ -62,9 +68,8 @@ def losses(
 ) -> None:
     """Predict lost frames and the long-run SER, where they are too rare to count."""
     from bmst_run.simulation.losses.prediction import predict_losses
-    from bmst_run.spec.schedule import Schedule
 
-    schedule = Schedule(delay, max_iterations, threshold_of(stop_threshold))
+    schedule = schedule_of(delay, max_iterations, stop_threshold)
     _check_files(code, checkpoint, output, plot)
     implied = implied_checkpoint(output, checkpoint)
     with resumable(checkpoint or implied), long_progress("Counting losses") as advance:

@@ -8,9 +8,16 @@ import typer
 
 from bmst_run.cli import simulation_options as shared
 from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint
+from bmst_run.cli.decoder_options import (
+    CodeArgument,
+    DelayOption,
+    IterationsOption,
+    ThresholdOption,
+    decoder_option,
+    schedule_of,
+)
 from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
 from bmst_run.cli.output import print_json, print_table, progress, say, warn
-from bmst_run.cli.own_code import threshold_of
 from bmst_run.core.errors import BmstError
 from bmst_run.files.outputs import check_output
 
@@ -28,7 +35,7 @@ _stop = option_group("Stop each SNR at the first of these (default: 10 frames)")
 
 
 def simulate(
-    code: shared.Code,
+    code: CodeArgument,
     snr: Annotated[
         str | None, _frames("DB", "Values or FIRST:LAST:STEP, with commas. Default: the file's.")
     ] = None,
@@ -39,13 +46,13 @@ def simulate(
         int | None, _stop("N", "Symbol errors. A small N biases the SER.")
     ] = None,
     max_seconds: Annotated[float | None, _stop("S", "Seconds.")] = None,
-    delay: shared.Delay = None,
-    max_iterations: shared.MaxIterations = 18,
-    stop_threshold: shared.StopThreshold = "1e-5",
+    delay: DelayOption = None,
+    max_iterations: IterationsOption = None,
+    stop_threshold: ThresholdOption = None,
     seed: Annotated[int, _frames("N", "Decides messages, dither and noise.")] = 0,
     format: shared.Format = None,
     two_phase: Annotated[
-        bool, shared.decoder(None, "Decode again with the other blocks cancelled.", "--two-phase")
+        bool, decoder_option(None, "Decode again with the other blocks cancelled.", "--two-phase")
     ] = False,
     engine: shared.Engine = "auto",
     workers: shared.Workers = None,
@@ -62,9 +69,8 @@ def simulate(
     from bmst_run.simulation import monte_carlo
     from bmst_run.simulation.output.result_files import write_results
     from bmst_run.simulation.stop import Stop
-    from bmst_run.spec.schedule import Schedule
 
-    threshold = threshold_of(stop_threshold)
+    schedule = schedule_of(delay, max_iterations, stop_threshold)
     if output:
         check_output(output, [code, checkpoint])
         if output.suffix.lower() in shared.FOREIGN_SUFFIXES:
@@ -78,7 +84,7 @@ def simulate(
                 snr,
                 blocks=blocks,
                 stop=Stop(max_errors, max_frames, max_seconds),
-                schedule=Schedule(delay, max_iterations, threshold),
+                schedule=schedule,
                 seed=seed,
                 format=format,
                 two_phase=two_phase,

@@ -1,12 +1,14 @@
 """`bmst threshold`: EXIT analysis of the window decoder."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bmst_run.cli.analysis_options import JsonOption
+from bmst_run.cli.decoder_options import (
+    CodeArgument,
+)
 from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.long_progress import long_progress
 from bmst_run.cli.output import print_json, print_table, say
@@ -14,7 +16,7 @@ from bmst_run.core.errors import require
 
 
 def threshold(
-    code: Annotated[Path, typer.Argument(metavar="CODE", help="A code file from bmst design.")],
+    code: CodeArgument,
     delay: Annotated[
         str | None,
         typer.Option(

@@ -6,6 +6,11 @@ from typing import Annotated
 import typer
 
 from bmst_run.cli import export, own_code
+from bmst_run.cli.decoder_options import (
+    DelayOption,
+    IterationsOption,
+    ThresholdOption,
+)
 from bmst_run.cli.grouped_help import GroupedCommand
 from bmst_run.cli.implementation import CaseOption
 from bmst_run.cli.output import progress, say
@@ -16,9 +21,9 @@ def generate(
         Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where the files go.")
     ] = Path("vectors"),
     code: own_code.CodeOption = None,
-    delay: own_code.DelayOption = None,
-    max_iterations: own_code.IterationsOption = None,
-    stop_threshold: own_code.ThresholdOption = None,
+    delay: DelayOption = None,
+    max_iterations: IterationsOption = None,
+    stop_threshold: ThresholdOption = None,
     blocks: own_code.BlocksOption = None,
     seed: own_code.SeedOption = 0,
     case: CaseOption = None,
