@@ -1,6 +1,5 @@
 """The options that the analysis commands share."""
 
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from bmst_run.cli.grouped_help import option_group
@@ -9,20 +8,13 @@ if TYPE_CHECKING:
     from bmst_run.spec.signal_set import SignalSet
 
 
-class ChannelName(StrEnum):
-    awgn = "awgn"
-    rayleigh = "rayleigh"
-
-    @property
-    def channel(self) -> Literal["awgn", "rayleigh"]:
-        return "awgn" if self is ChannelName.awgn else "rayleigh"
-
-
 code_option = option_group("The code")
 output_option = option_group("Output")
 
 RateOption = Annotated[str, code_option("P/Q", "The code rate, as 3/7 or 0.5.")]
-ChannelOption = Annotated[ChannelName, code_option(None, "The channel.", case_sensitive=False)]
+ChannelOption = Annotated[
+    Literal["awgn", "rayleigh"], code_option(None, "The channel.", case_sensitive=False)
+]
 JsonOption = Annotated[bool, output_option(None, "Print JSON.", "--json")]
 ProveOption = Annotated[bool, output_option(None, "Prove every error bound. Slower.", "--prove")]
 

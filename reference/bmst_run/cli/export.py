@@ -1,8 +1,7 @@
 """`bmst vectors export`: the vectors for targets that cannot speak JSON."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -24,24 +23,17 @@ EPILOG = (
 )
 
 
-class Format(StrEnum):
-    c = "c"
-    readmemh = "readmemh"
-
-
-class Precision(StrEnum):
-    binary32 = "binary32"
-    binary64 = "binary64"
-
-
 def export(
     folder: Annotated[
         Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where the files go.")
     ],
-    format: Annotated[Format, typer.Option(help="C headers, or files for Verilog.")] = Format.c,
+    format: Annotated[
+        Literal["c", "readmemh"], typer.Option(help="C headers, or files for Verilog.")
+    ] = "c",
     precision: Annotated[
-        Precision, typer.Option(help="Selects the cases and their tolerances.")
-    ] = Precision.binary32,
+        Literal["binary32", "binary64"],
+        typer.Option(help="Selects the cases and their tolerances."),
+    ] = "binary32",
     only: OnlyOption = None,
     case: CaseOption = None,
     q: Annotated[
@@ -98,6 +90,6 @@ def export(
         raise BmstError("invalid_value", f"no valid case for {precision} is left to export")
     folder.mkdir(parents=True, exist_ok=True)
     for table in found:
-        for name, text in (c_header if format is Format.c else readmemh).files(table).items():
+        for name, text in (c_header if format == "c" else readmemh).files(table).items():
             write_atomically(folder / name, text)
         say(f"{table.op}: {len(table.records)} cases")

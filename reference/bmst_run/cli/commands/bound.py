@@ -1,11 +1,10 @@
 """`bmst bound`: union bounds and genie-aided bounds."""
 
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from bmst_run.cli.analysis_options import ChannelName, ChannelOption, JsonOption, ProveOption
+from bmst_run.cli.analysis_options import ChannelOption, JsonOption, ProveOption
 from bmst_run.cli.basic_code import BasicOption, ParityCheckOption, code_or_rate
 from bmst_run.cli.output import print_json, print_table, progress
 from bmst_run.cli.signal_set_argument import takes_signal_set
@@ -14,11 +13,6 @@ from bmst_run.core.errors import BmstError
 if TYPE_CHECKING:
     from bmst_run.spec.rate import Rate
     from bmst_run.spec.signal_set import SignalSet
-
-
-class RouteName(StrEnum):
-    integral = "integral"
-    expanded = "expanded"
 
 
 @takes_signal_set
@@ -34,14 +28,14 @@ def bound(
     basic: BasicOption = None,
     parity_check: ParityCheckOption = None,
     memory: Annotated[int, typer.Option(help="Bound BMST with this memory, by the genie.")] = 0,
-    channel: ChannelOption = ChannelName.awgn,
+    channel: ChannelOption = "awgn",
     route: Annotated[
-        RouteName,
+        Literal["integral", "expanded"],
         typer.Option(
             help="Craig's integral serves any size. The expanded sum proves an interval: it is "
             "(9) on AWGN, and partial fractions on Rayleigh.",
         ),
-    ] = RouteName.integral,
+    ] = "integral",
     true_rate: Annotated[
         bool, typer.Option("--true-rate", help="Add the true SER, for q = 2 or 3 on AWGN.")
     ] = False,
@@ -50,7 +44,7 @@ def bound(
     as_json: JsonOption = False,
 ) -> None:
     """Bound the symbol error rate: equations (9), (10) and (12)."""
-    from bmst_run.analysis.bounds import Route, genie_bound
+    from bmst_run.analysis.bounds import genie_bound
     from bmst_run.analysis.true_rate import true_error_rate
     from bmst_run.cli.analysis_output import (
         cells,
@@ -63,18 +57,17 @@ def bound(
     from bmst_run.simulation.snrs import exact_snrs
 
     code_rate, snrs = _rate(rate, repetitions), exact_snrs(snr)
-    if true_rate and channel is not ChannelName.awgn:
+    if true_rate and channel != "awgn":
         raise BmstError("unsupported", "the true error rate is known on AWGN only")
     if true_rate and basic is not None:
         raise BmstError("unsupported", "the true error rate is known for RUN codes only")
     family = code_or_rate(basic, code_rate, parity_check)
-    by: Route = "integral" if route is RouteName.integral else "expanded"
     points = []
     with progress("bounds", len(snrs)) as advance:
         for snr_db in snrs:
             code = (signals, family, memory, snr_db)
             true = {"true_ser": true_error_rate(*code, digits=digits)} if true_rate else {}
-            ser = genie_bound(*code, channel.channel, digits=digits, route=by, prove=prove)
+            ser = genie_bound(*code, channel, digits=digits, route=route, prove=prove)
             points.append((snr_db, {"ser": ser, **true}))
             advance()
     if as_json:
@@ -85,7 +78,9 @@ def bound(
             snr_json(snr_db) | {k: v for i in rates.items() for k, v in quantity_json(*i).items()}
             for snr_db, rates in points
         ]
-        print_json(request | {"Q": code_rate.Q, "memory": memory, "route": by, "points": entries})
+        print_json(
+            request | {"Q": code_rate.Q, "memory": memory, "route": route, "points": entries}
+        )
         return
     header = ["SNR, dB", "genie bound" if memory else "union bound", "+/-"]
     rows = [

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from bmst_run.cli.analysis_options import (
-    ChannelName,
     ChannelOption,
     JsonOption,
     ProveOption,
@@ -48,7 +47,7 @@ def design(
     target: Annotated[
         str | None, code_option("SER", "The symbol error rate that sets the memory.")
     ] = None,
-    channel: ChannelOption = ChannelName.awgn,
+    channel: ChannelOption = "awgn",
     basic: BasicOption = None,
     parity_check: ParityCheckOption = None,
     copies: Annotated[
@@ -135,7 +134,7 @@ def design(
             in_natural_order(signals, unlabeled) if search_labeling else signals,
             code_or_rate(basic, rate, parity_check),
             target,
-            channel.channel,
+            channel,
             copies=copies,
             memory=memory,
             seed=seed,

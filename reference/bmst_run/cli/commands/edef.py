@@ -1,8 +1,7 @@
 """`bmst edef`: the exact distance enumerators."""
 
 import sys
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -14,12 +13,6 @@ if TYPE_CHECKING:
     from bmst_run.spec.signal_set import SignalSet
 
 
-class Form(StrEnum):
-    table = "table"
-    text = "text"
-    latex = "latex"
-
-
 @takes_signal_set
 def edef(
     signals: "SignalSet",
@@ -29,7 +22,9 @@ def edef(
     error: Annotated[
         int | None, typer.Option(help="Print D_e^N of this error e, and not the sum over all e.")
     ] = None,
-    form: Annotated[Form, typer.Option(help="A table of terms, or one formula.")] = Form.table,
+    form: Annotated[
+        Literal["table", "text", "latex"], typer.Option(help="A table of terms, or one formula.")
+    ] = "table",
     as_json: JsonOption = False,
 ) -> None:
     """Print the exact EDEF of an R code: equations (7) and (8)."""
@@ -44,10 +39,10 @@ def edef(
             found = enumerators.edef(signals, repetitions)
         else:
             found = enumerators.error_edef(signals, error, repetitions)
-    if form is not Form.table and not as_json:
+    if form != "table" and not as_json:
         if not is_name(signals.name) and not sys.stderr.isatty():  # The formula stays alone.
             warn(as_read(signals))
-        say(found.to_latex() if form is Form.latex else found)
+        say(found.to_latex() if form == "latex" else found)
         return
     squares = [exact_text(square) for square, _ in found.terms]
     coefficients = [exact_text(coefficient) for _, coefficient in found.terms]

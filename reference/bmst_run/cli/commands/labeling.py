@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bmst_run.cli.analysis_options import (
-    ChannelName,
     ChannelOption,
     JsonOption,
     RateOption,
@@ -25,7 +24,7 @@ def labeling(
     unlabeled: "SignalSet",
     rate: RateOption,
     target: Annotated[str, typer.Option(metavar="SER", help="The target symbol error rate.")],
-    channel: ChannelOption = ChannelName.awgn,
+    channel: ChannelOption = "awgn",
     seed: Annotated[int, typer.Option(help="The seed of the search, for q above 8.")] = 0,
     as_json: JsonOption = False,
 ) -> None:
@@ -38,7 +37,7 @@ def labeling(
     code_rate = Rate.of(rate)
     with progress("labelings", None):
         natural = in_natural_order(signals, unlabeled)
-        best = best_labeling(natural, code_rate, target, channel.channel, seed=seed)
+        best = best_labeling(natural, code_rate, target, channel, seed=seed)
     found = labeling_of(best.signal_set, unlabeled)
     if as_json:
         request = {"channel": channel, "P": code_rate.P, "Q": code_rate.Q, "seed": seed}

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bmst_run.cli.analysis_options import ChannelName, ChannelOption, JsonOption, ProveOption
+from bmst_run.cli.analysis_options import ChannelOption, JsonOption, ProveOption
 from bmst_run.cli.output import print_json, print_table, progress
 from bmst_run.cli.signal_set_argument import takes_signal_set
 from bmst_run.core.errors import BmstError
@@ -24,7 +24,7 @@ def limit(
         str | None,
         typer.Option(metavar="A[:B:STEP]", help="Find the mutual information at these SNRs in dB."),
     ] = None,
-    channel: ChannelOption = ChannelName.awgn,
+    channel: ChannelOption = "awgn",
     digits: Annotated[
         int | None,
         typer.Option(help="Significant digits. Default: 10, or fewer where that is slow."),
@@ -37,11 +37,11 @@ def limit(
 
     if digits is None and not prove:
         with progress("distances", None):
-            digits = affordable_digits(signals, channel.channel)
+            digits = affordable_digits(signals, channel)
     if rate is not None and snr is None:
-        _print_limit(signals, rate, channel.channel, digits, prove, as_json)
+        _print_limit(signals, rate, channel, digits, prove, as_json)
     elif snr is not None and rate is None:
-        _print_capacities(signals, snr, channel.channel, digits, prove, as_json)
+        _print_capacities(signals, snr, channel, digits, prove, as_json)
     else:
         raise BmstError("invalid_value", "give either --rate or --snr")
 
