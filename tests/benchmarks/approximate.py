@@ -79,8 +79,7 @@ def small_codes(exact, engines):
 def large_codes(exact, engines):
     from reference_curves import LARGE_SYSTEMS, with_thresholds
 
-    from bmst_run.conformance.loss.large import measure_floor
-    from bmst_run.conformance.loss.large_codes import read_large_codes
+    from bmst_run.conformance.loss.large_codes import measure_floor, read_large_codes
     from bmst_run.conformance.loss.waterfall import Trials, measure_waterfall, vote
 
     fresh = [with_thresholds(exact, system, FRESH_SEED) for system in LARGE_SYSTEMS]

@@ -11,7 +11,7 @@ from bmst_run.engines.twin.cache import library
 from bmst_run.engines.twin.decoder import NativeStream, demap
 from bmst_run.engines.twin.quantiser import quantise
 from bmst_run.engines.twin.sender import send
-from bmst_run.files.stored.format_text import format_text
+from bmst_run.files.stored.fixed_format import format_text
 from bmst_run.simulation.experiment import Experiment
 
 FORMAT = bmst.FixedPoint(6, 3)

@@ -18,7 +18,7 @@ import mpmath
 
 import bmst_run as bmst
 from bmst_run.engines.twin.engine import Native
-from bmst_run.files.stored.format_text import format_of
+from bmst_run.files.stored.fixed_format import format_of
 from bmst_run.files.stored.formats import typed
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.intervals import Sample

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from bmst_run.cli import long_progress
+from bmst_run.cli import output as cli_output
 from bmst_run.cli.app import app
 from tests.cli.test_analysis import bmst  # noqa: F401 (a fixture)
 
@@ -42,8 +42,8 @@ def test_refusals(bmst):
 @pytest.mark.slow
 def test_a_long_analysis_reports_within_a_delay_and_not_on_standard_output(bmst, monkeypatch):
     bmst(QAM)
-    monkeypatch.setattr(long_progress, "FIRST_SECONDS", 0)
-    monkeypatch.setattr(long_progress, "LATER_SECONDS", 0)
+    monkeypatch.setattr(cli_output, "FIRST_SECONDS", 0)
+    monkeypatch.setattr(cli_output, "LATER_SECONDS", 0)
     done = CliRunner().invoke(app, ["threshold", "code.json", "--delay", "8,6", "--json"])
     assert len(json.loads(done.stdout)["thresholds"]) == 2
     shares = [int(share) for share in re.findall(r"d = 6 .1 of 2. is (\d+)% done", done.stderr)]

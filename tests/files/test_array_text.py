@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from bmst_run import BmstError
-from bmst_run.files.readers.array_text import table_in, text_of
+from bmst_run.files.array_output import text_of
+from bmst_run.files.readers.array_text import table_in
 
 
 def test_a_table_may_have_a_header_decimal_commas_and_complex_numbers():

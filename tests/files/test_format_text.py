@@ -3,7 +3,7 @@
 import pytest
 
 from bmst_run import FixedPoint
-from bmst_run.files.stored.format_text import format_of, format_text
+from bmst_run.files.stored.fixed_format import format_of, format_text
 from tests.spec.strategies import refused
 
 

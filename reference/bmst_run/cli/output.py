@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
@@ -11,6 +12,9 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from bmst_run.files.json_text import dumps, fits_float
+
+FIRST_SECONDS, LATER_SECONDS = 10, 30
+"""Where there is no bar, the wait for the first line, and between later ones."""
 
 
 def printable(text: object) -> str:
@@ -96,6 +100,22 @@ def progress(
     ) as display:
         task = display.add_task(printable(description), total=total)
         yield lambda steps=1, **changes: display.update(task, advance=steps, **changes)
+
+
+@contextmanager
+def long_progress(description: str) -> Iterator[Callable[[str, float], None]]:
+    """It yields `show(name, share)`, for the task at hand and how much of it is done."""
+    due = time.monotonic() + FIRST_SECONDS
+    with progress(description, 1.0) as advance:
+
+        def show(name: str, share: float) -> None:
+            nonlocal due
+            advance(0, completed=share, description=name)
+            if 0 < share < 1 and time.monotonic() >= due and not sys.stderr.isatty():
+                warn(f"{name} is {share:.0%} done")
+                due = time.monotonic() + LATER_SECONDS
+
+        yield show
 
 
 def _as_float(value: object) -> float:

@@ -64,8 +64,7 @@ def read_format(text: str | None) -> "FixedPoint | None":
     """The value of `--fixed`."""
     if text is None:
         return None
-    from bmst_run.files.stored.format_json import canonical
-    from bmst_run.files.stored.format_text import format_of
+    from bmst_run.files.stored.fixed_format import canonical, format_of
 
     return canonical(format_of(text))
 

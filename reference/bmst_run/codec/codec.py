@@ -26,7 +26,7 @@ from bmst_run.engines.stream import Receiver, Stream, Target
 from bmst_run.engines.twin.cache import library
 from bmst_run.engines.twin.decoder import NativeStream, require_native
 from bmst_run.files.stored.code_file import CodeFile, code_file_from
-from bmst_run.files.stored.format_text import format_of
+from bmst_run.files.stored.fixed_format import format_of
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.run_code import require_run_code
 from bmst_run.spec.schedule import Schedule

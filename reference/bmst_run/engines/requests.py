@@ -13,8 +13,12 @@ from bmst_run.engines.engine import Decision
 from bmst_run.engines.job import Job
 from bmst_run.engines.link import GAIN_DIGITS, Received
 from bmst_run.files.json_text import REAL_TEXT, Json, dumps
-from bmst_run.files.stored.format_json import canonical, format_to_json, quantiser_to_json
-from bmst_run.files.stored.format_text import format_text
+from bmst_run.files.stored.fixed_format import (
+    canonical,
+    format_text,
+    format_to_json,
+    quantiser_to_json,
+)
 from bmst_run.protocol.child import Child
 from bmst_run.protocol.declaration import Declaration
 

@@ -72,7 +72,7 @@ def read_formats(formats: Any) -> "tuple[FixedPoint, ...] | None":
     if formats is None:
         return None
     from bmst_run.core.inputs import sequence
-    from bmst_run.files.stored.format_json import canonical, format_from_json
+    from bmst_run.files.stored.fixed_format import canonical, format_from_json
     from bmst_run.spec.fixed.fixed_point import FixedPoint
 
     listed = sequence(formats, "the formats")

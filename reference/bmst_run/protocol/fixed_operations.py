@@ -8,7 +8,7 @@ from bmst_run.core.errors import BmstError, require
 from bmst_run.core.limits import MAX_MEMORY, within
 from bmst_run.files.json_text import Json
 from bmst_run.files.stored.code_json import code_from_json
-from bmst_run.files.stored.format_json import format_from_json, quantiser_from_json
+from bmst_run.files.stored.fixed_format import format_from_json, quantiser_from_json
 from bmst_run.protocol.coding_operations import recorder, schedule_of
 from bmst_run.protocol.record import Given, Operation
 from bmst_run.spec import decoder, nodes

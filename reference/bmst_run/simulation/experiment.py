@@ -33,7 +33,7 @@ from bmst_run.engines.link import Link
 from bmst_run.files.json_text import Json, dumps
 from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.files.stored.code_json import signal_set_to_json
-from bmst_run.files.stored.format_text import format_text
+from bmst_run.files.stored.fixed_format import format_text
 from bmst_run.simulation.intervals import Interval, Sample, clopper_pearson
 from bmst_run.simulation.results import Measure, Point, Results
 from bmst_run.simulation.tally import Errors, Losses, Tally

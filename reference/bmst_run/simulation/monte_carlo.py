@@ -11,7 +11,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.engines.command import DEFAULT_TIMEOUT
 from bmst_run.engines.engine import Engine
 from bmst_run.files.stored.code_file import CodeFile, code_file_from
-from bmst_run.files.stored.format_text import format_of, format_text
+from bmst_run.files.stored.fixed_format import format_of, format_text
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.results import Results
 from bmst_run.simulation.running.runner import opened_runner

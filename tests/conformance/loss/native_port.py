@@ -5,7 +5,7 @@ import sys
 from bmst_run import serve
 from bmst_run.engines.twin.cache import library
 from bmst_run.engines.twin.operations import native_operations
-from bmst_run.files.stored.format_text import format_of
+from bmst_run.files.stored.fixed_format import format_of
 
 
 def command(ops="receive_start,receive_block", *formats):

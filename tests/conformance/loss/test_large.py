@@ -10,8 +10,7 @@ from dataclasses import replace
 import pytest
 
 from bmst_run.conformance.loss.cases import loss_cases
-from bmst_run.conformance.loss.large import floor_of, measure_floor
-from bmst_run.conformance.loss.large_codes import read_large_codes
+from bmst_run.conformance.loss.large_codes import floor_of, measure_floor, read_large_codes
 from bmst_run.conformance.loss.measurement import measure_loss
 from bmst_run.conformance.loss.waterfall import Trials, measure_waterfall
 from bmst_run.engines.command import Command

@@ -19,9 +19,9 @@ from bmst_run.cli.decoder_options import (
 from bmst_run.cli.output import progress, warn
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.files.array_output import check_writable, write_arrays
 from bmst_run.files.json_text import in_file
 from bmst_run.files.outputs import check_output
-from bmst_run.files.readers.array_files import check_writable, write_arrays
 from bmst_run.files.readers.captures import RAW
 from bmst_run.files.readers.content import path_and_name
 

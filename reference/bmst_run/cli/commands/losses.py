@@ -16,8 +16,7 @@ from bmst_run.cli.decoder_options import (
     schedule_of,
 )
 from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
-from bmst_run.cli.long_progress import long_progress
-from bmst_run.cli.output import print_json, print_table, say, warn
+from bmst_run.cli.output import long_progress, print_json, print_table, say, warn
 from bmst_run.core.errors import BmstError, require
 from bmst_run.files.outputs import check_output
 

@@ -10,8 +10,7 @@ from bmst_run.cli.decoder_options import (
     CodeArgument,
 )
 from bmst_run.cli.grouped_help import manual
-from bmst_run.cli.long_progress import long_progress
-from bmst_run.cli.output import print_json, print_table, say
+from bmst_run.cli.output import long_progress, print_json, print_table, say
 from bmst_run.core.errors import require
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from bmst_run.core.errors import BmstError
 from bmst_run.files.json_text import Json
-from bmst_run.files.stored.format_json import canonical, format_from_json
+from bmst_run.files.stored.fixed_format import canonical, format_from_json
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import operation
 from bmst_run.spec.fixed.fixed_point import FixedPoint

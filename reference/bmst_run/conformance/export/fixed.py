@@ -11,7 +11,7 @@ from bmst_run.conformance.frames.streams import whole_frames
 from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_GAIN, MAX_SAMPLE
 from bmst_run.files.json_text import Json, in_file
-from bmst_run.files.stored.format_text import format_text
+from bmst_run.files.stored.fixed_format import format_text
 from bmst_run.protocol.record import Member, members
 from bmst_run.spec.fixed.fixed_point import Costs, FixedPoint
 from bmst_run.spec.interleaver import inverse

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from bmst_run.conformance._stream_frames.streams import streams
 from bmst_run.conformance.case.case import Case, Tolerance
-from bmst_run.conformance.export.frames import frames, gains_of
 from bmst_run.conformance.export.layouts import LAYOUTS
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
@@ -81,13 +81,13 @@ def tables(cases: Sequence[Case], precision: str) -> list[Table]:
 def _entries(case: Case, output: Json) -> Iterator[tuple[str, str, Json, Json]]:
     """What a case adds to the tables: the name of a layout, an id, an input and an output."""
     if case.op == "receive_block":
-        for id, given, decided in frames(case):
+        for id, given, decided in _stream_frames(case):
             name = "bicm_reception" if given.get("bit_interleaver") else "reception"
             yield name + "_posteriors" * ("posteriors" in decided), id, given, decided
     elif "posteriors" not in output and f"{case.op}_decisions" in LAYOUTS:
         yield f"{case.op}_decisions", case.id, case.input, output
     elif case.op in LAYOUTS:
-        gains = {"gains": gains_of(case.input)} if case.op == "demap" else {}
+        gains = {"gains": _gains_of(case.input)} if case.op == "demap" else {}
         yield case.op, case.id, case.input | gains, output
 
 
@@ -175,3 +175,29 @@ def _real(value: Any, name: str) -> float:
 
 def _int32(value: Any, name: str) -> int:
     return inputs.integer(value, name, 1 - 2**31, 2**31 - 1)
+
+
+def _stream_frames(case: Case) -> Iterator[tuple[str, Json, Json]]:
+    """The id, the input and the output of each frame that has a judged answer.
+
+    The last frame has the id of the case. In an output, a target that is not judged is None.
+    """
+    if not (opened := streams(case)):
+        raise BmstError("no_frame", "it has no receive_start before it")
+    for number, stream in enumerate(opened, 1):
+        start, blocks, outputs = stream
+        if any(outputs):
+            id = case.id if number == len(opened) else f"{case.id}/frame-{number}"
+            wanted = stream.joined(
+                ["message", "iterations", *["posteriors"] * bool(start.get("posteriors"))]
+            )
+            given = {x: [member(block, x) for block in blocks] for x in ("dither", "received")}
+            given |= {"gains": list(map(_gains_of, blocks)), "L": start["blocks"]}
+            yield id, start | given, wanted
+
+
+def _gains_of(block: Json) -> Any:
+    """Absent gains are 1."""
+    if block.get("gains") is None:
+        return [1] * len(inputs.sequence(member(block, "dither"), "the dither"))
+    return block["gains"]

@@ -18,7 +18,7 @@ from bmst_run.conformance.frames.integer_channels import Orthogonal, orthogonal_
 from bmst_run.conformance.frames.plan import ABSENT, Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.model.mistakes import MISTAKES, fixed as wrong
-from bmst_run.files.stored.format_json import format_to_json
+from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 TRACED = 3

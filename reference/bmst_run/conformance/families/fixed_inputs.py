@@ -7,7 +7,7 @@ from bmst_run.conformance.case.formats import nat
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.core.limits import MAX_GAIN, MAX_SAMPLE, MAX_SCALE
 from bmst_run.files.json_text import Json
-from bmst_run.files.stored.format_json import format_to_json
+from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 Inputs = Iterator[tuple[str, str, Json]]

@@ -32,7 +32,7 @@ from bmst_run.conformance.frames.plan import Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.recipes.recipe import Recipe
 from bmst_run.files.json_text import Json
-from bmst_run.files.stored.format_json import format_to_json
+from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 

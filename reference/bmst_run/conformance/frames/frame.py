@@ -10,7 +10,7 @@ from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.streams import of_costs, streamed
 from bmst_run.conformance.frames.system import Blocks, System
 from bmst_run.files.json_text import Json
-from bmst_run.files.stored.format_json import format_to_json
+from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 

@@ -10,7 +10,7 @@ from bmst_run.conformance.frames.frame import Channel
 from bmst_run.conformance.frames.system import Blocks, System
 from bmst_run.engines.frame_random import FrameRandom, seed_of
 from bmst_run.files.json_text import Json
-from bmst_run.files.stored.format_json import format_to_json, quantiser_to_json
+from bmst_run.files.stored.fixed_format import format_to_json, quantiser_to_json
 from bmst_run.spec.channel import Reception
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.fixed.quantiser import Quantiser

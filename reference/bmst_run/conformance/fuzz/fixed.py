@@ -12,7 +12,7 @@ from bmst_run.conformance.fuzz.sampler import Sampler
 from bmst_run.conformance.fuzz.streams import drawn_example, source_for
 from bmst_run.core import limits
 from bmst_run.files.json_text import Json
-from bmst_run.files.stored.format_json import format_to_json
+from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from bmst_run.conformance.case.case import Answerer, Case, Measurement
 from bmst_run.conformance.case.sizes import frame_sizes
-from bmst_run.conformance.loss.large import FLOOR_SUFFIX
+from bmst_run.conformance.loss.large_codes import FLOOR_SUFFIX
 from bmst_run.conformance.loss.measurement import large_cases, measure_loss
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
 from bmst_run.simulation.experiment import Experiment

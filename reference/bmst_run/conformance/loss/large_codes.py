@@ -1,17 +1,24 @@
 """The large codes, with the least SNR at which the exact decoder decodes each stored frame."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from statistics import median
 
-from bmst_run.conformance.loss.waterfall import Threshold, Waterfall, scaled
+from bmst_run.analysis.bounds import genie_bound
+from bmst_run.conformance.loss.result import Loss, Verdict
+from bmst_run.conformance.loss.waterfall import Threshold, Trials, Waterfall, scaled
+from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.files.json_text import dumps
 from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.files.stored.formats import read_document, stamp, typed
 from bmst_run.files.text import write_atomically
 from bmst_run.simulation.experiment import Experiment
+from bmst_run.simulation.intervals import gamma_quantile
+from bmst_run.simulation.running.scheduler import Progress
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.constellations import named
 from bmst_run.spec.randomness import SplitMix64
@@ -19,6 +26,14 @@ from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.schedule import Schedule
 
 PATH = Path(__file__).with_name("curves") / "large.json"
+
+FLOOR_SUFFIX = "-floor"
+FLOOR_FRAMES = 6
+FLOOR_MARGIN_DB = 1.0
+"""How far above the median threshold the floor is measured."""
+FLOOR_FACTOR = 1.5
+"""The genie knows the neighbouring blocks, so even the exact decoder stays above its bound."""
+FLOOR_RISK = 1e-4
 
 
 @dataclass(frozen=True)
@@ -63,3 +78,33 @@ def read_large_codes() -> tuple[LargeCode, ...]:
 def write_large_codes(codes: Iterable[LargeCode]) -> None:
     lines = ",\n".join(dumps(asdict(code)) for code in codes)
     write_atomically(PATH, f'{dumps(stamp("thresholds"))[:-1]},"codes":[\n{lines}\n]}}\n')
+
+
+def measure_floor(
+    code: LargeCode, engine: Engine, allowance: float, seed: int, on_progress: Progress | None
+) -> Loss:
+    """With the allowance added to its SNR, a decoder must come close to the genie-aided bound.
+
+    It fails with more errors than a Poisson count reaches with the probability `FLOOR_RISK`, if
+    the mean of that count is `FLOOR_FACTOR` times the bound's errors.
+    """
+    snr_db, bound = floor_of(code)
+    expected = FLOOR_FACTOR * bound * FLOOR_FRAMES * code.blocks * code.P * code.B
+    allowed = math.floor(gamma_quantile(expected + 1, expected + 1, 1 - FLOOR_RISK))
+    job = replace(code.experiment, seed=seed).job(snr_db + allowance)
+    trials = Trials(engine, FLOOR_FRAMES, on_progress)
+    fails = any(trials.exceeds(job, f, allowed - trials.errors) for f in range(FLOOR_FRAMES))
+    summary = (
+        f"{trials.errors} errors in {trials.symbols:,} symbols at {snr_db + allowance:g} dB, where "
+        f"the genie-aided bound ({bound:.1e} at {snr_db:g} dB) allows {allowed}"
+    )
+    counts = trials.frames, trials.symbols, trials.errors, round(bound * trials.symbols)
+    verdict: Verdict = "fail" if fails else "pass"
+    return Loss(code.id + FLOOR_SUFFIX, verdict, summary, allowance, None, None, None, *counts)
+
+
+def floor_of(code: LargeCode) -> tuple[float, float]:
+    """The SNR at which the floor is measured, and the genie-aided bound there."""
+    snr_db = round(median(code.thresholds_db) + FLOOR_MARGIN_DB, 1)
+    bound = genie_bound(code.signal_set, (code.P, code.Q), code.memory, snr_db, digits=4)
+    return snr_db, float(bound)

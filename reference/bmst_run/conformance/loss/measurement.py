@@ -12,8 +12,12 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from bmst_run.conformance.loss.large import FLOOR_SUFFIX, measure_floor
-from bmst_run.conformance.loss.large_codes import LargeCode, read_large_codes
+from bmst_run.conformance.loss.large_codes import (
+    FLOOR_SUFFIX,
+    LargeCode,
+    measure_floor,
+    read_large_codes,
+)
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
 from bmst_run.conformance.loss.result import RELATIONS, Loss, Verdict
 from bmst_run.conformance.loss.waterfall import measure_waterfall

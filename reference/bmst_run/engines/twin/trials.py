@@ -20,7 +20,7 @@ from bmst_run.engines.frame_random import FrameRandom
 from bmst_run.engines.link import Samples
 from bmst_run.engines.stream import Demapper, FrontEnd, Receiver, Stream, Target, rows_of
 from bmst_run.files.json_text import Json
-from bmst_run.files.stored.format_text import format_of
+from bmst_run.files.stored.fixed_format import format_of
 from bmst_run.files.stored.formats import read_document
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.randomness import SplitMix64

@@ -63,9 +63,3 @@ def _numbers(lines: list[Line], reading: Reading) -> Any:
         check_row(Row(number, cells), numeric)
         rows.append([cell.number for cell, kept in zip(cells, numeric, strict=True) if kept])
     return numpy.array(rows)
-
-
-def text_of(table: Any, separator: str) -> str:
-    """The rows of a NumPy table, one a line, with every digit."""
-    spelt: Any = "{0.real}{0.imag:+}j".format if table.dtype.kind == "c" else str
-    return "".join(separator.join(map(spelt, row.tolist())) + "\n" for row in table)

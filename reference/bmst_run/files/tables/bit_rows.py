@@ -1,20 +1,19 @@
 """Rows of bits from a file: a generator, a parity-check matrix, or a list of codewords."""
 
 import re
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.files.json_text import in_file
 from bmst_run.files.readers import json_arrays, source_code
 from bmst_run.files.readers.content import path_and_name, read_content
-from bmst_run.files.readers.literals import whole_number
-from bmst_run.files.readers.variable import Variable
+from bmst_run.files.readers.literals import whole_number, without_comments
+from bmst_run.files.readers.variable import Variable, Variables, rows_and_columns
 from bmst_run.files.readers.whole_table import by_index, whole_table
-from bmst_run.files.tables import alist
 
 MAX_ROWS_BYTES = 2**22
 
-_GRAMMARS = json_arrays.arrays, alist.arrays, source_code.arrays
 _NAMES = {"G": ("G", "generator", "trellis", "words"), "H": ("H", "parity_check", "pcm")}
 _CALLED: dict[Literal["G", "H"], str] = {
     "G": r"G(_\w+)?|g|(?i:gen(erator)?(.?matrix)?|trellis)",
@@ -32,7 +31,7 @@ class Matrix(NamedTuple):
 def read_matrix(source: str, is_parity_check: bool = False) -> Matrix:
     """The matrix of FILE:NAME. Of FILE, it is the only one, or the one called G, or else H."""
     path, name = path_and_name(source)
-    content = read_content(path, MAX_ROWS_BYTES, *_GRAMMARS)
+    content = read_content(path, MAX_ROWS_BYTES, json_arrays.arrays, _alist, source_code.arrays)
     with in_file(path):
         usual = _NAMES["H"] if is_parity_check else _NAMES["G"] + _NAMES["H"]
         name = content.chosen(name, f", as in {path}:{next(iter(content.arrays), '')}", *usual)
@@ -82,3 +81,37 @@ def _first_row(table: Variable, rows: list[list[str]]) -> int:
         if is_bits or not (is_title or is_size or is_header):
             return i
     return len(rows)
+
+
+def _alist(text: str) -> Variables:
+    """The parity-check matrix of a text in MacKay's alist format, in which they are published.
+
+    It has two sizes, two largest weights, every weight, and then the places of the ones, twice.
+    The places count from 1, and are listed for each column and then for each row. Zeros may pad a
+    list. Programs disagree on which size comes first, so the larger is taken as the code's length.
+
+    >>> _alist("3 2\\n2 2\\n1 2 1\\n2 2\\n1 0\\n1 2\\n2 0\\n1 2\\n2 3")["H"]().rows
+    [[1, 1, 0], [0, 1, 1]]
+    """
+    found = re.fullmatch(r"\s*(\d+[ \t]+\d+\s*\n\s*){2}([\d\s]*)", text := without_comments(text))
+    if not found or not found[2].strip("01 \t\n"):  # Rows of bits have no other digit.
+        return {}
+    return {"H": lambda: _alist_matrix(list(map(int, text.split())))}
+
+
+def _alist_matrix(numbers: list[int]) -> Variable:
+    width, height = rows_and_columns(numbers[:2], "the matrix")
+    weights, places = numbers[4 : 4 + width + height], numbers[4 + width + height :]
+    count = sum(map(bool, places))
+    message = f"this alist file lists {count} places, but its weights call for {sum(weights)}"
+    require(len(weights) == width + height and count == sum(weights), "bad_file", message)
+    ones = filter(None, places)
+    lists = [list(islice(ones, weight)) for weight in weights]
+    by_column = sorted((i, j) for j, column in enumerate(lists[:width], 1) for i in column)
+    by_row = sorted({(i, j) for i, row in enumerate(lists[width:], 1) for j in row})
+    message = "the columns and the rows of this alist file describe different matrices"
+    require(by_column == by_row, "bad_file", message)
+    rows = [[0] * width for _ in range(height)]
+    for i, j in by_row:
+        rows[i - 1][j - 1] = 1
+    return Variable(rows) if width >= height else Variable(rows).transposed

@@ -1,21 +1,26 @@
 """Files of points: a table in text, in JSON, or in a file of NumPy, MATLAB, Octave or Excel."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from bmst_run.core import checks, inputs
-from bmst_run.core.errors import require
-from bmst_run.files.json_text import in_file
+from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.files.json_text import in_file, loads, member
+from bmst_run.files.readers.cells import Cell
 from bmst_run.files.readers.content import read_content
+from bmst_run.files.readers.json_arrays import is_table, table_of
 from bmst_run.files.readers.variable import Variable
-from bmst_run.files.tables.json_points import document_in, table_in
 from bmst_run.files.tables.point_table import one_point_a_row, points_of
 from bmst_run.files.tables.point_text import read_table
 from bmst_run.files.tables.table import Table, is_complex
 from bmst_run.spec.signal_set import SignalSet
 
 MAX_POINTS_BYTES = 2**25
+
+_ARRAY = re.compile(r"\s*(?:\w+\s*=\s*)?(?:\w+\.)?(?:array|matrix)\((\[.*\])[^\[\]]*\)\s*", re.S)
+_NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
 def read_points(
@@ -50,10 +55,10 @@ def read_points(
         array = content.read(content.chosen(variable, " with --variable NAME"))
         if array.text is None:
             table = _table_of(array, mark or ".", skip)
-        elif (document := document_in(array.text, Path(path).suffix.lower() == ".json")) is None:
+        elif (document := _document_in(array.text, Path(path).suffix.lower() == ".json")) is None:
             table = read_table(array.text, mark, skip)
         else:
-            table = table_in(document)
+            table = _json_table(document)
             if isinstance(document, dict) and "points" in document:
                 many_to_one |= document.get("many_to_one") is True
                 points_in = points_in or "rows"
@@ -74,3 +79,49 @@ def _table_of(variable: Variable, mark: str, skip: int | None) -> Table:
     if variable.is_sheet:
         return read_table(variable.as_text(mark), mark, skip)
     return Table.of(variable.transposed.rows, variable.names)
+
+
+def _document_in(text: str, strict: bool) -> Any:
+    """The lists and objects that a text spells, or None if it is a table.
+
+    >>> _document_in("array([1. +1.j,\\n  -0.5+0.j], dtype=complex64)", strict=False)
+    ['1. +1.j', '-0.5+0.j']
+    """
+    start = text.lstrip()[:1]
+    if (array := _ARRAY.fullmatch(text)) or (start == "[" and _NUMPY_SCALAR.search(text)):
+        lists = _NUMPY_SCALAR.sub(r"\1", " ".join((array[1] if array else text).split()))
+        return loads(re.sub(r"[^\[\], ][^\[\],]*", r'"\g<0>"', lists))
+    try:
+        return loads(text) if start in ("[", "{") else None
+    except BmstError:
+        if strict or start == "{":
+            raise
+        return None
+
+
+def _json_table(document: Any) -> Table:
+    """The table of a list of points, of an object with `points`, or of a frame of pandas."""
+    if isinstance(document, list) or ("points" not in document and is_table(document)):
+        return _rows_as_table(document)
+    table = _rows_as_table(member(document, "points"))
+    names = table.names or []
+    if all(map(str.isdigit, names)):
+        names = ["x"] * len(table.columns)
+    if (labels := document.get("labels")) is None:
+        return Table(table.columns, names)
+    texts = [
+        short_repr(label).strip("'") for label in inputs.sequence(labels, "labels", table.rows)
+    ]
+    return Table([*table.columns, list(map(Cell.of, texts))], [*names, "label"])
+
+
+def _rows_as_table(given: object) -> Table:
+    array = table_of(given)
+    require(array.rows, "invalid_value", "there are no points in it")
+    width = max(len(array.rows[0]), 1)
+    for i, row in enumerate(array.rows):
+        for x in inputs.sequence(row, f"point {i}", width):
+            require(type(x) is not bool, "wrong_type", f"a coordinate must be a number, not {x}")
+    if array.names:
+        return Table.of(array.transposed.rows, inputs.sequence(array.names, "columns", width))
+    return Table(Table.of(array.transposed.rows).columns, list(map(str, range(width))))

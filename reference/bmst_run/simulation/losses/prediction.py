@@ -20,7 +20,7 @@ from bmst_run.core.errors import BmstError, require
 from bmst_run.engines.command import DEFAULT_TIMEOUT
 from bmst_run.files.json_text import Json, member
 from bmst_run.files.stored.code_file import CodeFile, code_file_from
-from bmst_run.files.stored.format_text import format_of
+from bmst_run.files.stored.fixed_format import format_of
 from bmst_run.files.stored.formats import stamp
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.losses.forecast import Forecast, PredictedPoint

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from bmst_run.core.errors import require
-from bmst_run.files.readers.array_text import text_of
 from bmst_run.files.readers.captures import RAW, SIGMF
 from bmst_run.files.text import write_atomically
 
@@ -49,3 +48,9 @@ def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
         table = first.reshape(math.prod(first.shape[:-1]), first.shape[-1])
         file.write(text_of(table, {".csv": ",", ".tsv": "\t"}.get(suffix, " ")).encode())
     write_atomically(path, file.getvalue())
+
+
+def text_of(table: Any, separator: str) -> str:
+    """The rows of a NumPy table, one a line, with every digit."""
+    spelt: Any = "{0.real}{0.imag:+}j".format if table.dtype.kind == "c" else str
+    return "".join(separator.join(map(spelt, row.tolist())) + "\n" for row in table)
