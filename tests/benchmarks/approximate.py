@@ -80,14 +80,14 @@ def large_codes(exact, engines):
     from reference_curves import LARGE_SYSTEMS, with_thresholds
 
     from bmst_run.conformance.loss.large_codes import measure_floor, read_large_codes
-    from bmst_run.conformance.loss.waterfall import Trials, measure_waterfall, vote
+    from bmst_run.conformance.loss.waterfall import ErrorCounter, measure_waterfall, vote
 
     fresh = [with_thresholds(exact, system, FRESH_SEED) for system in LARGE_SYSTEMS]
     for title, engine in engines.items():
         losses, verdicts, floors = [], [], []
         for code, stored in zip(fresh, read_large_codes(), strict=True):
-            trials, thresholds = Trials(engine, 1), enumerate(code.thresholds_db)
-            decoded = [trials.decodes(code, frame, snr + ALLOWANCE) for frame, snr in thresholds]
+            counter, thresholds = ErrorCounter(engine, 1), enumerate(code.thresholds_db)
+            decoded = [counter.decodes(code, frame, snr + ALLOWANCE) for frame, snr in thresholds]
             orders = (random.Random(seed).sample(decoded, len(decoded)) for seed in range(SEEDS))
             verdicts += [vote(order)[0] for order in orders]
             losses.append(measure_waterfall(code, engine, ALLOWANCE, 0, None).loss_db)

@@ -15,7 +15,7 @@ from pathlib import Path
 from bmst_run.conformance.loss.large_codes import LargeCode, write_large_codes
 from bmst_run.conformance.loss.measurement import LOOKS
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, code_path
-from bmst_run.conformance.loss.waterfall import Trials
+from bmst_run.conformance.loss.waterfall import ErrorCounter
 from bmst_run.engines.command import Command
 from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.simulation.monte_carlo import simulate
@@ -62,13 +62,13 @@ def exact_decoder(build: str) -> tuple[str, ...]:
 
 def with_thresholds(engine: Command, system: LargeSystem, seed: int) -> LargeCode:
     """A large code. Each threshold is found by bisection, in a range that widens if it must."""
-    code, trials = LargeCode(*system[:-1], seed, ()), Trials(engine, 1)
+    code, counter = LargeCode(*system[:-1], seed, ()), ErrorCounter(engine, 1)
 
     def threshold(frame: int, centre: int) -> int:
         low, high = ends = centre - 16, centre + 16
         while high - low > 1:
             middle = (low + high) // 2
-            decodes = trials.decodes(code, frame, middle * STEP_DB)
+            decodes = counter.decodes(code, frame, middle * STEP_DB)
             low, high = (low, middle) if decodes else (middle, high)
         return threshold(frame, high) if low == ends[0] or high == ends[1] else high
 

@@ -91,7 +91,7 @@ def _from_file(source: str, K: int, N: int, parity_check: bool | None) -> "Binar
             require(may_be_H, "wrong_length", f"as a parity-check matrix, {found}, and not {K}/{N}")
             rows = dual
         elif parity_check is None and may_be_H and called != "G":
-            _doubt_the_kind(source, rows, dual, is_called_H=called == "H")
+            _check_not_parity_check(source, rows, dual, is_called_H=called == "H")
         if (len(rows), length) == (2**K, N):
             return WordCode(rows)
         if (len(rows), length) == (K, N):
@@ -101,7 +101,7 @@ def _from_file(source: str, K: int, N: int, parity_check: bool | None) -> "Binar
         raise BmstError("wrong_length", f"{message} bits each, not {count} rows of {length} bits")
 
 
-def _doubt_the_kind(
+def _check_not_parity_check(
     source: str, rows: list[list[int]], dual: list[list[int]], is_called_H: bool
 ) -> None:
     """These rows would do as H. Refuse them, unless they may just as well be G or the words."""

@@ -23,7 +23,7 @@ Array: TypeAlias = "np.ndarray[Any, Any]"
 
 
 @dataclass(frozen=True)
-class Given:
+class Argument:
     """An argument, with its name and the shape that it should have, in words."""
 
     values: Array
@@ -31,7 +31,7 @@ class Given:
     expected: str
 
     @classmethod
-    def of(cls, value: Any, name: str, expected: str, kinds: str = "iuf") -> Given:
+    def of(cls, value: Any, name: str, expected: str, kinds: str = "iuf") -> Argument:
         """Numbers of these NumPy kinds. An array of them is not copied."""
         try:
             values = _plain(value)
@@ -162,9 +162,9 @@ def brackets(entries: Sequence[object]) -> str:
     return "".join(f"[{entry}]" for entry in entries)
 
 
-def for_each_signal(value: Any, name: str, shape: tuple[int, ...], kinds: str = "iuf") -> Given:
+def for_each_signal(value: Any, name: str, shape: tuple[int, ...], kinds: str = "iuf") -> Argument:
     """An argument that is one number for all the signals of `shape`, or one for each."""
-    return Given.of(value, name, f"one number, or one for each signal: {brackets(shape)}", kinds)
+    return Argument.of(value, name, f"one number, or one for each signal: {brackets(shape)}", kinds)
 
 
 def dither_for(dither: Any, shape: tuple[int, ...], size: int) -> Array:

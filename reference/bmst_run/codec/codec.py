@@ -13,11 +13,11 @@ from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
-from bmst_run.codec.arrays import Array, Given, dither_for, from_simulator
+from bmst_run.codec.arrays import Argument, Array, dither_for, from_simulator
 from bmst_run.codec.dither import dither_block, warn_of_bias
 from bmst_run.codec.encoder import BlockEncoder, wiring_of
 from bmst_run.codec.lost import LossTest
-from bmst_run.codec.soft_input import Index, Reader, SoftInput
+from bmst_run.codec.soft_input import Index, InputReader, SoftInput
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import MAX_FRAME_SYMBOLS, within
@@ -125,9 +125,9 @@ class Codec:
         `on_progress` is called with the share of the work that is done.
         """
         expected = f"[L][{self.k}], or a batch [frames][L][{self.k}]"
-        with suppress(RecursionError):  # `Given` refuses a list that holds itself.
+        with suppress(RecursionError):  # `Argument` refuses a list that holds itself.
             message = from_simulator(message, self.q)
-        given = Given.of(message, "message", expected, "biuf")
+        given = Argument.of(message, "message", expected, "biuf")
         *batch, L = given.leading([self.k], [1, 2])
         if not L:
             raise given.wrong_shape(". A frame has at least one block")
@@ -168,7 +168,7 @@ class Codec:
         matters. A `dither` of 0 gives the same signals, and no warning.
         """
         expected = f"[L+m][{self.n}], one block, or a batch [frames][L+m][{self.n}]"
-        given, size = Given.of(symbols, "symbols", expected, "biuf"), self.signal_set.q
+        given, size = Argument.of(symbols, "symbols", expected, "biuf"), self.signal_set.q
         shape = (*given.leading([self.n], [0, 1, 2]), self.n)
         blocks = given.symbols(size).reshape(shape)
         sums = blocks.astype(np.uint16) + dither_for(dither, shape, size)
@@ -212,11 +212,11 @@ class Codec:
         channel = {"noise_variance": noise_variance, "dither": dither, "gains": gains}
         given = self._reader(is_stream=False).read(soft | channel)
         *batch, count = given.leading
-        result = self._room_for(*batch, count - self.memory)
+        result = self._empty_result(*batch, count - self.memory)
         for number, frame in enumerate(np.ndindex(*batch)):
             with self._open(count - self.memory) as stream:
                 test = LossTest(stream.receiver, self._encoder())
-                due = (x for s in range(count) for x in _fed(stream, test, given, (*frame, s)))
+                due = (x for s in range(count) for x in _feed(stream, test, given, (*frame, s)))
                 for t, target in enumerate(due):
                     _store(target, test, result, (*frame, t))
                     if on_progress:
@@ -242,9 +242,9 @@ class Codec:
     def _encoder(self) -> BlockEncoder:
         return BlockEncoder(self.code, self._receiver.mapper, self._wiring)
 
-    def _reader(self, is_stream: bool) -> Reader:
+    def _reader(self, is_stream: bool) -> InputReader:
         real = library().real if self.engine == "native" else "d"
-        return Reader(self._receiver, self.signal_set, real, is_stream)
+        return InputReader(self._receiver, self.signal_set, real, is_stream)
 
     def _open(self, blocks: int) -> Stream:
         receiver = replace(self._receiver, blocks=blocks)
@@ -254,7 +254,7 @@ class Codec:
             else ReferenceStream(receiver)
         )
 
-    def _room_for(self, *shape: int) -> Decoded:
+    def _empty_result(self, *shape: int) -> Decoded:
         posteriors = np.empty((*shape, self.k, self.q), np.int64 if self.format else np.float64)
         message = np.empty((*shape, self.k), np.int64)
         return Decoded(message, posteriors, np.empty(shape, np.int64), np.empty(shape, bool))
@@ -299,8 +299,8 @@ class CodecStream:
             require(self._is_open, "no_frame", f"the frame {cause}")
             given, self._is_open = self._reader.read(soft | channel), False
             try:
-                due = _fed(self._stream, self._test, given, ())
-                result = self._codec._room_for(len(due))
+                due = _feed(self._stream, self._test, given, ())
+                result = self._codec._empty_result(len(due))
                 for t, target in enumerate(due):
                     _store(target, self._test, result, (t,))
                 self._is_open = not self.finished
@@ -336,7 +336,7 @@ def is_mostly_lost(lost: Array) -> bool:
     return bool(2 * lost.sum() > lost.size)
 
 
-def _fed(stream: Stream, test: LossTest, given: SoftInput, at: Index) -> list[Target]:
+def _feed(stream: Stream, test: LossTest, given: SoftInput, at: Index) -> list[Target]:
     with np.errstate(over="ignore", under="ignore"):  # Weights and costs saturate.
         block = given.block(at)
     due = stream.feed(*block)

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any, NamedTuple, TypeAlias
 
-from bmst_run.codec.arrays import Array, Given, brackets, dither_for, for_each_signal
+from bmst_run.codec.arrays import Argument, Array, brackets, dither_for, for_each_signal
 from bmst_run.core.arithmetic import FLOAT_FLOOR
 from bmst_run.core.errors import require
 from bmst_run.core.limits import MAX_GAIN, MAX_GIVEN_COST, MAX_REAL_SAMPLE, MAX_SAMPLE
@@ -54,7 +54,7 @@ class Power(NamedTuple):
 
 
 @dataclass
-class Reader:
+class InputReader:
     """What the arrays must fit. `real` is the typecode of the engine's likelihoods."""
 
     receiver: Receiver
@@ -81,7 +81,7 @@ class Reader:
         shapes = " or ".join("[L+m]" * (not self.is_stream) + brackets(x) for x in blocks)
         return f"one block {shapes}" if self.is_stream else f"{shapes}, or a batch [frames][L+m]..."
 
-    def leading(self, given: Given, block: tuple[int, ...]) -> Index:
+    def leading(self, given: Argument, block: tuple[int, ...]) -> Index:
         """The axes of the frames and of their blocks."""
         axes, m = given.leading(block, [0] if self.is_stream else [1, 2]), self.receiver.code.memory
         if axes and axes[-1] <= m:
@@ -116,11 +116,11 @@ class SoftInput(ABC):
 
 
 class Likelihoods(SoftInput):
-    def __init__(self, reader: Reader, likelihoods: Any) -> None:
+    def __init__(self, reader: InputReader, likelihoods: Any) -> None:
         message = "a decoder in fixed point takes costs, llrs or samples, and not likelihoods"
         require(not reader.receiver.format, "invalid_value", message)
         shape, self._real = reader.receiver.shape, reader.real
-        given = Given.of(likelihoods, "likelihoods", reader.expected(shape), "biuf")
+        given = Argument.of(likelihoods, "likelihoods", reader.expected(shape), "biuf")
         self.leading, values = reader.leading(given, shape), given.finite()
         given.refuse(values < 0, "negative_weight", "is negative")
         given.refuse(_largest(values) == 0, "contradiction", "is all zeros", show=False)
@@ -135,11 +135,11 @@ class Likelihoods(SoftInput):
 class Llrs(SoftInput):
     """For BICM they are those of the bits as they are sent: each label's, high bit first."""
 
-    def __init__(self, reader: Reader, llrs: Any) -> None:
+    def __init__(self, reader: InputReader, llrs: Any) -> None:
         basic, self._reader = reader.receiver.code.basic, reader
         message = f"llrs need a code with q = 2, not {basic.q}: give likelihoods"
         require(basic.q == 2, "invalid_value", message)
-        given = Given.of(llrs, "llrs", reader.expected((basic.n,)))
+        given = Argument.of(llrs, "llrs", reader.expected((basic.n,)))
         self.leading = reader.leading(given, (basic.n,))
         given.refuse(np.isnan(given.values), "not_finite", "is not a number")
         if format := reader.receiver.format:
@@ -168,10 +168,10 @@ class Llrs(SoftInput):
 
 
 class IntegerCosts(SoftInput):
-    def __init__(self, reader: Reader, costs: Any) -> None:
+    def __init__(self, reader: InputReader, costs: Any) -> None:
         message = 'costs need a fixed-point format, such as format="7,3" or --fixed 7,3'
         require(reader.receiver.format, "invalid_value", message)
-        given = Given.of(costs, "costs", reader.expected(reader.receiver.shape))
+        given = Argument.of(costs, "costs", reader.expected(reader.receiver.shape))
         self.leading = reader.leading(given, reader.receiver.shape)
         self._values = given.finite().reshape(*self.leading, *reader.receiver.shape)
         self.arrays, values = {"costs": self._values}, given.whole()
@@ -182,12 +182,12 @@ class IntegerCosts(SoftInput):
         return _flat("q", self._values[at]), None
 
 
-class Received(SoftInput):
+class ReceivedSamples(SoftInput):
     """Samples y = h φ(c + w) + z. The phase of each gain h is taken off its sample."""
 
     def __init__(
         self,
-        reader: Reader,
+        reader: InputReader,
         samples: Any,
         noise_variance: Any = None,
         dither: Any = None,
@@ -217,7 +217,7 @@ class Received(SoftInput):
         expected = reader.expected(plain) if dimension == 1 else reader.expected(apart)
         if dimension == 2:
             expected = f"complex {reader.expected(plain).split(',')[0]}, or real {expected}"
-        given = Given.of(samples, "samples", expected, "iufc" if dimension <= 2 else "iuf")
+        given = Argument.of(samples, "samples", expected, "iufc" if dimension <= 2 else "iuf")
         shape, axes = given.values.shape, 1 if given.values.dtype.kind == "c" else dimension
         has_axis = axes > 1 or (shape[-2:] == (count, 1) and len(shape) > 2 - reader.is_stream)
         self.leading = reader.leading(given, (count, axes) if has_axis else plain)
@@ -232,7 +232,7 @@ class Received(SoftInput):
         return given.spread(values, shape)
 
     def block(self, at: Index) -> Block:
-        (ys, gains), variances = self._turned(at), self._variances[at]
+        (ys, gains), variances = self._derotated(at), self._variances[at]
         reader, dither, variance = self._reader, self._dither[at], float(variances.min())
         if variances.max() > variance:  # Scaled so, each sample has the least of the variances.
             scales = np.sqrt(variance) / np.sqrt(variances)
@@ -250,7 +250,7 @@ class Received(SoftInput):
         signal_set = self._reader.signal_set
         blocks = list(np.ndindex(*self.leading))
         found = gain = 0.0
-        for ys, gains in map(self._turned, blocks):
+        for ys, gains in map(self._derotated, blocks):
             found += np.square(ys).sum() / len(ys) / len(blocks)
             gain += (1 if gains is None else np.square(gains).mean()) / len(blocks)
         noise = signal_set.dimension * float(self._variances.mean())
@@ -258,7 +258,7 @@ class Received(SoftInput):
             float(found), float(gain) * float(signal_set.energy), noise, self._variances.size
         )
 
-    def _turned(self, at: Index) -> tuple[Array, Array | None]:
+    def _derotated(self, at: Index) -> tuple[Array, Array | None]:
         """Real samples [n][dim], and gains that are real and not negative."""
         ys, dimension = self._samples[at], self._reader.signal_set.dimension
         ys, gains = np.ascontiguousarray(ys, complex if ys.dtype.kind == "c" else float), None
@@ -304,11 +304,11 @@ _KINDS: dict[str, Callable[..., SoftInput]] = {
     "likelihoods": Likelihoods,
     "llrs": Llrs,
     "costs": IntegerCosts,
-    "samples": Received,
+    "samples": ReceivedSamples,
 }
 
 
-def _bounded(given: Given) -> Array:
+def _bounded(given: Argument) -> Array:
     too_large = np.abs(given.finite()) > np.float64(MAX_REAL_SAMPLE)
     given.refuse(too_large, "too_large", f"is past the limit of {MAX_REAL_SAMPLE:.0e}")
     return given.values

@@ -12,7 +12,7 @@ import pytest
 from bmst_run.conformance.loss.cases import loss_cases
 from bmst_run.conformance.loss.large_codes import floor_of, measure_floor, read_large_codes
 from bmst_run.conformance.loss.measurement import measure_loss
-from bmst_run.conformance.loss.waterfall import Trials, measure_waterfall
+from bmst_run.conformance.loss.waterfall import ErrorCounter, measure_waterfall
 from bmst_run.engines.command import Command
 from bmst_run.engines.engine import BlockCounts
 from tests.conformance.loss import fixed_decoder
@@ -67,8 +67,8 @@ def test_the_table_of_large_codes(generated):
 @pytest.mark.parametrize("code", CODES, ids=lambda code: code.signal_set)
 def test_an_independent_decoder_finds_a_stored_threshold(fixed, code):
     engine = Command(fixed(8, 4))
-    trials, threshold = Trials(engine, 2), code.thresholds_db[0]
-    found = [trials.decodes(code, 0, threshold + extra) for extra in (-0.1, 0.1)]
+    counter, threshold = ErrorCounter(engine, 2), code.thresholds_db[0]
+    found = [counter.decodes(code, 0, threshold + extra) for extra in (-0.1, 0.1)]
     engine.close()
     assert found == [False, True]
 

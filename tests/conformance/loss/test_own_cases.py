@@ -14,7 +14,7 @@ from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.loss.own_cases import own_loss_cases
 from bmst_run.conformance.loss.own_errors import measure_errors
 from bmst_run.conformance.loss.own_waterfall import measure_own_waterfall
-from bmst_run.conformance.loss.waterfall import Trials, scaled
+from bmst_run.conformance.loss.waterfall import ErrorCounter, scaled
 from bmst_run.conformance.loss.working_point import WorkingPoint
 from bmst_run.engines.engine import BlockCounts
 from bmst_run.engines.twin.engine import Native
@@ -99,11 +99,11 @@ def test_a_design_by_measurement_sets_the_snr_and_its_target_is_enough(tmp_path)
 
 @needs_compiler
 def test_circular_shifts_make_no_error_at_the_safe_snr_and_many_at_the_working_snr():
-    point, trials = point_of(CIRCULAR), Trials(Native(), 1)
+    point, counter = point_of(CIRCULAR), ErrorCounter(Native(), 1)
     frames, symbols = point.experiment(200), 200 * 30
-    assert trials.count(scaled(frames, point.safe_snr(symbols)), 0) == 0
+    assert counter.count(scaled(frames, point.safe_snr(symbols)), 0) == 0
     assert point.bound(point.safe_snr(symbols), 0) <= 1e-4 / symbols
-    assert trials.count(scaled(frames, point.working_snr), 0) > 0.1 * symbols
+    assert counter.count(scaled(frames, point.working_snr), 0) > 0.1 * symbols
 
 
 def test_one_frame_that_meets_the_bound_is_enough_and_needs_no_twin():

@@ -7,7 +7,7 @@ from bmst_run.conformance.case.case import Request
 from bmst_run.conformance.case.files import load_cases
 from bmst_run.conformance.frames.case_random import short
 from bmst_run.conformance.model.fair_case import Unfair, fair_case, tried_case
-from bmst_run.conformance.model.fairness import Trial
+from bmst_run.conformance.model.fairness import FairnessProof
 from bmst_run.files.json_text import dumps
 from bmst_run.protocol.declaration import PRECISIONS
 
@@ -63,7 +63,7 @@ def test_cancellation_in_the_demapper_is_unfair():
 
 def test_a_stopping_test_next_to_its_threshold_is_unfair():
     case = SHIPPED["decode/q3/stops-early"]
-    distance, _ = Trial(case.requests, case.output).truth.stops[0]
+    distance, _ = FairnessProof(case.requests, case.output).truth.stops[0]
     change = short(distance + float(case.input["stop_threshold"]), 24)
     found = objections(("decode", case.input | {"stop_threshold": change}))
     assert "stopping test is within rounding" in found["binary32"]
@@ -106,4 +106,6 @@ def test_a_limit_of_the_reference_is_no_demand_on_others():
 def test_a_wrong_expectation_is_objected_to():
     case = fair_case("a", *siso([1, 2]), "binary64")
     wrong = replace(case, output=case.output | {"posteriors": [["0.333333333", "0.666666667"]]})
-    assert "strays" in Trial([Request(case.op, case.input)], wrong.output).objection("binary64")
+    assert "strays" in FairnessProof([Request(case.op, case.input)], wrong.output).objection(
+        "binary64"
+    )

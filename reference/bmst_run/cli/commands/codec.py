@@ -26,8 +26,8 @@ from bmst_run.files.readers.captures import RAW
 from bmst_run.files.readers.content import path_and_name
 
 if TYPE_CHECKING:
+    from bmst_run.codec.advice import FailedDecoding
     from bmst_run.codec.codec import Codec
-    from bmst_run.codec.mends import Attempt
 
 FILES = (
     "A FILE is .npy, .npz, .mat, text, raw .cf32 or SigMF. Of several arrays or columns, the one "
@@ -157,9 +157,9 @@ def decode(
     ] = "auto",
 ) -> None:
     """Decode your own likelihoods, LLRs, costs or samples."""
+    from bmst_run.codec.advice import FailedDecoding
     from bmst_run.codec.codec import Codec
     from bmst_run.codec.frame_files import Wanted, read_blocks
-    from bmst_run.codec.mends import Attempt
 
     soft = {"likelihoods": likelihoods, "llrs": llrs, "costs": costs, "samples": samples}
     channel = {"noise_variance": noise_variance, "dither": dither, "gains": gains}
@@ -192,7 +192,7 @@ def decode(
     write_arrays(output, vars(result))
     warn(f"Wrote {output}: {_frames(result.iterations.shape)} of {codec.k:,} symbols.")
     if result.lost.any():
-        _warn_of_losses(Attempt(codec, given, scale, noise_variance is None), result.lost)
+        _warn_of_losses(FailedDecoding(codec, given, scale, noise_variance is None), result.lost)
 
 
 def _the_input(soft: dict[str, str | None], others: dict[str, Any]) -> tuple[str, str]:
@@ -235,7 +235,7 @@ def _for_each_signal(source: str, name: str, codec: "Codec") -> Any:
     return read_array(source, wanted)
 
 
-def _warn_of_losses(attempt: "Attempt", lost: Any) -> None:
+def _warn_of_losses(failed: "FailedDecoding", lost: Any) -> None:
     """Name the first lost block, and look for a cause in the input.
 
     A wrong sign on a binary code gives nearly a codeword, and loses only the end of the frame.
@@ -250,8 +250,8 @@ def _warn_of_losses(attempt: "Attempt", lost: Any) -> None:
         f"The first is {place}, counted from 0"
     )
     is_whole = is_mostly_lost(lost[at])
-    if (is_whole or lost[at][-3:].any()) and (mend := attempt.mend(at, block)):
-        log.warning(f"that block does decode {mend}")
+    if (is_whole or lost[at][-3:].any()) and (advice := failed.advice(at, block)):
+        log.warning(f"that block does decode {advice}")
     elif is_whole:
         log.warning(
             "the noise may be too strong for this code. If not, check that the code file and any "

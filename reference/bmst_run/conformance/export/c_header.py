@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from bmst_run.conformance.export.table import Record, Table
 from bmst_run.protocol.record import Member
 
-HEADER = """\
+TEMPLATE = """\
 /* {title} */
 #ifndef BMST_{OP}_VECTORS_H
 #define BMST_{OP}_VECTORS_H
@@ -39,7 +39,7 @@ def files(table: Table) -> dict[str, str]:
         f"    const {_type(table, each)} *{each.name}; /* {each} */" for each in table.arrays
     ]
     prefix = f"BMST_{table.op.upper()}"
-    text = HEADER.format(
+    text = TEMPLATE.format(
         title=table.title,
         op=table.op,
         OP=table.op.upper(),

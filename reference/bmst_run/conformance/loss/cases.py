@@ -11,7 +11,7 @@ from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curv
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.workers import all_cores
 
-HUNTS = "a decoder that needs more SNR than the reference for the same error rate"
+LOSS_HUNTS = "a decoder that needs more SNR than the reference for the same error rate"
 FLOOR_HUNTS = "an error floor above the genie-aided bound, as saturation or wrapping leaves"
 
 
@@ -45,7 +45,7 @@ def _case(id: str, experiment: Experiment, allowance_db: float, seed: int) -> Ca
         "loss",
         {},
         precisions=("approximate",),
-        hunts=FLOOR_HUNTS if id.endswith(FLOOR_SUFFIX) else HUNTS,
+        hunts=FLOOR_HUNTS if id.endswith(FLOOR_SUFFIX) else LOSS_HUNTS,
         q=experiment.basic.q,
         tier="standard" if id in large_cases() else "quick",
         sizes=sizes,

@@ -8,8 +8,8 @@ from pathlib import Path
 from statistics import median
 
 from bmst_run.analysis.bounds import genie_bound
-from bmst_run.conformance.loss.result import Loss, Verdict
-from bmst_run.conformance.loss.waterfall import Threshold, Trials, Waterfall, scaled
+from bmst_run.conformance.loss.result import Loss, LossVerdict
+from bmst_run.conformance.loss.waterfall import ErrorCounter, Threshold, Waterfall, scaled
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.files.json_text import dumps
@@ -92,14 +92,14 @@ def measure_floor(
     expected = FLOOR_FACTOR * bound * FLOOR_FRAMES * code.blocks * code.P * code.B
     allowed = math.floor(gamma_quantile(expected + 1, expected + 1, 1 - FLOOR_RISK))
     job = replace(code.experiment, seed=seed).job(snr_db + allowance)
-    trials = Trials(engine, FLOOR_FRAMES, on_progress)
-    fails = any(trials.exceeds(job, f, allowed - trials.errors) for f in range(FLOOR_FRAMES))
+    counter = ErrorCounter(engine, FLOOR_FRAMES, on_progress)
+    fails = any(counter.exceeds(job, f, allowed - counter.errors) for f in range(FLOOR_FRAMES))
     summary = (
-        f"{trials.errors} errors in {trials.symbols:,} symbols at {snr_db + allowance:g} dB, where "
+        f"{counter.errors} errors in {counter.symbols:,} symbols at {snr_db + allowance:g} dB, where "
         f"the genie-aided bound ({bound:.1e} at {snr_db:g} dB) allows {allowed}"
     )
-    counts = trials.frames, trials.symbols, trials.errors, round(bound * trials.symbols)
-    verdict: Verdict = "fail" if fails else "pass"
+    counts = counter.frames, counter.symbols, counter.errors, round(bound * counter.symbols)
+    verdict: LossVerdict = "fail" if fails else "pass"
     return Loss(code.id + FLOOR_SUFFIX, verdict, summary, allowance, None, None, None, *counts)
 
 

@@ -19,7 +19,7 @@ from bmst_run.conformance.loss.large_codes import (
     read_large_codes,
 )
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
-from bmst_run.conformance.loss.result import RELATIONS, Loss, Verdict
+from bmst_run.conformance.loss.result import RELATIONS, Loss, LossVerdict
 from bmst_run.conformance.loss.waterfall import measure_waterfall
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
@@ -38,7 +38,7 @@ DEFAULT_ALLOWANCE_DB = 0.25
 MAX_ALLOWANCE_DB = 6
 LOOKS = (100, 200, 400, 800, 1600, 3200)
 """The numbers of frames after which a verdict is sought."""
-RISK = 0.01
+VERDICT_RISK = 0.01
 """The chance of a wrong pass, or of a wrong failure, in a whole run. The looks share it equally."""
 LARGE_PATIENCE = 10
 """The factor on the time-out for a large code, where one answer may decide a whole frame."""
@@ -122,7 +122,7 @@ def measure_curve(
 def judge(curve: ReferenceCurve, pairs: Sequence[tuple[int, int]], allowance_db: float) -> Loss:
     """The verdict on frames with these errors: the implementation's, and the exact decoder's."""
     loss, low, high = map(curve.loss_db, _ratio_with_interval(curve, pairs))
-    verdict: Verdict = "pass" if high <= allowance_db else "undecided"
+    verdict: LossVerdict = "pass" if high <= allowance_db else "undecided"
     verdict = "fail" if low > allowance_db else verdict
     relation = RELATIONS[verdict]
     said = f"{_text(curve, loss)} dB"
@@ -155,7 +155,7 @@ def _ratio_with_interval(
     errors, reference = (max(sum(counts), 1) for counts in zip(*pairs, strict=True))
     ratio, worst = errors / reference, max(exact for _, exact in pairs)
     scatter = math.fsum((own - ratio * exact) ** 2 for own, exact in pairs) + worst**2
-    variance, tail = scatter + errors**2 * curve.relative_variance(ratio), RISK / len(LOOKS)
+    variance, tail = scatter + errors**2 * curve.relative_variance(ratio), VERDICT_RISK / len(LOOKS)
     low, high = (gamma_quantile(errors, variance, p) / reference for p in (tail, 1 - tail))
     return ratio, min(low, ratio), max(high, ratio)
 

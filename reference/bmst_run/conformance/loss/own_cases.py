@@ -9,7 +9,7 @@ from functools import partial
 from bmst_run.conformance.case.case import Answerer, Case, Measurement, Tier
 from bmst_run.conformance.case.formats import name_of
 from bmst_run.conformance.frames.setup import MOST_WEIGHTS, Setup
-from bmst_run.conformance.loss.cases import HUNTS
+from bmst_run.conformance.loss.cases import LOSS_HUNTS
 from bmst_run.conformance.loss.measurement import DEFAULT_ALLOWANCE_DB, for_large_frames
 from bmst_run.conformance.loss.own_errors import measure_errors
 from bmst_run.conformance.loss.own_waterfall import USUAL_RUNS, measure_own_waterfall
@@ -66,7 +66,7 @@ def _waterfall(point: WorkingPoint, declared: Declaration, allowance: float) -> 
     blocks = min(blocks, _affordable(setup, SHORT_WORK), declared.largest.get("L", blocks))
     blocks = _fitting(setup, declared, setup.length(setup.at_most(blocks)))
     id = f"loss/code/{name_of(format)}/waterfall" if format else "loss/code/waterfall"
-    case = Case(id, "loss", {}, precisions=("approximate",), hunts=HUNTS, frames=USUAL_RUNS)
+    case = Case(id, "loss", {}, precisions=("approximate",), hunts=LOSS_HUNTS, frames=USUAL_RUNS)
     return _measuring(case, point, blocks, partial(measure_own_waterfall, id, point, allowance))
 
 

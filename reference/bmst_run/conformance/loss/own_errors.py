@@ -10,7 +10,7 @@ from statistics import fmean
 
 from bmst_run.analysis.construction.short_cycles import short_cycle_warning
 from bmst_run.conformance.case.case import Measurement
-from bmst_run.conformance.loss.waterfall import Trials, scaled
+from bmst_run.conformance.loss.waterfall import ErrorCounter, scaled
 from bmst_run.conformance.loss.working_point import WorkingPoint
 from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
@@ -22,14 +22,14 @@ BOUND_FACTOR, TWIN_FACTOR, SPARE_ERRORS = 3, 1.5, 20
 """A frame is good with up to so many times the bound's errors, or ours, and so many more."""
 FAR_FACTOR = 10
 """If our decoder has so many times the bound's errors, the code does not work at that SNR."""
-FRAMES = 3
+MOST_FRAMES = 3
 NUDGES_DB = (0, 0.01, 0.02, 0.03, 0.04)
 """With short cycles, rounding alone can start a burst of errors. So before a frame counts against
 a decoder, ours gets it with each of these added to the noise, and its worst count stands."""
 
 
 @dataclass
-class _Frame:
+class _FrameCounts:
     """What one frame showed. Our decoder gets it only if it misses the bound."""
 
     errors: int
@@ -54,30 +54,41 @@ def measure_errors(
     on_progress: Progress | None,
 ) -> Measurement:
     """It passes if its first frame is good, or else both of the next two."""
-    return _Errors(point, allowance, experiment, Trials(engine, 1, on_progress), twin).measure()
+    return _ErrorTest(
+        point, allowance, experiment, ErrorCounter(engine, 1, on_progress), twin
+    ).measure()
 
 
-class _Errors:
+class _ErrorTest:
     def __init__(
-        self, point: WorkingPoint, allowance: float, frames: Experiment, its: Trials, twin: Engine
+        self,
+        point: WorkingPoint,
+        allowance: float,
+        frames: Experiment,
+        its: ErrorCounter,
+        twin: Engine,
     ) -> None:
         self.point, self.allowance, self.experiment = point, allowance, frames
-        self.its, self.ours = its, Trials(twin, 1)
+        self.its, self.ours = its, ErrorCounter(twin, 1)
         self.snr, self.symbols = point.working_snr, frames.blocks * frames.basic.k
         self.bound, own = point.bound(self.snr), point.setup.file.working_point
         self.target = own.target if own and self.snr == own.snr_db else 0
         """A design with a short delay promises this SER, and not the bound's."""
-        self.lack = ""
+        self.twin_refusal = ""
         """Why our decoder could not be asked."""
 
     def measure(self) -> Measurement:
         frames = [self._frame(0)]
-        while len(frames) < FRAMES and not frames[0].is_good and all(x.is_good for x in frames[1:]):
+        while (
+            len(frames) < MOST_FRAMES
+            and not frames[0].is_good
+            and all(x.is_good for x in frames[1:])
+        ):
             frames.append(self._frame(len(frames)))
         passes, far = frames[-1].is_good, self._allowed(FAR_FACTOR)
         is_bad_code = any((frame.twin_errors or 0) > far for frame in frames)
         is_lax = is_bad_code or any((frame.handicapped_errors or 0) > far for frame in frames)
-        is_open = bool(self.lack) and not passes
+        is_open = bool(self.twin_refusal) and not passes
         status = "pass" if passes else "unsupported" if is_open else "fail"
         summary, figures = self._summary(frames), self._figures(frames)
         if is_open or (passes and is_lax):  # Among so many errors, a fault can hide.
@@ -91,15 +102,17 @@ class _Errors:
         if is_bad_code:
             summary += f". {self._blame(status == 'pass')}"
         if status == "unsupported":
-            summary += f". Only our decoder can tell whether the code is at fault, but {self.lack}"
+            summary += (
+                f". Only our decoder can tell whether the code is at fault, but {self.twin_refusal}"
+            )
         return Measurement(status, summary, figures | {"code_at_fault": is_bad_code})
 
     def _allowed(self, factor: float) -> int:
         return int(max(factor * self.bound, self.target) * self.symbols) + SPARE_ERRORS
 
-    def _frame(self, number: int) -> _Frame:
+    def _frame(self, number: int) -> _FrameCounts:
         errors = self.its.count(scaled(self.experiment, self.snr), number)
-        frame = _Frame(errors, _mean(self.its.iterations), self._allowed(BOUND_FACTOR))
+        frame = _FrameCounts(errors, _mean(self.its.iterations), self._allowed(BOUND_FACTOR))
         for nudge in NUDGES_DB:
             if (twin := self._ask_twin(frame, number, nudge)) is None:
                 break
@@ -109,16 +122,16 @@ class _Errors:
             frame.handicapped_errors = self._ask_twin(frame, number, self.allowance)
         return frame
 
-    def _ask_twin(self, frame: _Frame, number: int, less_db: float) -> int | None:
+    def _ask_twin(self, frame: _FrameCounts, number: int, less_db: float) -> int | None:
         """Unless a frame is good already, our decoder's errors raise what it is allowed."""
-        if frame.is_good or self.lack:
+        if frame.is_good or self.twin_refusal:
             return None
         try:
             errors = self.ours.count(scaled(self.experiment, self.snr - less_db), number)
         except BmstError as error:
             if error.code not in ("unsupported", "too_large"):
                 raise
-            self.lack = error.message
+            self.twin_refusal = error.message
             return None
         frame.allowed = max(frame.allowed, int(TWIN_FACTOR * errors) + SPARE_ERRORS)
         return errors
@@ -128,10 +141,10 @@ class _Errors:
             snr = self.point.safe_snr(self.symbols)
         except BmstError:  # Where symbols share a point, the basic code may err at any SNR.
             return {}
-        errors = self.its.count(scaled(self.experiment, snr), FRAMES)
+        errors = self.its.count(scaled(self.experiment, snr), MOST_FRAMES)
         return {"safe_snr_db": snr, "safe_errors": errors}
 
-    def _summary(self, frames: list[_Frame]) -> str:
+    def _summary(self, frames: list[_FrameCounts]) -> str:
         limit, basis = self.point.limit_db, f"the genie-aided bound of {self.bound:.1e}"
         if self.target > BOUND_FACTOR * self.bound:
             basis = f"the target of {self.target:.1e}"
@@ -154,7 +167,7 @@ class _Errors:
             summary += f", which allows {_listed(frame.allowed for frame in frames)}"
         return summary
 
-    def _blame(self, passes: bool) -> str:
+    def _likely_cause(self, passes: bool) -> str:
         limit, whose = self.point.limit_db, ", and not your decoder" * passes
         if limit is not None and self.snr <= limit:
             return (
@@ -165,7 +178,7 @@ class _Errors:
             return f"{blame}{whose}: {cycles}"
         return f"{blame}{whose}. Try a larger B, a longer delay, more iterations or a higher --snr"
 
-    def _figures(self, frames: list[_Frame]) -> Json:
+    def _figures(self, frames: list[_FrameCounts]) -> Json:
         figures: Json = {"snr_db": self.snr, "limit_db": self.point.limit_db}
         figures |= {"genie_bound": self.bound, "symbols": self.symbols}
         figures |= {"allowed": self._allowed(BOUND_FACTOR), "allowance_db": self.allowance}

@@ -9,8 +9,8 @@ from bmst_run.conformance.case.case import Measurement
 from bmst_run.conformance.loss.waterfall import (
     LEAD,
     LOST_SER,
+    ErrorCounter,
     Threshold,
-    Trials,
     Waterfall,
     measure_waterfall,
     scaled,
@@ -24,7 +24,7 @@ from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.scheduler import Progress
 from bmst_run.spec.schedule import Schedule
 
-FRAMES = 32
+MOST_VOTERS = 32
 """The most that vote."""
 STEP_DB, FIRST_STRIDE, REACH_DB = 0.02, 4, 40
 """A threshold is a multiple of the step. It is sought up to so far from the one before."""
@@ -39,7 +39,7 @@ class OwnWaterfall(Waterfall):
 
     def __init__(self, id: str, experiment: Experiment, twin: Engine, guess_db: float) -> None:
         self._id, self._experiment, self._guess = id, experiment, guess_db
-        self._ours, self._found = Trials(twin, 1), list[Threshold]()
+        self._ours, self._found = ErrorCounter(twin, 1), list[Threshold]()
         self.iterations: list[tuple[int, int]] = []
         """The implementation's and ours, for each block that both decided in the vote."""
 
@@ -56,7 +56,7 @@ class OwnWaterfall(Waterfall):
     def voters(self, seed: int) -> Iterator[Threshold]:
         """Frames without a threshold are passed over, unless they come to lead the others."""
         frame = 0
-        while len(self._found) < FRAMES:
+        while len(self._found) < MOST_VOTERS:
             if frame - 2 * len(self._found) == LEAD:
                 raise BmstError("unsupported", self._why_none())
             if (snr := self.threshold(frame, self._guess)) is not None:
@@ -65,10 +65,10 @@ class OwnWaterfall(Waterfall):
                 yield frame, snr
             frame += 1
 
-    def votes_for(self, trials: Trials, frame: int, snr_db: float) -> bool:
+    def votes_for(self, counter: ErrorCounter, frame: int, snr_db: float) -> bool:
         """More SNR can lose a frame again. That does not count where our decoder loses it too."""
-        its, ours = (each.decodes(self, frame, snr_db) for each in (trials, self._ours))
-        self.iterations += zip(trials.iterations, self._ours.iterations, strict=False)
+        its, ours = (each.decodes(self, frame, snr_db) for each in (counter, self._ours))
+        self.iterations += zip(counter.iterations, self._ours.iterations, strict=False)
         return its or not ours
 
     def threshold(self, frame: int, guess_db: float) -> float | None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Verdict = Literal["pass", "fail", "undecided", "unsupported"]
+LossVerdict = Literal["pass", "fail", "undecided", "unsupported"]
 
 RELATIONS = {"pass": "within", "fail": "past", "undecided": "too close to call against"}
 """How a loss with this verdict stands to the allowance."""
@@ -15,7 +15,7 @@ class Loss:
 
     id: str
     """The id of the curve."""
-    verdict: Verdict
+    verdict: LossVerdict
     """`pass`, `fail`, `undecided` or `unsupported`."""
     summary: str
     """The result in words."""

@@ -12,7 +12,7 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import cycle, islice
 
-from bmst_run.conformance.loss.result import RELATIONS, Loss, Verdict
+from bmst_run.conformance.loss.result import RELATIONS, Loss, LossVerdict
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.experiment import Experiment
@@ -54,12 +54,12 @@ class Waterfall(ABC):
         """All that a vote may use."""
         return self.known(seed)
 
-    def votes_for(self, trials: "Trials", frame: int, snr_db: float) -> bool:
+    def votes_for(self, counter: "ErrorCounter", frame: int, snr_db: float) -> bool:
         """Whether this frame speaks for the decoder."""
-        return trials.decodes(self, frame, snr_db)
+        return counter.decodes(self, frame, snr_db)
 
 
-class Trials:
+class ErrorCounter:
     """Runs frames one by one, and reports progress towards the number that is expected."""
 
     def __init__(self, engine: Engine, expected: int, on_progress: Progress | None = None) -> None:
@@ -99,25 +99,25 @@ def measure_waterfall(
     code: Waterfall, engine: Engine, allowance: float, seed: int, on_progress: Progress | None
 ) -> Loss:
     """Send frames at their thresholds plus the allowance, and then bisect for the loss."""
-    trials = Trials(engine, LEAD + 7, on_progress)
-    votes = (code.votes_for(trials, frame, snr + allowance) for frame, snr in code.voters(seed))
+    counter = ErrorCounter(engine, LEAD + 7, on_progress)
+    votes = (code.votes_for(counter, frame, snr + allowance) for frame, snr in code.voters(seed))
     verdict, decoded = vote(votes)
-    count = f"{decoded} of {trials.frames} frames decoded with the allowance added"
-    frames = islice(cycle(code.known(seed)), trials.frames, None)
+    count = f"{decoded} of {counter.frames} frames decoded with the allowance added"
+    frames = islice(cycle(code.known(seed)), counter.frames, None)
     ends = (LEAST_LOSS_DB, allowance)
     low, high = ends = (allowance, allowance + MOST_EXCESS_DB) if verdict == "fail" else ends
     while verdict != "undecided" and high - low > RESOLUTION_DB:
         middle, (frame, snr) = (low + high) / 2, next(frames)
-        low, high = (low, middle) if trials.decodes(code, frame, snr + middle) else (middle, high)
+        low, high = (low, middle) if counter.decodes(code, frame, snr + middle) else (middle, high)
     loss = allowance if verdict == "undecided" else round(high, 2) + 0.0
     is_past = verdict == "fail" and high == ends[1]
     said = f"over {high:g}" if is_past else f"about {loss:.2f}"
     summary = f"loses {said} dB, {RELATIONS[verdict]} the allowance of {allowance:g} dB ({count})"
     found = None if is_past else loss
-    return Loss(code.id, verdict, summary, allowance, found, frames=trials.frames)
+    return Loss(code.id, verdict, summary, allowance, found, frames=counter.frames)
 
 
-def vote(outcomes: Iterable[bool]) -> tuple[Verdict, int]:
+def vote(outcomes: Iterable[bool]) -> tuple[LossVerdict, int]:
     """The verdict once decoded or lost frames lead by enough, and the number decoded by then.
 
     >>> vote([False, *[True] * 20]), vote([False] * 20), vote([True, False] * 10)

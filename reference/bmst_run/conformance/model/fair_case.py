@@ -8,7 +8,7 @@ from typing import Any
 
 from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.case.tolerances import ANALYSIS, INTEGER_ONLY, IRRATIONAL, tolerance_for
-from bmst_run.conformance.model.fairness import Trial
+from bmst_run.conformance.model.fairness import FairnessProof
 from bmst_run.core.arithmetic import Arithmetic, Exact, Number, Precise
 from bmst_run.core.errors import BmstError
 from bmst_run.files.json_text import Json
@@ -17,7 +17,7 @@ from bmst_run.protocol.operations import reference_operations
 
 WEIGHT_DIGITS = 13
 ANALYSIS_DIGITS = 8
-MAX_FRACTION_BITS = 2048
+MAX_DENOMINATOR_BITS = 2048
 MAX_FRACTION_TEXT = 12_000
 """A case is not `exact` if its fractions outgrow either of these."""
 
@@ -31,7 +31,7 @@ class Unfair(ValueError):
 
 class _ShortFractions(Exact):
     def clamp(self, weights: list[Number]) -> None:
-        if any(weight.denominator.bit_length() > MAX_FRACTION_BITS for weight in weights):
+        if any(weight.denominator.bit_length() > MAX_DENOMINATOR_BITS for weight in weights):
             raise BmstError("too_large", "the fractions are too long for a case")
 
 
@@ -57,7 +57,7 @@ def tried_case(
     op, members = requests[-1]
     fractions = _exact_answer(requests) if "exact" in precisions else None
     answer = fractions or reference_answer(requests, _PRECISE)
-    trial = Trial(requests, answer.output, ties) if answer.output is not None else None
+    proof = FairnessProof(requests, answer.output, ties) if answer.output is not None else None
 
     def objection(precision: str) -> str | None:
         if answer.error:
@@ -66,7 +66,7 @@ def tried_case(
             return None if op in INTEGER_ONLY else "it needs more than integers"
         if precision == "exact" and not fractions and op not in IRRATIONAL:
             return "its fractions are too long"
-        return trial.objection(precision) if trial else None
+        return proof.objection(precision) if proof else None
 
     objections = {name: reason for name in precisions if (reason := objection(name))}
     fair = tuple(name for name in precisions if name not in objections)

@@ -42,7 +42,7 @@ _REALS = (
 
 
 @dataclass
-class Run:
+class PortRecord:
     """An honest port's output, and every comparison that it made on the way."""
 
     output: Json = field(default_factory=dict)
@@ -51,26 +51,26 @@ class Run:
     """For each stopping test, the change less the threshold, and the entropy."""
 
 
-def watch(variant: type[FloatModel], precision: str, requests: Sequence[Request]) -> Run:
+def watch(variant: type[FloatModel], precision: str, requests: Sequence[Request]) -> PortRecord:
     """Let a port answer, and note its decisions and its stopping tests."""
-    run = Run()
+    record = PortRecord()
 
     class Watched(variant):  # type: ignore[misc, valid-type]
         def decide(self, posterior: Message) -> Any:
-            run.posteriors.append(self.probabilities(posterior))
+            record.posteriors.append(self.probabilities(posterior))
             return super().decide(posterior)
 
         def has_settled(self, entropies: list[float], threshold: float) -> Any:
             if len(entropies) >= 2:
-                run.stops.append((abs(entropies[-1] - entropies[-2]) - threshold, entropies[-1]))
+                record.stops.append((abs(entropies[-1] - entropies[-2]) - threshold, entropies[-1]))
             return super().has_settled(entropies, threshold)
 
-    run.output = Watched(precision).answer(requests)
-    return run
+    record.output = Watched(precision).answer(requests)
+    return record
 
 
 @dataclass(frozen=True)
-class Trial:
+class FairnessProof:
     """Valid requests with the reference's output. `ties` allows ties that every port sees."""
 
     requests: Sequence[Request]
@@ -89,7 +89,7 @@ class Trial:
         return self.requests[-1].op
 
     @cached_property
-    def truth(self) -> Run:
+    def truth(self) -> PortRecord:
         """The run that neither saturates nor rounds to speak of."""
         return watch(Logarithms, "binary64", self.requests)
 
@@ -106,7 +106,7 @@ class Trial:
         yield from self._close_stops(precision)
         yield from self._close_memory(precision)
         for variant in HONEST if self.op not in ANALYSIS else [FloatModel]:
-            yield from self._strays(variant, precision)
+            yield from self._deviations(variant, precision)
 
     def _close_decisions(self, precision: str) -> Iterator[str]:
         for posterior in self.truth.posteriors:
@@ -128,26 +128,26 @@ class Trial:
         shift = float(tolerance_for("shannon_limit", precision).absolute)
         scale = float(tolerance_for("genie_bound", precision).relative)
         for sign in (-1, 1):
-            if _Nudged(sign * shift, 1 + sign * scale).answer(self.requests) != self.output:
+            if _Perturbed(sign * shift, 1 + sign * scale).answer(self.requests) != self.output:
                 yield "the bound is within its tolerance of the target"
 
-    def _strays(self, variant: type[FloatModel], precision: str) -> Iterator[str]:
+    def _deviations(self, variant: type[FloatModel], precision: str) -> Iterator[str]:
         is_truth = (variant, precision) == (Logarithms, "binary64")
-        run = self.truth if is_truth else watch(variant, precision, self.requests)
+        record = self.truth if is_truth else watch(variant, precision, self.requests)
         name, tolerance = f"{variant.__name__} in {precision}", tolerance_for(self.op, precision)
-        if found := first_difference(self.output, run.output, _tighter(tolerance)):
+        if found := first_difference(self.output, record.output, _tighter(tolerance)):
             yield f"{name} strays at {found}"
         hidden = _tighter(WEIGHTS[precision])
         if "posteriors" not in self.output and (
-            found := first_difference(self.truth.posteriors, run.posteriors, hidden)
+            found := first_difference(self.truth.posteriors, record.posteriors, hidden)
         ):
             yield f"{name} strays in a posterior that the answer does not show: {found}"
-        for (distance, _), (own, _) in zip(self.truth.stops, run.stops, strict=False):
+        for (distance, _), (own, _) in zip(self.truth.stops, record.stops, strict=False):
             if abs(own - distance) > abs(distance) / 4:
                 yield f"{name} strays in a stopping test"
 
 
-class _Nudged(FloatModel):
+class _Perturbed(FloatModel):
     """Chooses a memory with the limit moved by `shift` dB, and the target scaled."""
 
     def __init__(self, shift: float, scale: float) -> None:

@@ -8,7 +8,7 @@ from bmst_run.conformance.model.analysis import Analysis, Points, Polynomial
 from bmst_run.conformance.model.costs import CostModel
 from bmst_run.conformance.model.modem import Code
 from bmst_run.conformance.model.weights import Block
-from bmst_run.conformance.model.window import Frame, Window
+from bmst_run.conformance.model.window import FrameState, Window
 from bmst_run.files.json_text import Json
 
 
@@ -19,7 +19,7 @@ class FloatModel(Window, Analysis, CostModel):
     [0.3333333432674408, 0.6666666865348816]
     """
 
-    frame: Frame
+    frame: FrameState
 
     def answer(self, requests: Iterable[Request]) -> Json:
         """The output for the last of some requests."""
@@ -66,7 +66,7 @@ class FloatModel(Window, Analysis, CostModel):
 
     def decode(self, given: Json, trace: list[Json] | None = None) -> Json:
         code, received = Code(given["code"]), list(map(self.block, given["likelihoods"]))
-        frame = Frame(code, len(received) - code.m, given, received=received, trace=trace)
+        frame = FrameState(code, len(received) - code.m, given, received=received, trace=trace)
         return self.decode_due(frame)
 
     def decode_trace(self, given: Json) -> Json:
@@ -75,14 +75,14 @@ class FloatModel(Window, Analysis, CostModel):
 
     def two_phase_decode(self, given: Json) -> Json:
         code, received = Code(given["code"]), list(map(self.block, given["likelihoods"]))
-        frame = Frame(code, len(received) - code.m, given, received=received)
+        frame = FrameState(code, len(received) - code.m, given, received=received)
         first = self.decode_due(frame)
         blocks = [self.phase_two(frame, t) for t in range(frame.blocks)]
         message = [list(map(self.decide, block)) for block in blocks]
         return first | {"message": message, "posteriors": list(map(self.rows, blocks))}
 
     def receive_start(self, given: Json) -> Json:
-        self.frame = Frame(Code(given["code"]), given["blocks"], given)
+        self.frame = FrameState(Code(given["code"]), given["blocks"], given)
         return {}
 
     def receive_block(self, given: Json) -> Json:

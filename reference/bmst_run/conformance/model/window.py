@@ -10,7 +10,7 @@ from bmst_run.files.json_text import Json
 
 
 @dataclass
-class Frame:
+class FrameState:
     """All that the decoder knows of a frame. Messages are kept by (layer they enter, edge)."""
 
     code: Code
@@ -33,46 +33,46 @@ def by_node(by_edge: list[Block]) -> list[Block]:
 class Window(Nodes):
     """The schedule of visits, and the stopping rule."""
 
-    def delay(self, frame: Frame) -> int:
+    def delay(self, frame: FrameState) -> int:
         return int(frame.given.get("delay", 3 * frame.code.m))
 
-    def max_iterations(self, frame: Frame) -> int:
+    def max_iterations(self, frame: FrameState) -> int:
         return int(frame.given.get("max_iterations", 18))
 
-    def threshold(self, frame: Frame) -> float | None:
+    def threshold(self, frame: FrameState) -> float | None:
         given = frame.given.get("stop_threshold", 1e-5)
         return None if given is None else float(given)
 
-    def window(self, frame: Frame) -> list[int]:
+    def window(self, frame: FrameState) -> list[int]:
         last = min(frame.target + self.delay(frame), frame.blocks + frame.code.m - 1)
         return list(range(frame.target, last + 1))
 
     def sweep(self, window: list[int]) -> list[int]:
         return window + window[::-1]
 
-    def edges(self, frame: Frame, s: int) -> list[int]:
+    def edges(self, frame: FrameState, s: int) -> list[int]:
         """The edges of the `+` nodes of layer s."""
         return [i for i in range(frame.code.m + 1) if 0 <= s - i < frame.blocks]
 
-    def silence(self, frame: Frame) -> Block:
+    def silence(self, frame: FrameState) -> Block:
         """What an edge carries before anything is sent on it."""
         return [self.uniform(frame.code.q)] * frame.code.n
 
-    def entering_plus(self, frame: Frame, s: int) -> list[Block]:
+    def entering_plus(self, frame: FrameState, s: int) -> list[Block]:
         """The messages into the `+` nodes of layer s: [node][edge]."""
         edges = self.edges(frame, s)
         return by_node([frame.into_plus.get((s, i)) or self.silence(frame) for i in edges])
 
-    def bit_priors(self, frame: Frame, s: int) -> Block:
+    def bit_priors(self, frame: FrameState, s: int) -> Block:
         """What the `+` nodes tell the demapper of BICM."""
         return list(map(self.sum_of, self.entering_plus(frame, s)))
 
-    def ask_channel(self, frame: Frame, s: int) -> Block:
+    def ask_channel(self, frame: FrameState, s: int) -> Block:
         if not (bit_interleaver := frame.given.get("bit_interleaver")):
             return frame.received[s]
         return self.bit_extrinsics(bit_interleaver, frame.received[s], self.bit_priors(frame, s))
 
-    def update_plus(self, frame: Frame, s: int) -> dict[int, Block]:
+    def update_plus(self, frame: FrameState, s: int) -> dict[int, Block]:
         frame.likelihoods[s] = self.ask_channel(frame, s)
         answers = map(self.plus_answers, frame.likelihoods[s], self.entering_plus(frame, s))
         by_edge = zip(self.edges(frame, s), by_node(list(answers)), strict=True)
@@ -85,7 +85,7 @@ class Window(Nodes):
         """What one `=` node sends, given the basic code's answer."""
         return self.equal_answers(extrinsic, incoming)
 
-    def update_equal(self, frame: Frame, s: int) -> dict[int, Block]:
+    def update_equal(self, frame: FrameState, s: int) -> dict[int, Block]:
         edges = range(frame.code.m + 1)
         incoming = by_node([frame.into_equal.get((s, i)) or self.silence(frame) for i in edges])
         priors = list(map(self.product_of, incoming))
@@ -95,11 +95,11 @@ class Window(Nodes):
             frame.into_plus[s + i, i] = self.permute(self.permutations(frame.code)[i], block)
         return sent
 
-    def visit(self, frame: Frame, s: int) -> tuple[dict[int, Block], dict[int, Block]]:
+    def visit(self, frame: FrameState, s: int) -> tuple[dict[int, Block], dict[int, Block]]:
         plus = self.update_plus(frame, s)
         return plus, self.update_equal(frame, s) if s < frame.blocks else {}
 
-    def entropy(self, frame: Frame, s: int) -> float:
+    def entropy(self, frame: FrameState, s: int) -> float:
         sums = map(self.sum_of, self.entering_plus(frame, s))
         evidence = map(self.times, frame.likelihoods[s], sums)
         return -self.total(self.rounded(map(self.log_total, evidence))) / frame.code.n
@@ -107,7 +107,7 @@ class Window(Nodes):
     def has_settled(self, entropies: list[float], threshold: float) -> bool:
         return len(entropies) >= 2 and abs(entropies[-1] - entropies[-2]) <= threshold
 
-    def iterate(self, frame: Frame) -> int:
+    def iterate(self, frame: FrameState) -> int:
         """Work on the target's window, and return the number of iterations."""
         entropies: list[float] = []
         threshold, most = self.threshold(frame), self.max_iterations(frame)
@@ -120,7 +120,12 @@ class Window(Nodes):
         return len(entropies)
 
     def note(
-        self, frame: Frame, iteration: int, s: int, plus: dict[int, Block], equal: dict[int, Block]
+        self,
+        frame: FrameState,
+        iteration: int,
+        s: int,
+        plus: dict[int, Block],
+        equal: dict[int, Block],
     ) -> None:
         """Add a visit to the trace, if one is kept."""
 
@@ -132,14 +137,14 @@ class Window(Nodes):
             sent = {"plus": by_edge(plus), "equal": by_edge(equal) if equal else None}
             frame.trace.append(place | sent)
 
-    def slide(self, frame: Frame) -> None:
+    def slide(self, frame: FrameState) -> None:
         frame.target += 1
 
-    def is_due(self, frame: Frame) -> bool:
+    def is_due(self, frame: FrameState) -> bool:
         """Whether the last block of the target's window has come."""
         return self.window(frame)[-1] < len(frame.received)
 
-    def decode_due(self, frame: Frame) -> Json:
+    def decode_due(self, frame: FrameState) -> Json:
         """Decode every target that is due."""
         output: Json = {"message": [], "posteriors": [], "iterations": []}
         while frame.target < frame.blocks and self.is_due(frame):
@@ -149,14 +154,14 @@ class Window(Nodes):
             self.slide(frame)
         return output
 
-    def guesses(self, frame: Frame, s: int, i: int) -> list[int]:
+    def guesses(self, frame: FrameState, s: int, i: int) -> list[int]:
         """After phase one, the symbols on edge i of the `+` nodes of layer s."""
         return list(map(self.decide, frame.into_plus[s, i]))
 
     def cancelled(self, likelihood: Message, known: int) -> Message:
         return [likelihood[(v + known) % len(likelihood)] for v in range(len(likelihood))]
 
-    def phase_two(self, frame: Frame, t: int) -> Block:
+    def phase_two(self, frame: FrameState, t: int) -> Block:
         """The posteriors of block t."""
         copies = []
         for i, pi in enumerate(self.permutations(frame.code)):

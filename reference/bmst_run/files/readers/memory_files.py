@@ -11,7 +11,7 @@ from bmst_run.core.limits import within
 from bmst_run.files.readers.literals import without_comments
 from bmst_run.files.readers.variable import MAX_ENTRIES, Variable, Variables
 
-Word = tuple[str, int]
+WordAndLine = tuple[str, int]
 """A word and its line."""
 Memory = dict[int, tuple[int, int]]
 """The value at each address, and its line."""
@@ -119,12 +119,12 @@ def _is_hexadecimal(text: str, words: Sequence[str]) -> bool:
     return counts["a"] > 0 and len({counts[digit] for digit in digits}) == 1
 
 
-def _words(text: str, first_line: int) -> Iterator[Word]:
+def _words(text: str, first_line: int) -> Iterator[WordAndLine]:
     for line, content in enumerate(text.split("\n"), first_line):
         yield from ((word, line) for word in content.replace(",", " ").split())
 
 
-def _value(word: Word, radix: int, width: int = 0) -> int:
+def _value(word: WordAndLine, radix: int, width: int = 0) -> int:
     """In a word of `width` bits, a negative number is a two's complement."""
     try:
         value = int(word[0].replace("_", ""), radix)
@@ -134,7 +134,7 @@ def _value(word: Word, radix: int, width: int = 0) -> int:
         raise BmstError("bad_file", message) from None
 
 
-def _by_line(words: Sequence[Word], radix: int) -> Variables:
+def _by_line(words: Sequence[WordAndLine], radix: int) -> Variables:
     rows = [list(row) for _, row in groupby(words, key=lambda word: word[1])]
     values = [[_value(word, radix) for word in row] for row in rows]
     return {"": lambda: Variable(values, lines=[[line for _, line in row] for row in rows])}

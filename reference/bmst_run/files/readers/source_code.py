@@ -41,7 +41,7 @@ _ELEMENT = re.compile(
     r"((?:\s*[\[({](?::\s*,\s*)?\d+(?:\s*,\s*(?:\d+|\d*:\w*))*[\])}])+)\s*\Z",
     re.M,
 )
-_DOUBTS = {
+_ASSUMPTIONS = {
     "bits": "is a vector of bits, and its entry 0 is taken to be the lowest bits, on the right",
     "unknown": "has a range that this file does not show, and its entry 0 is taken from the left",
     "call": "passes through a call, which is taken to leave its entries as they are written",
@@ -217,8 +217,8 @@ def _value(tokens: Tokens, part: _Assignment) -> Rows:
     used: set[str] = set()
     axes = _directions(tokens, part)[len(re.findall(r"\d+", part.subscript)) :]
     rows = _rows(tokens, part.start, axes, used, is_outermost=True)
-    for doubt in sorted(used & _DOUBTS.keys()):
-        message = f"{part.name} {_DOUBTS[doubt]}. If that is wrong, {DUMP_ADVICE}"
+    for assumption in sorted(used & _ASSUMPTIONS.keys()):
+        message = f"{part.name} {_ASSUMPTIONS[assumption]}. If that is wrong, {DUMP_ADVICE}"
         logging.getLogger("bmst_run").warning(message)
     return [[i for row in rows for i in row]] if part.subscript else rows
 

@@ -23,7 +23,13 @@ from bmst_run.files.readers.literals import whole_number, without_comments
 from bmst_run.files.readers.plain_text import INDEX
 from bmst_run.files.readers.variable import Variable, side_by_side
 from bmst_run.files.readers.whole_table import INPUT, OUTPUT, by_index, is_word, whole_table
-from bmst_run.files.tables.table_margins import Row, near, widths, without_padding, without_size
+from bmst_run.files.tables.table_margins import (
+    IntegerRow,
+    near,
+    widths,
+    without_padding,
+    without_size,
+)
 from bmst_run.spec.rate import Rate
 
 MAX_TABLES_BYTES = 2**25
@@ -160,7 +166,7 @@ def _in_order(table: Variable, inverse: bool, place: str) -> Variable:
     return ordered
 
 
-def _row(table: Variable, i: int) -> Row:
+def _row(table: Variable, i: int) -> IntegerRow:
     cells, lines = table.rows[i], table.lines[i] if table.lines else []
     values = list(map(whole_number, cells))
     if None in values:
@@ -169,7 +175,7 @@ def _row(table: Variable, i: int) -> Row:
         advice = "; put # before a heading or a remark" * (bool(lines) and is_word(cells[j]))
         message = f"{place}, column {j + 1}: {short_repr(cells[j])} is not a whole number"
         raise BmstError("bad_file", message + advice)
-    return Row([x for x in values if x is not None], lines, "".join(table.labels[i : i + 1]))
+    return IntegerRow([x for x in values if x is not None], lines, "".join(table.labels[i : i + 1]))
 
 
 def _without_inverses(tables: list[GivenTable], path: Path | str) -> list[GivenTable]:
@@ -206,7 +212,7 @@ def _check_names(text: str, count: int, in_columns: bool) -> None:
         raise BmstError("bad_file", f"{message}: reorder them, or delete the names")
 
 
-def _along_rows(rows: list[Row], different: int, place: str) -> list[GivenTable]:
+def _along_rows(rows: list[IntegerRow], different: int, place: str) -> list[GivenTable]:
     """A table a row, or else one table after another, wherever the rows end."""
     values = [value for row in rows for value in row.values]
     lines = [line for row in rows for line in row.lines]
@@ -227,7 +233,7 @@ def _along_rows(rows: list[Row], different: int, place: str) -> list[GivenTable]
     )
 
 
-def _down_columns(rows: list[Row], names: Sequence[str], place: str) -> list[GivenTable]:
+def _down_columns(rows: list[IntegerRow], names: Sequence[str], place: str) -> list[GivenTable]:
     if len(widths(rows)) > 1:
         return []
     lines = [line for row in rows for line in row.lines[:1]]
@@ -260,7 +266,7 @@ def _better(along: list[GivenTable], down: list[GivenTable]) -> list[GivenTable]
     return min(down, along, key=_faults)
 
 
-def _misfit(rows: list[Row], different: int) -> str:
+def _misfit(rows: list[IntegerRow], different: int) -> str:
     usual = Counter(len(row.values) for row in rows).most_common(1)[0][0]
     odd = [(i, row) for i, row in enumerate(rows, 1) if len(row.values) != usual]
     total = sum(len(row.values) for row in rows)

@@ -11,12 +11,12 @@ from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.core.point_columns import AXIS, LABEL, POLAR, Column, Columns
 from bmst_run.files.readers.cells import Cell
 from bmst_run.files.readers.plain_text import numbers_columns
-from bmst_run.files.tables.table import Table, is_complex
+from bmst_run.files.tables.cell_table import CellTable, is_complex
 
 _SUMMARY = re.compile(r"(totals?|sum(me)?|mean|average|avg|count)\b.*", re.I)
 
 
-class Doubt(BmstError):
+class Ambiguity(BmstError):
     """A table that can be read in two ways, and the options of a command that settle it."""
 
     def __init__(self, question: str, options: str) -> None:
@@ -24,8 +24,8 @@ class Doubt(BmstError):
 
 
 def one_point_a_row(
-    given: Table, points_in: str | None, skip: int | None, last: int | None
-) -> Table:
+    given: CellTable, points_in: str | None, skip: int | None, last: int | None
+) -> CellTable:
     """The table with a point in each row. A text or a sheet may also have a count or a total."""
     if given.first_line and skip is None and given.rows > 1:
         _check_first_row(given, given.first_line)
@@ -37,7 +37,7 @@ def one_point_a_row(
     return replace(table, columns=[column[: -last if last else None] for column in table.columns])
 
 
-def _oriented(table: Table, points_in: str | None) -> Table:
+def _oriented(table: CellTable, points_in: str | None) -> CellTable:
     """The table with one row for each point, from one with points in rows, columns or cells."""
     if points_in is None and table.rows > 1:
         _check_orientation(table)
@@ -48,10 +48,10 @@ def _oriented(table: Table, points_in: str | None) -> Table:
     if table.names and 1 in table.numeric and len(columns) > 1 and table.names[0] == "":
         del columns[0]  # It only numbers the rows.
     rows = [list(row) for row in zip(*columns, strict=True)] or [[]]
-    return Table([[cell for row in rows for cell in row]] if points_in == "cells" else rows)
+    return CellTable([[cell for row in rows for cell in row]] if points_in == "cells" else rows)
 
 
-def _check_orientation(table: Table) -> None:
+def _check_orientation(table: CellTable) -> None:
     """Ask if a table is wider than long, or may be a grid of complex points."""
     names = table.names or ["x"] * len(table.columns)
     numeric = [column for p, column in table.numeric.items() if not LABEL.fullmatch(names[p - 1])]
@@ -62,13 +62,13 @@ def _check_orientation(table: Table) -> None:
     is_grid = may_be_grid and len(set(values)) == len(values)
     if is_wide or is_grid:
         question = f"each of its {table.rows} rows or each of its {len(numeric)} columns"
-        raise Doubt(
+        raise Ambiguity(
             question + f", or each of its {len(values)} cells," * is_grid + " may be a point",
             "pass --points-in rows or --points-in columns" + " or --points-in cells" * is_grid,
         )
 
 
-def _check_first_row(table: Table, line: int | None) -> None:
+def _check_first_row(table: CellTable, line: int | None) -> None:
     """Ask if the first row may be a count, or the header 0, 1, ... that pandas writes.
 
     `line` is its line, or None if it shares that with the other points.
@@ -80,13 +80,13 @@ def _check_first_row(table: Table, line: int | None) -> None:
     numbered = line and not table.names and numbers_columns(first)
     if (numbered and is_unlike) or _starts_with_count(list(table.numeric.values())):
         drop = f"--skip-lines {line} to drop it" if line else "delete it"
-        raise Doubt(
+        raise Ambiguity(
             f"its first row, {','.join(first)}, may be a point, or a header or a count",
             f"pass --skip-lines 0 if it is a point, or {drop}",
         )
 
 
-def _check_last_row(table: Table) -> None:
+def _check_last_row(table: CellTable) -> None:
     """Ask if the last row may be a count or a total of those above it."""
     numeric, last = list(table.numeric.values()), [column[-1].text for column in table.columns]
     axes = [[(*c.value, Fraction(0))[i] for c in column] for column in numeric for i in (0, 1)]
@@ -95,7 +95,7 @@ def _check_last_row(table: Table) -> None:
     is_total = is_sum and (_is_usual_size(above) or (above > 4 and any(a[-1] for a in axes)))
     is_count = above > 3 and _starts_with_count([column[::-1] for column in numeric])
     if is_total or is_count or any(map(_SUMMARY.fullmatch, last)):
-        raise Doubt(
+        raise Ambiguity(
             f"its last row, {','.join(last)}, may be a point, or a total or a count",
             "pass --skip-last 0 if it is a point, or --skip-last 1 to drop it",
         )
@@ -116,7 +116,7 @@ def _is_usual_size(q: int) -> bool:
     return q >= 4 and q.bit_count() == 1
 
 
-def points_of(table: Table, chosen: Sequence[int] | None) -> list[list[Fraction]]:
+def points_of(table: CellTable, chosen: Sequence[int] | None) -> list[list[Fraction]]:
     """The points by symbol: in the order of a label column if there is one, else of the rows.
 
     `chosen` are the columns that hold coordinates, or None to find out.
@@ -148,10 +148,10 @@ def _sure_labels(columns: Columns) -> list[int]:
     return whole + point_columns.bit_columns(columns)
 
 
-def _coordinates(table: Table, columns: Columns) -> list[int]:
+def _coordinates(table: CellTable, columns: Columns) -> list[int]:
     """The columns that are not labels. Any doubt about them is put to the user."""
     if polar := [x.name for x in columns.values() if POLAR.fullmatch(x.name or "")]:
-        raise Doubt(
+        raise Ambiguity(
             f"the column {short_repr(polar[0])} looks polar",
             "give Cartesian coordinates, or pass --columns if they are",
         )
@@ -167,13 +167,13 @@ def _coordinates(table: Table, columns: Columns) -> list[int]:
     for place, name in enumerate(table.names or (), 1):
         is_empty = not any(cell.text for cell in table.columns[place - 1])
         if is_empty and AXIS.fullmatch(name) and all(x.values for x in found.values()):
-            raise Doubt(
+            raise Ambiguity(
                 f"column {place}, {short_repr(name)}, is empty",
                 f"fill it in, or pass --columns {every} to do without it",
             )
     if doubtful := point_columns.doubts_about(found):
         sure = [place for place in found if place not in doubtful] or list(found)[:-1]
-        raise Doubt(
+        raise Ambiguity(
             f"column{'s' * (len(doubtful) > 1)} {','.join(map(str, doubtful))} may hold "
             f"Cartesian coordinates, or {next(iter(doubtful.values()))}",
             f"pass --columns {every} or --columns {','.join(map(str, sure))}",

@@ -8,7 +8,7 @@ from bmst_run.core.point_columns import AXIS, is_known
 from bmst_run.files.readers.cells import Cell
 from bmst_run.files.readers.number_table import Reading, readings_of
 from bmst_run.files.readers.plain_text import Line, cells_of, lines_of
-from bmst_run.files.tables.table import Table, is_complex
+from bmst_run.files.tables.cell_table import CellTable, is_complex
 
 MAX_CHARACTERS = 2**20
 MAX_LINES = 2000
@@ -18,7 +18,7 @@ _PAIR = re.compile(r"\( *([-+0-9.eE]+) *, *\+?([-+0-9.eE]+) *\)")  # A complex n
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
-def read_table(text: str, decimal: str | None = None, skip: int | None = None) -> Table:
+def read_table(text: str, decimal: str | None = None, skip: int | None = None) -> CellTable:
     """The table in a text, below its first `skip` lines. `decimal` is `.` or `,`.
 
     Where they are None, the text must show them.
@@ -58,7 +58,7 @@ def _without_brackets(lines: list[Line]) -> list[Line]:
     return sorted(comments + rows, key=lambda line: line.number)
 
 
-def _table(reading: Reading) -> Table:
+def _table(reading: Reading) -> CellTable:
     """Its columns. An axis that the header names and the rows lack becomes an empty one."""
     columns = [list(x) for x in zip(*(row.cells for row in reading.rows), strict=True)]
     for line, cells in reading.rows:
@@ -72,10 +72,10 @@ def _table(reading: Reading) -> Table:
     if sum(bool(AXIS.fullmatch(x)) for x in header) > 1 and all(map(AXIS.fullmatch, lacking)):
         is_plane = any(map(is_complex, columns))  # One complex column may stand under I and Q.
         columns += [[Cell("")] * len(columns[0]) for _ in lacking if not is_plane]
-    return Table(columns, reading.names(len(columns)), reading.rows[0].line)
+    return CellTable(columns, reading.names(len(columns)), reading.rows[0].line)
 
 
-def _only(tables: list[Table]) -> Table:
+def _only(tables: list[CellTable]) -> CellTable:
     """The one table that the valid readings agree on."""
     widest = max(len(table.numeric) for table in tables)
     tables = [t for t in tables if len(t.numeric) == widest or any(c.text for c in t.columns[-1])]
@@ -91,7 +91,7 @@ def _only(tables: list[Table]) -> Table:
     return tables[0]
 
 
-def _merits(table: Table) -> tuple[bool, ...]:
+def _merits(table: CellTable) -> tuple[bool, ...]:
     """The signs of a right reading, the strongest first."""
     cells = [cell for column in table.columns for cell in column]
     hides_numbers = any(re.search(r"[,;\t |][+-]?[0-9]", x.text) for x in cells if not x.parts)

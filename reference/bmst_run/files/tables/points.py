@@ -12,9 +12,9 @@ from bmst_run.files.readers.cells import Cell
 from bmst_run.files.readers.content import read_content
 from bmst_run.files.readers.json_arrays import is_table, table_of
 from bmst_run.files.readers.variable import Variable
+from bmst_run.files.tables.cell_table import CellTable, is_complex
 from bmst_run.files.tables.point_table import one_point_a_row, points_of
 from bmst_run.files.tables.point_text import read_table
-from bmst_run.files.tables.table import Table, is_complex
 from bmst_run.spec.signal_set import SignalSet
 
 MAX_POINTS_BYTES = 2**25
@@ -74,11 +74,11 @@ def read_points(
     return signal_set
 
 
-def _table_of(variable: Variable, mark: str, skip: int | None) -> Table:
+def _table_of(variable: Variable, mark: str, skip: int | None) -> CellTable:
     """An array states its own shape, so it has no lines to skip."""
     if variable.is_sheet:
         return read_table(variable.as_text(mark), mark, skip)
-    return Table.of(variable.transposed.rows, variable.names)
+    return CellTable.of(variable.transposed.rows, variable.names)
 
 
 def _document_in(text: str, strict: bool) -> Any:
@@ -99,7 +99,7 @@ def _document_in(text: str, strict: bool) -> Any:
         return None
 
 
-def _json_table(document: Any) -> Table:
+def _json_table(document: Any) -> CellTable:
     """The table of a list of points, of an object with `points`, or of a frame of pandas."""
     if isinstance(document, list) or ("points" not in document and is_table(document)):
         return _rows_as_table(document)
@@ -108,14 +108,14 @@ def _json_table(document: Any) -> Table:
     if all(map(str.isdigit, names)):
         names = ["x"] * len(table.columns)
     if (labels := document.get("labels")) is None:
-        return Table(table.columns, names)
+        return CellTable(table.columns, names)
     texts = [
         short_repr(label).strip("'") for label in inputs.sequence(labels, "labels", table.rows)
     ]
-    return Table([*table.columns, list(map(Cell.of, texts))], [*names, "label"])
+    return CellTable([*table.columns, list(map(Cell.of, texts))], [*names, "label"])
 
 
-def _rows_as_table(given: object) -> Table:
+def _rows_as_table(given: object) -> CellTable:
     array = table_of(given)
     require(array.rows, "invalid_value", "there are no points in it")
     width = max(len(array.rows[0]), 1)
@@ -123,5 +123,5 @@ def _rows_as_table(given: object) -> Table:
         for x in inputs.sequence(row, f"point {i}", width):
             require(type(x) is not bool, "wrong_type", f"a coordinate must be a number, not {x}")
     if array.names:
-        return Table.of(array.transposed.rows, inputs.sequence(array.names, "columns", width))
-    return Table(Table.of(array.transposed.rows).columns, list(map(str, range(width))))
+        return CellTable.of(array.transposed.rows, inputs.sequence(array.names, "columns", width))
+    return CellTable(CellTable.of(array.transposed.rows).columns, list(map(str, range(width))))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bmst_run.core.errors import BmstError
 
 
-class Row(NamedTuple):
+class IntegerRow(NamedTuple):
     """The numbers of a row, the line of each if they come from text, and the word before them."""
 
     values: list[int]
@@ -17,7 +17,7 @@ class Row(NamedTuple):
     label: str = ""
 
 
-def without_size(rows: list[Row], Q: int, tables_in: str | None) -> list[Row]:
+def without_size(rows: list[IntegerRow], Q: int, tables_in: str | None) -> list[IntegerRow]:
     """Drop the first lines if they state the length, perhaps with the number of tables.
 
     AFF3CT's .itl files start so. The header 0 that pandas writes above one column goes too.
@@ -53,10 +53,11 @@ def without_size(rows: list[Row], Q: int, tables_in: str | None) -> list[Row]:
     return rows
 
 
-def without_padding(rows: list[Row], Q: int, place: str) -> list[Row]:
+def without_padding(rows: list[IntegerRow], Q: int, place: str) -> list[IntegerRow]:
     """Drop the zeros that fill a ROM, after the last table or up to a power of two after each.
 
-    >>> [row.values for row in without_padding([Row([1, 2, 0, 0, 0, 2, 1, 0], [])], 3, "rom")]
+    >>> padded = IntegerRow([1, 2, 0, 0, 0, 2, 1, 0], [])
+    >>> [row.values for row in without_padding([padded], 3, "rom")]
     [[1, 2, 0], [0, 2, 1]]
     """
     values, lines = _values(rows), [line for row in rows for line in row.lines]
@@ -82,7 +83,7 @@ def without_padding(rows: list[Row], Q: int, place: str) -> list[Row]:
         raise BmstError("bad_file", f"{message}: delete the zeros that pad them")
     zeros = len(values) - n * len(fits[n][1])
     logging.getLogger("bmst_run").warning(f"{place}: {zeros} of its zeros are taken as padding")
-    return [Row(values[s : s + n], lines[s : s + n]) for s in fits[n][1]]
+    return [IntegerRow(values[s : s + n], lines[s : s + n]) for s in fits[n][1]]
 
 
 def _starts(values: list[int], n: int, stride: int) -> list[int]:
@@ -100,7 +101,7 @@ def _are_whole_tables(values: Sequence[int]) -> bool:
     return is_run and len(set(counts.values())) == 1
 
 
-def _values(rows: Sequence[Row]) -> list[int]:
+def _values(rows: Sequence[IntegerRow]) -> list[int]:
     return [value for row in rows for value in row.values]
 
 
@@ -109,6 +110,6 @@ def near(length: int, different: int) -> bool:
     return length < 2**53 and math.isclose(length, different, rel_tol=0.3)
 
 
-def widths(rows: Sequence[Row]) -> set[int]:
+def widths(rows: Sequence[IntegerRow]) -> set[int]:
     """The lengths that the rows have."""
     return {len(row.values) for row in rows}

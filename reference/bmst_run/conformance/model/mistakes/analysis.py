@@ -13,8 +13,8 @@ from bmst_run.conformance.model.mistakes.catalogue import (
 )
 from bmst_run.files.json_text import Json
 
-BOUNDS = ("union_bound", "genie_bound")
-SNR = (*BOUNDS, "capacity", "shannon_limit")
+SER_BOUNDS = ("union_bound", "genie_bound")
+SNR = (*SER_BOUNDS, "capacity", "shannon_limit")
 
 
 class DitherNotAveraged(Mistake, ops=("edef", *RUN_BOUNDS)):
@@ -24,7 +24,7 @@ class DitherNotAveraged(Mistake, ops=("edef", *RUN_BOUNDS)):
         return {self.squared_distance(points[0], 1, points[error]): 1.0}
 
 
-class DistanceNotSquared(Mistake, ops=("edef", *BOUNDS)):
+class DistanceNotSquared(Mistake, ops=("edef", *SER_BOUNDS)):
     """Distances in place of squared distances."""
 
     def error_spectrum(self, points: Points, error: int) -> Polynomial:
@@ -45,14 +45,14 @@ class ZeroErrorCounted(Mistake, ops=RUN_BOUNDS):
         return range(q)
 
 
-class BoundClipped(Mistake, ops=BOUNDS):
+class BoundClipped(Mistake, ops=SER_BOUNDS):
     """A bound clipped to 1."""
 
     def union(self, points: Points, N: int, snr_db: float, channel: str) -> float:
         return min(1, super().union(points, N, snr_db, channel))
 
 
-class TailByComplement(Mistake, ops=BOUNDS):
+class TailByComplement(Mistake, ops=SER_BOUNDS):
     """Q(x) taken as 1 - Φ(x), which loses all below 1e-16."""
 
     def union(self, points: Points, N: int, snr_db: float, channel: str) -> float:
@@ -80,7 +80,7 @@ class UnitEnergyAssumed(Mistake, ops=SNR):
         return 1 / len(points[0])
 
 
-class AmplitudeDecibels(Mistake, ops=(*BOUNDS, "capacity", "binary_genie_bound")):
+class AmplitudeDecibels(Mistake, ops=(*SER_BOUNDS, "capacity", "binary_genie_bound")):
     """Decibels read as 20 log10."""
 
     def linear(self, decibels: float) -> float:

@@ -6,7 +6,7 @@ from bmst_run.conformance.model.analysis import Points, Polynomial
 from bmst_run.conformance.model.mistakes.catalogue import BINARY_BOUNDS, RUN_BOUNDS, Mistake
 from bmst_run.conformance.model.modem import Code, chunks
 from bmst_run.conformance.model.weights import Block
-from bmst_run.conformance.model.window import Frame
+from bmst_run.conformance.model.window import FrameState
 
 BICM_DECODERS = ("bicm_decode", "receive_block")
 BICM = ("bicm_map", "bicm_demap", *BICM_DECODERS)
@@ -66,7 +66,7 @@ class DemapperSendsPosterior(Mistake, ops=("bicm_demap", *BICM_DECODERS)):
 class DemapperWithoutFeedback(Mistake, ops=BICM_DECODERS):
     """A soft demapper that never hears from the + nodes."""
 
-    def bit_priors(self, frame: Frame, s: int) -> Block:
+    def bit_priors(self, frame: FrameState, s: int) -> Block:
         return self.silence(frame)
 
 

@@ -9,7 +9,7 @@ from bmst_run.conformance.model.mistakes.catalogue import DECODERS, ENCODERS, RU
 from bmst_run.conformance.model.modem import Code, T
 
 LAYOUT = ("run_encode", "run_siso", "encode", *RUN_DECODERS)
-FRAMES = (*ENCODERS, *DECODERS)
+FRAME_OPS = (*ENCODERS, *DECODERS)
 
 
 class LongRepeatsLast(Mistake, ops=LAYOUT):
@@ -49,7 +49,7 @@ class RepeatsTiled(Mistake, ops=LAYOUT):
         return [copy * code.P + j % code.P for copy in range(code.B) for j in range(code.Q)]
 
 
-class InverseInterleaver(Mistake, ops=("interleave", "deinterleave", *FRAMES)):
+class InverseInterleaver(Mistake, ops=("interleave", "deinterleave", *FRAME_OPS)):
     """The inverse interleaver."""
 
     def permute(self, pi: Sequence[int], block: Sequence[T]) -> list[T]:
@@ -59,7 +59,7 @@ class InverseInterleaver(Mistake, ops=("interleave", "deinterleave", *FRAMES)):
         return super().permute(pi, block)
 
 
-class InterleaverFromOne(Mistake, ops=("interleave", "deinterleave", *FRAMES)):
+class InterleaverFromOne(Mistake, ops=("interleave", "deinterleave", *FRAME_OPS)):
     """Interleaver entries read as counting from 1."""
 
     def permute(self, pi: Sequence[int], block: Sequence[T]) -> list[T]:
@@ -83,7 +83,7 @@ class DeinterleavingForgotten(Mistake, ops=DECODERS):
         return list(block)
 
 
-class InterleavingForgotten(Mistake, ops=FRAMES):
+class InterleavingForgotten(Mistake, ops=FRAME_OPS):
     """No interleaving on the way to the + nodes."""
 
     def permute(self, pi: Sequence[int], block: Sequence[T]) -> list[T]:
@@ -104,21 +104,21 @@ class ByteIndices(Mistake, ops=("interleave", "encode")):
         return super().permute([j % 256 for j in pi], block)
 
 
-class InterleaversShifted(Mistake, ops=FRAMES):
+class InterleaversShifted(Mistake, ops=FRAME_OPS):
     """Interleaver i+1 used for the block of i steps ago, and the identity for the oldest."""
 
     def permutations(self, code: Code) -> list[list[int]]:
         return code.interleavers[1:] + code.interleavers[:1]
 
 
-class InterleaversReversed(Mistake, ops=FRAMES):
+class InterleaversReversed(Mistake, ops=FRAME_OPS):
     """The list of interleavers read from its end."""
 
     def permutations(self, code: Code) -> list[list[int]]:
         return code.interleavers[:1] + code.interleavers[:0:-1]
 
 
-class InterleaversChained(Mistake, ops=FRAMES):
+class InterleaversChained(Mistake, ops=FRAME_OPS):
     """A block interleaved anew at each step of the shift register."""
 
     def permutations(self, code: Code) -> list[list[int]]:

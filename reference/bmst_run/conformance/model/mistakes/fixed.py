@@ -6,19 +6,23 @@ from functools import reduce
 from bmst_run.conformance.model.costs import Row, corrections
 from bmst_run.conformance.model.mistakes.catalogue import Mistake
 
-FRAMES = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
-PLUS, EQUAL, DEMAP = ("fixed_plus_node", *FRAMES), ("fixed_equal_node", *FRAMES), ("fixed_demap",)
-NODES = ("fixed_plus_node", *EQUAL)
+FIXED_DECODERS = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
+PLUS, EQUAL, DEMAP = (
+    ("fixed_plus_node", *FIXED_DECODERS),
+    ("fixed_equal_node", *FIXED_DECODERS),
+    ("fixed_demap",),
+)
+FIXED_NODE_OPS = ("fixed_plus_node", *EQUAL)
 
 
-class CostsWrap(Mistake, ops=(*DEMAP, *NODES)):
+class CostsWrap(Mistake, ops=(*DEMAP, *FIXED_NODE_OPS)):
     """Costs that wrap at 2^W, where they should saturate."""
 
     def saturate(self, cost: int) -> int:
         return int(cost & self.M)
 
 
-class SaturatesAtHalf(Mistake, ops=(*DEMAP, *NODES)):
+class SaturatesAtHalf(Mistake, ops=(*DEMAP, *FIXED_NODE_OPS)):
     """Saturation at 2^(W-1) - 1, as if W counted a sign bit."""
 
     def saturate(self, cost: int) -> int:
@@ -39,7 +43,7 @@ class ConvNotNormalised(Mistake, ops=PLUS):
         return [self.saturate(max(cost, 0)) for cost in self.folds(a, b)]
 
 
-class InputNotFitted(Mistake, ops=NODES):
+class InputNotFitted(Mistake, ops=FIXED_NODE_OPS):
     """Given costs that are clipped to the word before their least is subtracted."""
 
     def admit(self, costs: Row) -> Row:
@@ -145,7 +149,7 @@ class CostsNotNegated(Mistake, ops=PLUS):
         return costs
 
 
-class AbsentEdgesAreCertain(Mistake, ops=FRAMES):
+class AbsentEdgesAreCertain(Mistake, ops=FIXED_DECODERS):
     """Edges past the frame's ends fed with a saturated 0, where they should be left out."""
 
     def plus_costs(self, channel: Row, e: Sequence[Row]) -> list[Row]:
@@ -181,42 +185,42 @@ class HighestOfTiedCosts(Mistake, ops=EQUAL):
         return len(posterior) - 1 - super().cheapest(posterior[::-1])
 
 
-class StopsBelowThreshold(Mistake, ops=FRAMES):
+class StopsBelowThreshold(Mistake, ops=FIXED_DECODERS):
     """A stop only if the change in H is below the threshold, and not if it is equal."""
 
     def is_done(self, H: Row, threshold: int) -> bool:
         return super().is_done(H, threshold - 1)
 
 
-class StopsOnSignedChange(Mistake, ops=FRAMES):
+class StopsOnSignedChange(Mistake, ops=FIXED_DECODERS):
     """A stop whenever H falls: the change is not taken as an absolute value."""
 
     def is_done(self, H: Row, threshold: int) -> bool:
         return len(H) >= 2 and H[-1] - H[-2] <= threshold
 
 
-class FirstChangeFromZero(Mistake, ops=FRAMES):
+class FirstChangeFromZero(Mistake, ops=FIXED_DECODERS):
     """A stopping test after the first iteration, against an H of 0."""
 
     def is_done(self, H: Row, threshold: int) -> bool:
         return super().is_done([0, *H], threshold)
 
 
-class SurenessNotCapped(Mistake, ops=FRAMES):
+class SurenessNotCapped(Mistake, ops=FIXED_DECODERS):
     """Costs that count in full towards H, past 8 nats."""
 
     def sureness(self, sent: Sequence[Row]) -> int:
         return sum(map(sum, sent))
 
 
-class SureAtNineNats(Mistake, ops=FRAMES):
+class SureAtNineNats(Mistake, ops=FIXED_DECODERS):
     """Costs that count towards H up to 9 nats, not 8."""
 
     def sureness(self, sent: Sequence[Row]) -> int:
         return sum(min(cost, 9 << self.F) for row in sent for cost in row)
 
 
-class SurenessOfPosteriors(Mistake, ops=FRAMES):
+class SurenessOfPosteriors(Mistake, ops=FIXED_DECODERS):
     """The posteriors summed for H, in place of the messages on edge 0."""
 
     def sureness(self, sent: Sequence[Row]) -> int:

@@ -6,8 +6,8 @@ from bmst_run.conformance.model.mistakes.catalogue import DECODERS, DEMAPPERS, R
 from bmst_run.conformance.model.weights import Block, Message
 
 PLUS = ("plus_node", *DECODERS)
-SISO = ("run_siso", "binary_siso", *DECODERS)
-NODES = ("plus_node", "equal_node", "bicm_demap", *SISO)
+SISO_OPS = ("run_siso", "binary_siso", *DECODERS)
+NODE_OPS = ("plus_node", "equal_node", "bicm_demap", *SISO_OPS)
 
 
 class WrongSignAtPlus(Mistake, ops=PLUS):
@@ -49,7 +49,7 @@ class MaxProduct(Mistake, ops=("plus_node", "bicm_demap", "binary_siso", *DECODE
         return list(map(max, a, b))
 
 
-class PosteriorFromEqual(Mistake, ops=("equal_node", *SISO)):
+class PosteriorFromEqual(Mistake, ops=("equal_node", *SISO_OPS)):
     """The posterior sent where the extrinsic message belongs."""
 
     def equal_answers(self, prior: Message, incoming: Block) -> Block:
@@ -83,35 +83,35 @@ class DividesByZero(Mistake, ops=("equal_node", "run_siso")):
         return [self.message(a / b if b else 0 for a, b in pair) for pair in pairs]
 
 
-class SmallWeightsClipped(Mistake, ops=(*NODES, *DEMAPPERS)):
+class SmallWeightsClipped(Mistake, ops=(*NODE_OPS, *DEMAPPERS)):
     """Probabilities clipped at 1e-12."""
 
     def normalised(self, weights: Sequence[float]) -> Message:
         return [max(weight, 1e-12) for weight in super().normalised(weights)]
 
 
-class EpsilonAdded(Mistake, ops=NODES):
+class EpsilonAdded(Mistake, ops=NODE_OPS):
     """A constant 1e-20 added to weights before their scale is known."""
 
     def message(self, weights: Iterable[float]) -> Message:
         return super().message(float(weight) + 1e-20 for weight in weights)
 
 
-class NormalisedToLargest(Mistake, ops=("demap", *NODES)):
+class NormalisedToLargest(Mistake, ops=("demap", *NODE_OPS)):
     """Outputs scaled so that the largest weight, not the sum, is 1."""
 
     def probabilities(self, message: Message) -> list[float]:
         return [weight / max(message) for weight in message]
 
 
-class TieToLargest(Mistake, ops=SISO):
+class TieToLargest(Mistake, ops=SISO_OPS):
     """A tie resolved to the largest symbol."""
 
     def decide(self, posterior: Message) -> int:
         return max(reversed(range(len(posterior))), key=posterior.__getitem__)
 
 
-class CoarseTies(Mistake, ops=SISO):
+class CoarseTies(Mistake, ops=SISO_OPS):
     """Weights within 1% of each other taken as tied."""
 
     def decide(self, posterior: Message) -> int:

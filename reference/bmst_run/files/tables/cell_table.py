@@ -10,7 +10,7 @@ from bmst_run.files.readers.cells import Cell
 
 
 @dataclass(frozen=True)
-class Table:
+class CellTable:
     """Columns of equal length, and their names in lower case if there is a header."""
 
     columns: list[list[Cell]]
@@ -19,10 +19,10 @@ class Table:
     """In a text or a sheet, the line of the first row."""
 
     @classmethod
-    def of(cls, columns: Sequence[Sequence[object]], names: Iterable[object] = ()) -> "Table":
+    def of(cls, columns: Sequence[Sequence[object]], names: Iterable[object] = ()) -> "CellTable":
         """The table of these values. Only under a name may a column hold words.
 
-        >>> Table.of([["a", "b"], [1j, 2]], ["Name", "Z"]).numeric
+        >>> CellTable.of([["a", "b"], [1j, 2]], ["Name", "Z"]).numeric
         {2: [Cell(text='1j', parts=('0', '1')), Cell(text='2', parts=('2',))]}
         """
         require(len(columns) and len(columns[0]), "wrong_length", "there are no numbers in it")

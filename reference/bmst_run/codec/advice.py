@@ -13,14 +13,14 @@ from bmst_run.codec.codec import Codec
 from bmst_run.codec.soft_input import Index
 from bmst_run.core.errors import BmstError
 
-Frame = dict[str, Any]
+FrameArguments = dict[str, Any]
 """The arguments of `Codec.decode` for one frame. Each has an axis of blocks, and one of signals."""
 LEAST_SIGNALS = 500
 """In a shorter frame, a wrong mend could seem to work by chance."""
 
 
 @dataclass(frozen=True)
-class Attempt:
+class FailedDecoding:
     """A call of `Codec.decode` that lost blocks, as `bmst decode` made it."""
 
     codec: Codec
@@ -30,14 +30,14 @@ class Attempt:
     has_snr: bool
     """Whether the variance came from an SNR, and so is at the scale of the set's points."""
 
-    def mend(self, at: Index, block: int) -> str | None:
+    def advice(self, at: Index, block: int) -> str | None:
         """Advice with which the frame `at` gets past its first lost `block`, if there is any."""
         logging.disable(logging.WARNING)  # The trials' warnings are not about the user's input.
         try:
             checked = self.codec._reader(is_stream=False).read(self.arguments).arrays
             frame = {name: values[at] for name, values in checked.items()}
             blocks, n = next(iter(frame.values())).shape[:2]
-            for advice, changes in self._slips(frame) if blocks * n >= LEAST_SIGNALS else ():
+            for advice, changes in self._corrections(frame) if blocks * n >= LEAST_SIGNALS else ():
                 with suppress(BmstError):  # A mend may leave the range of the input.
                     if self._gets_past(frame | changes, block):
                         return advice
@@ -45,7 +45,7 @@ class Attempt:
         finally:
             logging.disable(logging.NOTSET)
 
-    def _slips(self, frame: Frame) -> Iterator[tuple[str, Frame]]:
+    def _corrections(self, frame: FrameArguments) -> Iterator[tuple[str, FrameArguments]]:
         """Each mend in words, and the arguments that it changes."""
         name, values = next(iter(frame.items()))
         blocks, n = values.shape[:2]
@@ -62,7 +62,7 @@ class Attempt:
         advice = "when read by columns, as MATLAB's y(:) lists a frame: save reshape(y.', [], 1)"
         yield advice, {name: by_columns}
 
-    def _scales(self, frame: Frame) -> Iterator[tuple[str, Frame]]:
+    def _scales(self, frame: FrameArguments) -> Iterator[tuple[str, FrameArguments]]:
         """A variance that was measured is at the scale of the samples, and must follow them."""
         samples, variance = frame["samples"], frame["noise_variance"]
         power = self.codec._reader(is_stream=False).read(frame).power()
@@ -76,7 +76,7 @@ class Attempt:
         factor = math.sqrt((power.signal + power.noise) / power.found)
         yield f"with --scale {self.scale * factor:.4g}", {"samples": samples * factor}
 
-    def _gets_past(self, frame: Frame, block: int) -> bool:
+    def _gets_past(self, frame: FrameArguments, block: int) -> bool:
         """Whether none is lost up to 2(m+1) after this block: a few wrong blocks can still fit."""
         count, lost = len(next(iter(frame.values()))), list[bool]()
         with self.codec.stream(count - self.codec.memory) as stream:
