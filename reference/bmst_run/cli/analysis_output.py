@@ -32,12 +32,12 @@ def quantity_json(name: str, quantity: Quantity | None) -> Json:
 
 
 def size_json(signals: SignalSet) -> Json:
-    """What shows whether a set was read as meant."""
+    """The size of a signal set, from which a user can tell whether it was read as meant."""
     return {"q": signals.q, "dimension": signals.dimension}
 
 
 def set_line(signals: SignalSet, channel: str) -> tuple[str, str]:
-    """The same, as a line."""
+    """The line that names a signal set, its channel and its size."""
     size = f"q = {signals.q}, dimension {signals.dimension}"
     return "signal set", f"{signals.name}, on {channel}; {size}"
 
@@ -45,13 +45,16 @@ def set_line(signals: SignalSet, channel: str) -> tuple[str, str]:
 def with_size(
     signals: SignalSet, header: list[str], rows: Iterable[Sequence[object]]
 ) -> tuple[list[str], list[list[object]]]:
-    """The same, as the last two columns of a table."""
+    """A table with the size of the signal set added as its last two columns."""
     size = size_json(signals)
     return [*header, *size], [[*row, *size.values()] for row in rows]
 
 
 def other_scales(snr_db: float, signals: SignalSet, bits: float, places: int = 4) -> Json:
-    """Es/N0, and Eb/N0 at so many bits a point. They have four decimals, or `places` if fewer."""
+    """An SNR as Es/N0 and as Eb/N0, where a signal carries `bits` bits of information.
+
+    Both have four decimals, or `places` if that is fewer.
+    """
     found = es_n0_db(snr_db, signals.dimension), eb_n0_db(snr_db, signals.dimension, bits)
     es, eb = (Decimal(f"{x:z.{max(min(places, 4), 0)}f}") for x in found)
     return {"es_n0_db": es, "eb_n0_db": eb}
@@ -104,7 +107,7 @@ def search_json(best: BestLabeling) -> Json:
 
 
 def short(number: Fraction, digits: int) -> Decimal:
-    """A rational to so many digits, without trailing zeros."""
+    """A rational rounded to `digits` significant digits, without trailing zeros."""
     context = rounding_to(digits)
     return context.normalize(context.divide(number.numerator, number.denominator))
 

@@ -107,7 +107,10 @@ def main() -> None:
 
 
 def _end_after(error: OSError) -> None:
-    """If no one reads the output, the status is that of a program which SIGPIPE has ended."""
+    """Exit after an error of the operating system.
+
+    If the reader of the output went away, the status is 141, as if SIGPIPE had ended the program.
+    """
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Drop what is unwritten.
     if isinstance(error, BrokenPipeError):
         sys.exit(141)

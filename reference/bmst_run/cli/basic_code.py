@@ -104,7 +104,10 @@ def _from_file(source: str, K: int, N: int, parity_check: bool | None) -> "Binar
 def _check_not_parity_check(
     source: str, rows: list[list[int]], dual: list[list[int]], is_called_H: bool
 ) -> None:
-    """These rows would do as H. Refuse them, unless they may just as well be G or the words."""
+    """Refuse rows that fit as a parity-check matrix H, unless they also fit as G or as codewords.
+
+    If they fit both ways and the two codes differ, warn. Refuse them if the file calls them H.
+    """
     from bmst_run.spec.basic_codes.block_code import generator_of
 
     if len(rows) not in (len(dual), 2 ** len(dual)):

@@ -19,7 +19,7 @@ def implied_checkpoint(output: Path | None, named: Path | None) -> Path | None:
 
 
 def how_to_resume(checkpoint: Path | None) -> str:
-    """A sentence for the end of a run that was broken off."""
+    """The sentence that tells how to resume a run that was broken off."""
     if not checkpoint:
         return "With --checkpoint or -o, a run can be resumed."
     if not checkpoint.is_file():

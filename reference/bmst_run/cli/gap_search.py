@@ -88,7 +88,11 @@ class _Saver:
         self.saved: Trial | None = None
 
     def save(self, found: "GapDesign") -> None:
-        """A full disk must not end the search. The last write, by the command, reports it."""
+        """Write the code that has just passed.
+
+        An error is ignored, so that a full disk does not end the search. The command reports it
+        when it writes the file for the last time.
+        """
         if self._output and found.design:
             record = self._record(found.design) | {"measured": found.evidence}
             with suppress(BmstError):
@@ -96,7 +100,7 @@ class _Saver:
                 self.saved = found.proof
 
     def remark(self, trial: "Trial") -> str:
-        """What became of a trial's code."""
+        """The end of a trial's line, which says whether its code was written."""
         if not (self._output and trial.risk and trial.verdict == "passed"):
             return ""
         return f"; {'written' if trial == self.saved else 'could not be written'} to {self._output}"
@@ -149,7 +153,7 @@ def _summary(trial: "Trial") -> str:
 
 
 def _bounds(trial: "Trial") -> str:
-    """Both are rounded up."""
+    """A trial's upper bounds on lost frames and on the SER, in words. Both are rounded up."""
     assert trial.lost_high is not None
     assert trial.ser_high is not None
     lost = float(Context(3, ROUND_CEILING).create_decimal(100 * trial.lost_high))

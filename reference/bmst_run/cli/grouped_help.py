@@ -11,7 +11,10 @@ from bmst_run.files.shipped import shipped_folder
 
 
 class GroupedCommand(TyperCommand):
-    """An option stands under its `rich_help_panel`, which Typer itself shows only in boxes."""
+    """A command whose help lists each option under the heading in its `rich_help_panel`.
+
+    Typer itself shows those headings only when it draws boxes.
+    """
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups = defaultdict(list)

@@ -14,7 +14,7 @@ from rich.console import Console
 from bmst_run.files.json_text import dumps, fits_float
 
 FIRST_SECONDS, LATER_SECONDS = 10, 30
-"""Where there is no bar, the wait for the first line, and between later ones."""
+"""For `long_progress` without a terminal: the wait for its first line, and between later ones."""
 
 
 def printable(text: object) -> str:
@@ -32,7 +32,7 @@ def say(text: object = "", style: str | None = None) -> None:
 
 
 def warn(text: object) -> None:
-    """Print a line on standard error. One that doubts the input or the result starts `warning:`."""
+    """Print a line on standard error. Start it with `warning:` if it is one."""
     _write(sys.stderr, text, None)
 
 
@@ -80,7 +80,8 @@ def progress(
     """A bar with the time remaining, on standard error, if that is a terminal.
 
     It yields `advance(steps=1, **changes)`, where the changes may be `completed`, `total` and
-    `description`. A caller that knows the time better leaves it out, and puts it there.
+    `description`. A caller with a better estimate of the time turns off `shows_time`, and puts
+    its own into the description.
     """
     from rich import progress as bar
 
@@ -104,7 +105,10 @@ def progress(
 
 @contextmanager
 def long_progress(description: str) -> Iterator[Callable[[str, float], None]]:
-    """It yields `show(name, share)`, for the task at hand and how much of it is done."""
+    """Show the progress of long work: a bar on a terminal, and otherwise a line now and then.
+
+    It yields `show(name, share)`, which takes the current task and the share of it that is done.
+    """
     due = time.monotonic() + FIRST_SECONDS
     with progress(description, 1.0) as advance:
 

@@ -32,7 +32,7 @@ FixedOption = Annotated[
 SeedOption = Annotated[int, typer.Option(metavar="N", min=0, help="Selects messages and noise.")]
 
 STORED_SIGNALS = 3_000_000
-"""The frames that read out the interleavers go to files unasked only up to so many signals."""
+"""The most signals of frames that read out the interleavers to be written without `--case`."""
 
 
 def read_setup(
@@ -86,7 +86,7 @@ def need_code(code: Path | None, **options: object) -> None:
 def cases_to_store(
     setup: "Setup", only: list[str], patterns: list[str], snr: float | None
 ) -> "list[Case]":
-    """The cases of a code that go to files, expanded."""
+    """The cases of one code that are written to files, with their inputs and answers in full."""
     from bmst_run.conformance.families.own_code import OwnCases
     from bmst_run.conformance.families.suite import with_answerers
     from bmst_run.conformance.run.selection import select

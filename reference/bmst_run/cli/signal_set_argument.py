@@ -94,7 +94,10 @@ def _load(
 
 
 def _warn_of_unused_code(set_name: str, arguments: dict[str, Any]) -> None:
-    """A code file gives only its points. Name the options whose defaults differ from its code."""
+    """Warn if SET is a code file whose code differs from what the command will use.
+
+    Only the points of the file are read, so the warning names the options that would give its code.
+    """
     from bmst_run.files.stored.code_file import CodeFile
     from bmst_run.spec.constellations import is_name
     from bmst_run.spec.run_code import RunCode
@@ -159,7 +162,7 @@ def takes_signal_set(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _annotations(command: Callable[..., None]) -> dict[str, Any]:
-    """The command's annotations. SignalSet is not imported yet, so its name is stood in for."""
+    """The command's annotations, with `object` for `SignalSet`, which is not imported yet."""
     return inspect.get_annotations(command, eval_str=True, locals={"SignalSet": object})
 
 

@@ -11,7 +11,7 @@ from bmst_run.cli.decoder_options import (
 from bmst_run.cli.grouped_help import option_group
 
 FOREIGN_SUFFIXES = (".xlsx", ".xls", ".ods", ".mat", ".npy", ".npz")
-"""An output with one of these promises a format that neither command writes."""
+"""The suffixes of file formats that neither command can write."""
 
 running = option_group("Running and saving")
 
@@ -32,7 +32,7 @@ AsJson = Annotated[bool, running(None, "Print JSON, not a table.", "--json")]
 
 
 def worker_count(workers: int | None, scheduler: str | None) -> int | None:
-    """On the command line, the default is one worker for each core."""
+    """The number of workers: by default one for each core, unless a Dask cluster is named."""
     from bmst_run.simulation.running.workers import all_cores
 
     return all_cores() if workers is None and scheduler is None else workers

@@ -1,4 +1,4 @@
-"""`bmst check --trace`: what our decoder heard about one symbol, iteration by iteration."""
+"""`bmst check --trace`: the messages about one symbol in our decoder, iteration by iteration."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from bmst_run.spec.schedule import Schedule
 
 
 def print_trace(case: Case, text: str) -> None:
-    """For the spot `F,T,X` of a case."""
+    """Print the trace of a case at the frame, block and symbol that `text` gives as `F,T,X`."""
     message = f"--trace takes a frame, a block and a symbol, as in 0,25,17, not {short_repr(text)}"
     found = require(re.fullmatch(r"(\d{1,9}),(\d{1,9}),(\d{1,9})", text), "invalid_value", message)
     has_frames = case.operation.role == "decoder" and case.operation.scheme != "binary"

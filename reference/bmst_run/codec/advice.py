@@ -1,4 +1,4 @@
-"""Why a frame was lost: common slips in its input, each undone and tried on the frame."""
+"""Advice on a lost frame: each common mistake in the input is undone, and decoding tried again."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from bmst_run.core.errors import BmstError
 FrameArguments = dict[str, Any]
 """The arguments of `Codec.decode` for one frame. Each has an axis of blocks, and one of signals."""
 LEAST_SIGNALS = 500
-"""In a shorter frame, a wrong mend could seem to work by chance."""
+"""The shortest frame that gets advice. In a shorter one, a wrong correction may work by chance."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +31,14 @@ class FailedDecoding:
     """Whether the variance came from an SNR, and so is at the scale of the set's points."""
 
     def advice(self, at: Index, block: int) -> str | None:
-        """Advice with which the frame `at` gets past its first lost `block`, if there is any."""
-        logging.disable(logging.WARNING)  # The trials' warnings are not about the user's input.
+        """The correction, in words, with which frame `at` decodes past its first lost `block`."""
+        logging.disable(logging.WARNING)  # Warnings about corrected input would mislead.
         try:
             checked = self.codec._reader(is_stream=False).read(self.arguments).arrays
             frame = {name: values[at] for name, values in checked.items()}
             blocks, n = next(iter(frame.values())).shape[:2]
             for advice, changes in self._corrections(frame) if blocks * n >= LEAST_SIGNALS else ():
-                with suppress(BmstError):  # A mend may leave the range of the input.
+                with suppress(BmstError):  # A correction may leave the range of the input.
                     if self._gets_past(frame | changes, block):
                         return advice
             return None
@@ -46,7 +46,7 @@ class FailedDecoding:
             logging.disable(logging.NOTSET)
 
     def _corrections(self, frame: FrameArguments) -> Iterator[tuple[str, FrameArguments]]:
-        """Each mend in words, and the arguments that it changes."""
+        """Each correction in words, and the arguments that it changes."""
         name, values = next(iter(frame.items()))
         blocks, n = values.shape[:2]
         if name == "samples":
@@ -63,7 +63,10 @@ class FailedDecoding:
         yield advice, {name: by_columns}
 
     def _scales(self, frame: FrameArguments) -> Iterator[tuple[str, FrameArguments]]:
-        """A variance that was measured is at the scale of the samples, and must follow them."""
+        """The corrections that scale the samples to the power of the signal set.
+
+        A variance that the user measured is at the scale of the samples, so it is scaled with them.
+        """
         samples, variance = frame["samples"], frame["noise_variance"]
         power = self.codec._reader(is_stream=False).read(frame).power()
         if power is None or power.fits or not power.found or not power.signal:
@@ -77,7 +80,10 @@ class FailedDecoding:
         yield f"with --scale {self.scale * factor:.4g}", {"samples": samples * factor}
 
     def _gets_past(self, frame: FrameArguments, block: int) -> bool:
-        """Whether none is lost up to 2(m+1) after this block: a few wrong blocks can still fit."""
+        """Whether no block is lost up to 2(m+1) blocks after `block`.
+
+        It looks that far because the first few wrong blocks can still pass the loss test.
+        """
         count, lost = len(next(iter(frame.values()))), list[bool]()
         with self.codec.stream(count - self.codec.memory) as stream:
             for s in range(count):

@@ -32,7 +32,7 @@ class Argument:
 
     @classmethod
     def of(cls, value: Any, name: str, expected: str, kinds: str = "iuf") -> Argument:
-        """Numbers of these NumPy kinds. An array of them is not copied."""
+        """Check that `value` holds numbers of these NumPy kinds. An array of them is not copied."""
         try:
             values = _plain(value)
         except (ValueError, RecursionError):
@@ -54,7 +54,7 @@ class Argument:
         return given
 
     def _unboxed(self) -> Array:
-        """Fractions and the like, in binary64."""
+        """The values in binary64, where they are Python objects such as fractions."""
         is_number = np.vectorize(lambda x: isinstance(x, numbers.Number | Decimal), [bool])
         self.refuse(~is_number(self.values), "wrong_type", "is not a number")
         try:
@@ -117,7 +117,7 @@ class Argument:
         raise self.wrong_shape(". Its axes seem to be in reverse order" * is_turned)
 
     def spread(self, values: Array, shape: tuple[int, ...]) -> Array:
-        """These values, which stand for its own, as one for each of the signals of `shape`.
+        """Broadcast `values`, a checked form of this argument, to one for each signal of `shape`.
 
         Unlike NumPy, it takes a shorter shape only if no axis of it has to be stretched. So a
         column cannot stand for the blocks where it was meant for the frames.

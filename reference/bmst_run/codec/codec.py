@@ -323,7 +323,7 @@ class CodecStream:
 
 
 def require_numpy() -> None:
-    """Refuse to go on without it."""
+    """Raise an error that says how to install NumPy, if it is missing."""
     try:
         import_module("numpy")
     except ImportError:

@@ -13,8 +13,10 @@ with suppress(ImportError):  # `Codec` says what to install.
     import numpy as np
 
 MOST_BIAS = 0.1
-"""Pearson's χ² for each symbol of a block, above which it is far from uniform. A constant block
-has q - 1."""
+"""The largest χ² (Pearson's) per symbol of a block that counts as uniform.
+
+A constant block has q - 1.
+"""
 
 
 def dither_block(size: int, n: int, t: int, seed: object) -> Array:

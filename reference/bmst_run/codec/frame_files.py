@@ -22,20 +22,20 @@ with suppress(ImportError):  # `Codec` says what to install.
 
 MAX_ARRAY_BYTES = 2**30
 SURE_HEADER = 20
-"""No block of soft values is 0, 1, 2 and so on for more entries than this."""
+"""A first row 0, 1, 2, ... of more entries than this is a header, and not soft values."""
 
 _warn = logging.getLogger("bmst_run").warning
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """An argument's name, the signals of its block, and the real numbers of a signal."""
+    """What an argument of `Codec` needs: `n` signals a block, each of `width` real numbers."""
 
     name: str
     n: int
     width: int = 1
     q: int | None = None
-    """For an argument of symbols, how many there are."""
+    """The size of the alphabet, if the argument holds symbols."""
 
     @property
     def may_be_complex(self) -> bool:
@@ -77,7 +77,10 @@ def read_array(source: str, wanted: Wanted, unused: Mapping[str, str] | None = N
 
 
 def _columns(table: TextTable, wanted: Wanted, chosen: str | None) -> Array:
-    """The values less header and index. `chosen` has names or places, with commas between them."""
+    """The chosen columns, without a header or an index.
+
+    `chosen` lists names or column numbers, with commas between them.
+    """
     values, names = table.values[int(_has_numbered_header(table, wanted)) :], table.names
     is_plane = names[:1] == ["i"] and any(map(QUADRATURE.fullmatch, names))
     has_index = bool(names[1:] and INDEX.fullmatch(names[0]) and not is_plane)
@@ -115,7 +118,11 @@ def _place(name: str, table: TextTable) -> int:
 
 
 def _by_names(names: list[str], wanted: Wanted) -> list[int]:
-    """The column that has the usual name, or I and Q, or all in the order of any numbers."""
+    """The columns to use, by their names.
+
+    They are the one that is named like the argument, or I and Q, or else all of them. Names such as
+    p0, p1 and p2 are put in the order of their numbers.
+    """
     every, fits = list(range(len(names))), len(names) in (1, wanted.n, wanted.width)
     usual = [j for j in every if names[j].rstrip("s") == wanted.name.rstrip("s")]
     plane = [j for axis in (IN_PHASE, QUADRATURE) for j in every if axis.fullmatch(names[j])]
@@ -132,7 +139,10 @@ def _by_names(names: list[str], wanted: Wanted) -> list[int]:
 
 
 def _with_complex_pairs(array: Array, wanted: Wanted) -> Array:
-    """Two real columns are I and Q, where a signal has one sample or gain and a block more."""
+    """Join two real columns into I + jQ, where one sample or gain is expected for each signal.
+
+    If a block has only one or two signals, the rows may be blocks, and stay as they are.
+    """
     is_pairs = array.ndim == 2 and array.shape[1] == 2 and array.dtype.kind != "c"
     if not (is_pairs and wanted.may_be_complex and wanted.width == 1 and wanted.n > 2):
         return array

@@ -30,11 +30,11 @@ MOST_DOUBT = ((0.3, -math.inf), (0.9, 0.005), (1.3, 0.05), (math.inf, math.inf))
 A fit far above 1 means less noise than the decoder was told, so that its doubts are unfounded.
 """
 LEAST_WEIGHT = 1e-9
-"""The cube of a much smaller one would underflow binary32, which is slow."""
+"""The floor on a weight. The cube of a much smaller one would underflow binary32, which is slow."""
 
 
 class LossTest:
-    """The test of one frame. It keeps each block of the channel until that block is decided."""
+    """Finds the lost blocks of one frame. It keeps each received block until that is decided."""
 
     def __init__(self, receiver: Receiver, encoder: BlockEncoder) -> None:
         self._receiver, self._encoder = receiver, encoder
@@ -58,7 +58,7 @@ class LossTest:
         return doubt > next(most for below, most in MOST_DOUBT if fit < below)
 
     def _next_weights(self) -> Array:
-        """The channel's next block as weights [q][n], as NumPy is slow along a short last axis."""
+        """The next received block as weights [q][n]. NumPy is slow along a short last axis."""
         block = self._heard.popleft()
         rows = np.asarray(block if isinstance(block, array) else list(block))
         rows = rows.reshape(self._receiver.shape)
@@ -72,14 +72,14 @@ class LossTest:
 
 @lru_cache(maxsize=8)
 def _weights_of(format: FixedPoint) -> Array:
-    """The weight of each cost, up to one that rules a value out, as saturation does."""
+    """A table of the weight of each cost. Its last entry is the floor, as for a saturated cost."""
     step = 2.0**-format.fraction_bits
     costs = np.arange(min(format.max_cost, -math.log(LEAST_WEIGHT) / step))
     return np.append(np.exp(-step * costs), LEAST_WEIGHT).astype(np.float32)
 
 
 def _fit(weights: Array, word: Array) -> float:
-    """The fit of a word, less the part of its distance from 1 that two standard deviations explain.
+    """The fit of a word, moved towards 1 by up to two standard deviations of its chance variation.
 
     So a block that is short or erased has a fit near 1, and is judged by its doubt.
     """

@@ -35,7 +35,10 @@ Block: TypeAlias = tuple[Any, FrontEnd | None]
 LEAST_VARIANCE = MAX_REAL_SAMPLE**-2
 """A smaller variance acts as this one, so that nothing overflows."""
 LEAST_SIGNS = 24
-"""So many LLRs of random bits have one sign less than once in a million."""
+"""The fewest LLRs whose signs are checked.
+
+For random bits, so many all have the same sign less than once in a million.
+"""
 
 
 class Power(NamedTuple):
@@ -48,14 +51,14 @@ class Power(NamedTuple):
 
     @property
     def fits(self) -> bool:
-        """Whether it is about what the signal gives with this noise, or with less."""
+        """Whether the power found is about that of the signal plus this noise, or less noise."""
         slack = 1.1 + 5 / self.samples**0.5
         return bool(self.signal / slack <= self.found <= slack * (self.signal + self.noise))
 
 
 @dataclass
 class InputReader:
-    """What the arrays must fit. `real` is the typecode of the engine's likelihoods."""
+    """Checks a decoder's arguments against its code. `real` is the typecode of its likelihoods."""
 
     receiver: Receiver
     signal_set: SignalSet
@@ -63,7 +66,7 @@ class InputReader:
     is_stream: bool
     has_warned: bool = False
     has_llrs: bool = False
-    """Whether it has read any. Only the first block of a stream is checked for their signs."""
+    """Whether it has read LLRs before. Only the first block of a stream has its signs checked."""
 
     def read(self, arguments: dict[str, Any]) -> SoftInput:
         """The arguments of `Codec.decode`, checked."""
@@ -77,7 +80,7 @@ class InputReader:
         return _KINDS[names[0]](self, **given)
 
     def expected(self, *blocks: tuple[int, ...]) -> str:
-        """In words, the shapes whose blocks have one of these."""
+        """The expected shapes in words, for a block that has one of the shapes in `blocks`."""
         shapes = " or ".join("[L+m]" * (not self.is_stream) + brackets(x) for x in blocks)
         return f"one block {shapes}" if self.is_stream else f"{shapes}, or a batch [frames][L+m]..."
 
@@ -111,7 +114,7 @@ class SoftInput(ABC):
         """The block at this position of the leading axes."""
 
     def power(self) -> Power | None:
-        """That of the samples, if it has any."""
+        """The power of the samples, or None for another kind of input."""
         return None
 
 
@@ -133,7 +136,7 @@ class Likelihoods(SoftInput):
 
 
 class Llrs(SoftInput):
-    """For BICM they are those of the bits as they are sent: each label's, high bit first."""
+    """LLRs of bits. For BICM they are in the order of sending: label by label, high bit first."""
 
     def __init__(self, reader: InputReader, llrs: Any) -> None:
         basic, self._reader = reader.receiver.code.basic, reader
@@ -210,7 +213,7 @@ class ReceivedSamples(SoftInput):
         self.arrays |= {} if self._gains is None else {"gains": self._gains}
 
     def _read_samples(self, samples: Any) -> Array:
-        """As [...][n][dim], or as complex [...][n][1]."""
+        """The checked samples, as real [...][n][dim] or as complex [...][n][1]."""
         reader, dimension = self._reader, self._reader.signal_set.dimension
         count = reader.receiver.shape[0]
         plain, apart = (count,), (count, dimension)
@@ -259,7 +262,7 @@ class ReceivedSamples(SoftInput):
         )
 
     def _derotated(self, at: Index) -> tuple[Array, Array | None]:
-        """Real samples [n][dim], and gains that are real and not negative."""
+        """A block's real samples [n][dim] with the gains' phases removed, and the gains' sizes."""
         ys, dimension = self._samples[at], self._reader.signal_set.dimension
         ys, gains = np.ascontiguousarray(ys, complex if ys.dtype.kind == "c" else float), None
         if self._gains is not None:
@@ -270,7 +273,10 @@ class ReceivedSamples(SoftInput):
         return ys.view(float)[:, :dimension], gains
 
     def _converter(self, variance: float, ys: Array, gains: Array | None) -> Converter:
-        """That of `simulate`. Its words are made for gains near 1, so it warns of other ones."""
+        """The converter from real to integer samples that `simulate` uses.
+
+        Its word lengths assume gains near 1, so it warns if the samples or gains do not fit them.
+        """
         reader = self._reader
         if variance not in self._quantisers:
             assert reader.receiver.format
@@ -289,7 +295,10 @@ class ReceivedSamples(SoftInput):
         return converter
 
     def _rounded_costs(self, ys: Array, gains: Array, dither: Array, variance: float) -> Any:
-        """A quantiser has one variance. Where they differ, equation (4) itself is rounded."""
+        """Costs rounded straight from equation (4), for samples whose variances differ.
+
+        A quantiser cannot make them, as it has one variance for all samples.
+        """
         format, points = self._reader.receiver.format, np.array(self._reader.points)
         assert format
         sent = points[(np.arange(len(points)) + dither[:, None]) % len(points)]
@@ -315,15 +324,15 @@ def _bounded(given: Argument) -> Array:
 
 
 def _largest(rows: Array) -> Array:
-    """Along the last axis. `max` is several times slower on so short an axis."""
+    """The maximum along the last axis. `max` is several times slower on so short an axis."""
     return reduce(np.maximum, np.moveaxis(rows, -1, 0))
 
 
 def _weights(rows: Array, typecode: str) -> array[float]:
-    """A weight of 0 becomes the engine's least, so that no input is a contradiction to either."""
+    """Flat weights, raised to the engines' floor, so that neither engine meets a contradiction."""
     return _flat(typecode, np.maximum(rows, FLOAT_FLOOR))
 
 
 def _flat(typecode: str, values: Array) -> array[Any]:
-    """A copy, which no other thread can change while C reads it."""
+    """A flat copy of the values, so that no other thread can change them while C reads them."""
     return array(typecode, values.astype(typecode).tobytes())

@@ -196,7 +196,10 @@ def decode(
 
 
 def _the_input(soft: dict[str, str | None], others: dict[str, Any]) -> tuple[str, str]:
-    """Which of the four was given, and its file. The `others` are the options of samples."""
+    """The name and the file of the one soft input that was given.
+
+    `others` are the options that only go with samples, which are checked too.
+    """
     given = [(name, source) for name, source in soft.items() if source is not None]
     message = "give exactly one of --likelihoods, --llrs, --costs and --samples"
     require(len(given) == 1, "invalid_value", message)
@@ -219,7 +222,7 @@ def _variance(codec: "Codec", snr: float | None, ebn0: float | None) -> Any:
 
 
 def _for_each_signal(source: str, name: str, codec: "Codec") -> Any:
-    """A number as it is typed, or an array."""
+    """The value of an option that takes one number, or a file with one for each signal."""
     from bmst_run.codec.frame_files import Wanted, read_array
 
     if not os.path.exists(path_and_name(source)[0]):

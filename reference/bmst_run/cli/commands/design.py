@@ -166,7 +166,7 @@ def design(
     except BmstError:
         failed = True
         raise
-    finally:  # A search is too long to lose to a full disk.
+    finally:  # Print a search's result even if the file could not be written.
         if as_json and (found or not failed):
             print_json({"signal_set": signals.name, "channel": channel, **record, **warning})
         elif found or not failed:
@@ -177,7 +177,11 @@ def design(
 
 
 def _delay_warning(made: "Design", delay: int | None, is_measured: bool) -> dict[str, str]:
-    """The worst fault of the delay. A search can miss a noiseless loss, if its frames are short."""
+    """The most serious warning about the delay, if there is one, as a member of the JSON output.
+
+    A measured design is still checked for losses without noise, which a search with short frames
+    can miss.
+    """
     from bmst_run.analysis.convergence.noiseless import noiseless_loss_warning
     from bmst_run.analysis.convergence.threshold import SHORT_DELAY_GAP_DB, better_delay
 

@@ -107,7 +107,7 @@ def losses(
 def _check_files(
     code: Path, checkpoint: Path | None, output: Path | None, plot: Path | None
 ) -> None:
-    """Refuse before the work what would fail after it."""
+    """Refuse, before the simulation, an output file that could not be written after it."""
     from bmst_run.simulation.output import figures
 
     if output:

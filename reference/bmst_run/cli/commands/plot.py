@@ -78,7 +78,10 @@ def curves(
 
 
 def _any_curve(path: Path) -> "Results | OtherCurve":
-    """Our own results name their format. A pipe can be read only once, and is taken for ours."""
+    """Read the results of `bmst simulate`, which name their format, or a curve of another program.
+
+    A pipe can be read only once, so it is assumed to hold our own results.
+    """
     from bmst_run.files.tables.curves import MAX_CURVE_BYTES, read_curve
     from bmst_run.files.text import read_bytes
     from bmst_run.simulation.output.result_files import read_results

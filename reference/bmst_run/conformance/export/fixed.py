@@ -44,7 +44,10 @@ _COSTS = ("costs", "incoming", "outgoing", "posterior", "posteriors", "plus", "e
 
 
 def fixed_tables(cases: Sequence[Case], with_format_in_name: bool) -> list[Table]:
-    """The valid cases. No frame comes twice, and no stream that is judged in part."""
+    """The tables of the valid cases, one for each format and layout.
+
+    A frame that repeats an earlier one is left out, and so is a stream that is judged only in part.
+    """
     found: dict[tuple[FixedPoint, str], dict[str, Record]] = {}
     for case in cases:
         if case.output and (format := case.format):
@@ -82,7 +85,10 @@ def _entries(case: Case) -> Iterator[tuple[str, str, Json, Json]]:
 
 
 def _record(layout: list[Member], format: FixedPoint, given: Json, output: Json) -> Record:
-    """Stimulus has passed through `fit`, which changes no output. Defaults are filled in."""
+    """The record of one case, with defaults filled in.
+
+    Its input costs are passed through `fit`, so that they fit W bits. That changes no output.
+    """
     values: Json = {"gain_fraction_bits": 0, "stop_threshold": 0} | members_of(given, output)
     values |= given.get("quantiser", {}) | vars(format) | {"correction": list(format.table)}
     if "dither" in given and given.get("gains") is None:
@@ -101,7 +107,7 @@ def _fitted(costs: Any, format: FixedPoint) -> Any:
 
 
 def _integer(value: Any, of: Member) -> int:
-    """A null is 0."""
+    """An entry as an integer of at most 64 bits. A null becomes 0."""
     if value is not None and not (type(value) is int and abs(value) < 2**63):
         raise BmstError("wrong_type", f"{of.name} must hold integers of at most 64 bits")
     return value or 0

@@ -9,11 +9,14 @@ from bmst_run.protocol.record import OBJECTS, SCHEDULE, Member, members
 EXPORTED = [name for name, record in OPERATIONS.items() if record.exported]
 
 _MOVED = {"likelihood": -1, "want_iterations": 1}
-"""Version 1 of the exports has these earlier or later than the protocol. A trace comes last."""
+"""The members that version 1 of the exports puts earlier (-1) or later (1) than the protocol.
+
+The members of a trace come last of all.
+"""
 
 
 def _layout(shapes: str, real_sizes: tuple[str, ...] = ()) -> list[Member]:
-    """The numbers, with the sizes of the arrays and the tolerance among them, then the arrays.
+    """A table's members in order: numbers, which include sizes and tolerances, and then arrays.
 
     >>> print(*_layout("incoming[edges][q]:real+ -> product[q]:real"))
     edges q relative absolute incoming[edges][q] want_product[q]
@@ -30,7 +33,10 @@ def _layout(shapes: str, real_sizes: tuple[str, ...] = ()) -> list[Member]:
 
 
 def _opened(shapes: str, is_frame: bool) -> Iterator[Member]:
-    """The numbers and arrays, also of objects. Only a whole frame needs the interleavers."""
+    """The numbers and arrays in `shapes`, with each object replaced by its members.
+
+    The interleavers are left out unless the operation is on a whole frame.
+    """
     for each in members(shapes):
         for part in members(OBJECTS.get(each.kind, "")):
             if is_frame or part.name != "interleavers":
@@ -40,7 +46,7 @@ def _opened(shapes: str, is_frame: bool) -> Iterator[Member]:
 
 
 def _reception(system: str, samples: str, soft: str = "") -> list[Member]:
-    """The first `sent` blocks of a frame."""
+    """The layout of a stream, which holds the first `sent` blocks of a frame."""
     blocks = f"[sent][{samples}]"
     return _layout(
         f"code:run_code {system} noise_variance:real {SCHEDULE} dither{blocks} "
@@ -54,7 +60,7 @@ _WHOLE = {
     if record.exported and not (record.opened_by or record.is_fixed)
 }
 LAYOUTS = {op: _layout(shapes, real_sizes=("signals",)) for op, shapes in _WHOLE.items()}
-"""By the name of the table. In those of BICM, version 1 holds the size `signals` as a real."""
+"""The layout of each table, by its name. For BICM, version 1 holds the size `signals` as a real."""
 LAYOUTS |= {
     f"{op}_decisions": _layout(f"{shapes.partition('->')[0]} -> message[L][k]")
     for op, shapes in _WHOLE.items()

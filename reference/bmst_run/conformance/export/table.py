@@ -17,9 +17,9 @@ from bmst_run.protocol.record import OBJECTS, Member, members
 from bmst_run.spec.schedule import Schedule
 
 NEVER_EARLY = -1
-"""The `stop_threshold` for null. No change in entropy is that small."""
+"""The `stop_threshold` that stands for null. No change in entropy is negative."""
 NOT_JUDGED = -1
-"""In place of an expected integer that is null."""
+"""The value that stands for an expected integer that is null."""
 
 Record = dict[str, list[Any]]
 """For each member, its one number or its array in row-major order."""
@@ -45,10 +45,10 @@ class Table:
     constants: Mapping[str, int] = field(default_factory=dict)
     """In fixed point, the numbers that all its cases share, and the widths of the words."""
     roms: Mapping[str, Sequence[int]] = field(default_factory=dict)
-    """Likewise the arrays that a design holds in ROM."""
+    """In fixed point, the arrays that all its cases share, and that hardware holds in ROM."""
 
     def is_long(self, number: Member) -> bool:
-        """Whether it may not fit 32 bits."""
+        """Whether this number may need more than 32 bits."""
         return bool(self.words) and number.name in ("scale", "stop_threshold")
 
     @property
@@ -154,7 +154,7 @@ def _flat(value: Any, of: Member, values: Json) -> list[Any]:
 
 
 def _machine_number(entry: Any, of: Member) -> float:
-    """A null stands for reals that are 0, or for integers that are not judged."""
+    """An entry as binary64 or a 32-bit integer. A null becomes the real 0, or `NOT_JUDGED`."""
     convert, null = (_real, 0) if of.is_real else (_int32, NOT_JUDGED)
     return convert(null if entry is None else entry, of.name)
 
@@ -178,7 +178,7 @@ def _int32(value: Any, name: str) -> int:
 
 
 def _stream_frames(case: Case) -> Iterator[tuple[str, Json, Json]]:
-    """The id, the input and the output of each frame that has a judged answer.
+    """The id, input and output of each frame of a `receive_block` case that has a judged answer.
 
     The last frame has the id of the case. In an output, a target that is not judged is None.
     """
@@ -197,7 +197,7 @@ def _stream_frames(case: Case) -> Iterator[tuple[str, Json, Json]]:
 
 
 def _gains_of(block: Json) -> Any:
-    """Absent gains are 1."""
+    """The gains of a block, which are all 1 if it gives none."""
     if block.get("gains") is None:
         return [1] * len(inputs.sequence(member(block, "dither"), "the dither"))
     return block["gains"]

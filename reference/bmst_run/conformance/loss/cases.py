@@ -26,7 +26,7 @@ def _case(id: str, experiment: Experiment, allowance_db: float, seed: int) -> Ca
     def measure(
         command: Sequence[str], timeout: float, on_progress: Callable[[float], None], _: Answerer
     ) -> Measurement:
-        """One that stays undecided is a failure."""
+        """Measure the loss. A result that stays undecided counts as a failure."""
         loss = measure_loss(
             id,
             command,

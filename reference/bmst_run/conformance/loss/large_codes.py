@@ -1,4 +1,4 @@
-"""The large codes, with the least SNR at which the exact decoder decodes each stored frame."""
+"""The large codes: the thresholds of their stored frames, and the test of the error floor."""
 
 import math
 from collections.abc import Iterable
@@ -32,7 +32,7 @@ FLOOR_FRAMES = 6
 FLOOR_MARGIN_DB = 1.0
 """How far above the median threshold the floor is measured."""
 FLOOR_FACTOR = 1.5
-"""The genie knows the neighbouring blocks, so even the exact decoder stays above its bound."""
+"""The allowed factor over the genie-aided bound, which even the exact decoder stays above."""
 FLOOR_RISK = 1e-4
 
 
@@ -83,7 +83,7 @@ def write_large_codes(codes: Iterable[LargeCode]) -> None:
 def measure_floor(
     code: LargeCode, engine: Engine, allowance: float, seed: int, on_progress: Progress | None
 ) -> Loss:
-    """With the allowance added to its SNR, a decoder must come close to the genie-aided bound.
+    """Test that the errors come close to the genie-aided bound, with the allowance added to the SNR.
 
     It fails with more errors than a Poisson count reaches with the probability `FLOOR_RISK`, if
     the mean of that count is `FLOOR_FACTOR` times the bound's errors.

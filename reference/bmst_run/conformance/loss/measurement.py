@@ -61,7 +61,7 @@ def checked_allowance(allowance_db: float) -> Fraction:
 
 
 def for_large_frames(engine: Command) -> Command:
-    """It may take longer over an answer, and may decline the size."""
+    """The same command with a longer time-out, and allowed to refuse a frame as `too_large`."""
     excuses = (*engine.excuses, "too_large")
     return replace(engine, timeout=LARGE_PATIENCE * engine.timeout, excuses=excuses)
 
@@ -191,5 +191,5 @@ class _PairedRun(Run):
             self.reason = "verdict"
 
     def share_done(self, blocks_in_flight: int) -> float:
-        """The way to the next look."""
+        """The share of the frames up to the next look that is done."""
         return len(self.pairs) / next(look for look in LOOKS if look >= len(self.pairs))

@@ -24,10 +24,10 @@ from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.scheduler import Progress
 
 LONG_WORK, SHORT_WORK = 3e9, 1e8
-"""For a frame at the working SNR, and one in the waterfall. `_affordable` has the unit."""
+"""The work allowed for a frame at the working SNR, and in the waterfall. See `_affordable`."""
 FEWEST_BLOCKS, MOST_BLOCKS = 10, 1000
 WATERFALL_SYMBOLS = 5000
-"""A frame of a short code is made so long, so that its threshold rests on 50 errors."""
+"""The symbols that a frame in the waterfall should have, so that its threshold is at 50 errors."""
 
 Method = Callable[[Experiment, Engine, Engine, Progress], Measurement]
 """Takes the frames, the implementation, our decoder, and a function to tell the progress."""
@@ -47,7 +47,10 @@ def own_loss_cases(
 
 
 def _working_snr(point: WorkingPoint, declared: Declaration, allowance: float) -> Case:
-    """By default its frames have the paper's 1000 blocks, or fewer if those would take long."""
+    """The case that counts errors at the working SNR.
+
+    By default its frames have the paper's 1000 blocks, or fewer if those would take long.
+    """
     setup, own = point.setup, point.setup.file.working_point
     blocks = min(_affordable(setup, LONG_WORK), own.blocks if own else MOST_BLOCKS)
     blocks = setup.blocks or min(blocks, declared.largest.get("L", blocks))
@@ -60,7 +63,10 @@ def _working_snr(point: WorkingPoint, declared: Declaration, allowance: float) -
 
 
 def _waterfall(point: WorkingPoint, declared: Declaration, allowance: float) -> Case:
-    """Its frames are a little longer than the window, unless those would take long."""
+    """The case that measures the loss in the waterfall.
+
+    Its frames are a little longer than the window, unless those would take long.
+    """
     setup, format = point.setup, point.setup.format
     blocks = max(setup.delay + 4, math.ceil(WATERFALL_SYMBOLS / setup.system.k))
     blocks = min(blocks, _affordable(setup, SHORT_WORK), declared.largest.get("L", blocks))
@@ -71,13 +77,13 @@ def _waterfall(point: WorkingPoint, declared: Declaration, allowance: float) -> 
 
 
 def _affordable(setup: Setup, work: float) -> int:
-    """The blocks within so many edge updates of one iteration, each weighted by q^1.3."""
+    """The number of blocks that `work` pays for, in edge updates of one iteration times q^1.3."""
     edges = setup.file.code.basic.n * (setup.system.m + 1) * 2 * (setup.delay + 1)
     return max(min(int(work / edges / setup.system.q**1.3), MOST_BLOCKS), FEWEST_BLOCKS)
 
 
 def _fitting(setup: Setup, declared: Declaration, blocks: int) -> int:
-    """Without a stream, the frame must fit into one request."""
+    """The number of blocks, cut to what fits one request if the implementation has no stream."""
     system = setup.system
     if ("fixed_receive_block" if setup.format else "receive_block") in declared.ops:
         return blocks

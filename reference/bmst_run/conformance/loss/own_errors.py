@@ -1,7 +1,7 @@
 """The errors of a decoder on long frames of its own code, at the working SNR.
 
-They are held to the genie-aided bound. No decoder reaches that on a bad code, so a frame that
-misses it is held to our decoder's errors on the same noise.
+They are compared with the genie-aided bound. No decoder reaches that on a bad code, so a frame that
+misses it is compared with our decoder's errors on the same noise.
 """
 
 from collections.abc import Iterable
@@ -19,18 +19,24 @@ from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.scheduler import Progress
 
 BOUND_FACTOR, TWIN_FACTOR, SPARE_ERRORS = 3, 1.5, 20
-"""A frame is good with up to so many times the bound's errors, or ours, and so many more."""
+"""The errors that a good frame may have.
+
+That is the first factor times the bound's errors, or the second times our decoder's, plus the spare
+errors.
+"""
 FAR_FACTOR = 10
 """If our decoder has so many times the bound's errors, the code does not work at that SNR."""
 MOST_FRAMES = 3
 NUDGES_DB = (0, 0.01, 0.02, 0.03, 0.04)
-"""With short cycles, rounding alone can start a burst of errors. So before a frame counts against
-a decoder, ours gets it with each of these added to the noise, and its worst count stands."""
+"""The extra noise with which our decoder repeats a frame before that counts as bad.
+
+Its worst count is used, because with short cycles rounding alone can start a burst of errors.
+"""
 
 
 @dataclass
 class _FrameCounts:
-    """What one frame showed. Our decoder gets it only if it misses the bound."""
+    """The counts of one frame. Our decoder runs it only if the implementation misses the bound."""
 
     errors: int
     iterations: float
@@ -38,7 +44,7 @@ class _FrameCounts:
     twin_errors: int | None = None
     twin_iterations: float | None = None
     handicapped_errors: int | None = None
-    """Those of our decoder with the allowance taken from its SNR."""
+    """The errors of our decoder at an SNR that is lower by the allowance."""
 
     @property
     def is_good(self) -> bool:
@@ -53,7 +59,7 @@ def measure_errors(
     twin: Engine,
     on_progress: Progress | None,
 ) -> Measurement:
-    """It passes if its first frame is good, or else both of the next two."""
+    """Count errors at the working SNR. A pass needs a good first frame, or else two after it."""
     return _ErrorTest(
         point, allowance, experiment, ErrorCounter(engine, 1, on_progress), twin
     ).measure()
@@ -73,7 +79,7 @@ class _ErrorTest:
         self.snr, self.symbols = point.working_snr, frames.blocks * frames.basic.k
         self.bound, own = point.bound(self.snr), point.setup.file.working_point
         self.target = own.target if own and self.snr == own.snr_db else 0
-        """A design with a short delay promises this SER, and not the bound's."""
+        """The SER that the code file promises here, or 0. With a short delay it exceeds the bound."""
         self.twin_refusal = ""
         """Why our decoder could not be asked."""
 
@@ -123,7 +129,10 @@ class _ErrorTest:
         return frame
 
     def _ask_twin(self, frame: _FrameCounts, number: int, less_db: float) -> int | None:
-        """Unless a frame is good already, our decoder's errors raise what it is allowed."""
+        """Our decoder's errors at an SNR lower by `less_db`, which raise what the frame is allowed.
+
+        It is None if the frame is good already, or if our decoder cannot run it.
+        """
         if frame.is_good or self.twin_refusal:
             return None
         try:
@@ -199,7 +208,8 @@ def _mean(iterations: list[int]) -> float:
 
 
 def _listed(counts: Iterable[int | None]) -> str:
-    """
+    """One count for each frame, as text.
+
     >>> _listed([1200, None, 3])
     '1,200 / - / 3'
     """

@@ -25,13 +25,13 @@ from bmst_run.simulation.running.scheduler import Progress
 from bmst_run.spec.schedule import Schedule
 
 MOST_VOTERS = 32
-"""The most that vote."""
+"""The most frames that take part in the vote."""
 STEP_DB, FIRST_STRIDE, REACH_DB = 0.02, 4, 40
-"""A threshold is a multiple of the step. It is sought up to so far from the one before."""
+"""The search for a threshold: its grid, its first stride in steps, and its reach from the guess."""
 USUAL_RUNS = 8 * LEAD
 """About how often our decoder runs a frame."""
 FLOAT_FRAMES = 3
-"""So many thresholds in fixed point are compared with those in floating point."""
+"""The number of thresholds in fixed point that are compared with those in floating point."""
 
 
 class OwnWaterfall(Waterfall):
@@ -41,7 +41,7 @@ class OwnWaterfall(Waterfall):
         self._id, self._experiment, self._guess = id, experiment, guess_db
         self._ours, self._found = ErrorCounter(twin, 1), list[Threshold]()
         self.iterations: list[tuple[int, int]] = []
-        """The implementation's and ours, for each block that both decided in the vote."""
+        """The implementation's iterations and ours, for each block that both decided in the vote."""
 
     @property
     def id(self) -> str:
@@ -54,7 +54,10 @@ class OwnWaterfall(Waterfall):
         return self._found
 
     def voters(self, seed: int) -> Iterator[Threshold]:
-        """Frames without a threshold are passed over, unless they come to lead the others."""
+        """The frames that have a threshold, found one by one.
+
+        The others are skipped. If they come to outnumber these by `LEAD`, no loss can be measured.
+        """
         frame = 0
         while len(self._found) < MOST_VOTERS:
             if frame - 2 * len(self._found) == LEAD:
@@ -66,13 +69,16 @@ class OwnWaterfall(Waterfall):
             frame += 1
 
     def votes_for(self, counter: ErrorCounter, frame: int, snr_db: float) -> bool:
-        """More SNR can lose a frame again. That does not count where our decoder loses it too."""
+        """Whether the implementation decodes the frame, or our decoder loses it too.
+
+        A frame can be lost again above its threshold, which is then no fault of the implementation.
+        """
         its, ours = (each.decodes(self, frame, snr_db) for each in (counter, self._ours))
         self.iterations += zip(counter.iterations, self._ours.iterations, strict=False)
         return its or not ours
 
     def threshold(self, frame: int, guess_db: float) -> float | None:
-        """That of our decoder, if there is one within reach of the guess."""
+        """Our decoder's threshold for a frame, if there is one within reach of the guess."""
         return crossing(partial(self._ours.decodes, self, frame), guess_db)
 
     def _why_none(self) -> str:
@@ -114,7 +120,7 @@ def measure_own_waterfall(
     twin: Engine,
     on_progress: Progress | None,
 ) -> Measurement:
-    """The verdict is against our decoder in the same arithmetic. One left undecided fails."""
+    """Measure the loss against our decoder in the same arithmetic. An undecided result fails."""
     code = OwnWaterfall(id, experiment, twin, point.base_db)
     loss = measure_waterfall(code, engine, allowance, experiment.seed, on_progress)
     thresholds = code.known(experiment.seed)

@@ -56,7 +56,7 @@ class ReferenceCurve:
 
     @property
     def experiment(self) -> Experiment:
-        """What draws the stored frames again."""
+        """The experiment that draws the stored frames again."""
         system = CodeFile.read(code_path(self.id))
         return Experiment(system, self.results.blocks, Schedule(self.results.delay), seed=0)
 

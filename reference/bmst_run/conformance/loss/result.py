@@ -6,7 +6,7 @@ from typing import Literal
 LossVerdict = Literal["pass", "fail", "undecided", "unsupported"]
 
 RELATIONS = {"pass": "within", "fail": "past", "undecided": "too close to call against"}
-"""How a loss with this verdict stands to the allowance."""
+"""For each verdict, the words that relate the loss to the allowance."""
 
 
 @dataclass(frozen=True)

@@ -21,9 +21,9 @@ from bmst_run.simulation.running.scheduler import Progress
 LOST_SER = 0.01
 """A frame with a larger share of wrong symbols is lost."""
 LEAD = 6
-"""A verdict needs so many more frames decoded than lost, or lost than decoded."""
+"""The margin of decoded over lost frames, or of lost over decoded ones, that gives a verdict."""
 LEAST_LOSS_DB, MOST_EXCESS_DB, RESOLUTION_DB = -0.25, 4.0, 0.04
-"""The loss is sought from the first of these up to the second past the allowance."""
+"""The bisection for the loss: its lower end, its reach past the allowance, and its resolution."""
 
 Threshold = tuple[int, float]
 """A frame's number, and the least SNR at which the exact decoder does not lose it."""
@@ -31,7 +31,7 @@ Threshold = tuple[int, float]
 
 def scaled(experiment: Experiment, snr_db: float) -> Job:
     """The frames at this SNR. Only the scale of their noise depends on it."""
-    return replace(experiment.job(snr_db), snr_db=0.0)  # That member names the streams.
+    return replace(experiment.job(snr_db), snr_db=0.0)  # `snr_db` seeds the noise.
 
 
 class Waterfall(ABC):
@@ -51,22 +51,22 @@ class Waterfall(ABC):
         """The thresholds that are at hand, in the order of their use."""
 
     def voters(self, seed: int) -> Iterable[Threshold]:
-        """All that a vote may use."""
+        """All the frames that a vote may use, with their thresholds."""
         return self.known(seed)
 
     def votes_for(self, counter: "ErrorCounter", frame: int, snr_db: float) -> bool:
-        """Whether this frame speaks for the decoder."""
+        """Whether this frame counts in the decoder's favour."""
         return counter.decodes(self, frame, snr_db)
 
 
 class ErrorCounter:
-    """Runs frames one by one, and reports progress towards the number that is expected."""
+    """Runs frames one by one and counts their errors. Progress is a share of `expected` frames."""
 
     def __init__(self, engine: Engine, expected: int, on_progress: Progress | None = None) -> None:
         self._engine, self._expected, self._on_progress = engine, expected, on_progress
         self.frames = self.symbols = self.errors = 0
         self.iterations: list[int] = []
-        """For each block that was decided in the latest frame."""
+        """The iterations of each block that was decided in the latest frame."""
 
     def count(self, job: Job, frame: int, most: float = math.inf) -> int:
         """The errors of a frame. It ends as soon as it has more than `most`."""

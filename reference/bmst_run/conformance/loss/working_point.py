@@ -13,7 +13,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.simulation.experiment import Experiment
 
 WORKING_GAP_DB, LEAST_SAFE_GAP_DB = 1.5, 6.5
-"""Above the Shannon limit."""
+"""The default working SNR and the lowest safe SNR, as gaps above the Shannon limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,19 +55,19 @@ class WorkingPoint:
 
     @cached_property
     def base_db(self) -> float:
-        """Where gaps count from: the limit, or without one, the SNR at which the bound is 1e-3."""
+        """The SNR from which gaps count: the limit, or without one, where the bound is 1e-3."""
         return self._reaching(1e-3, -10) if self.limit_db is None else self.limit_db
 
     @property
     def working_snr(self) -> float:
-        """The one that is given, or the code file's, or the usual gap above the limit."""
+        """The working SNR: as given, or the code file's, or the usual gap above the limit."""
         if self.snr_db is not None:
             return self.snr_db
         own = self.setup.file.working_point
         return own.snr_db if own else round(self.base_db + WORKING_GAP_DB, 2)
 
     def safe_snr(self, symbols: int) -> float:
-        """Where a right decoder has one chance in 10,000 of any error among so many symbols.
+        """The SNR at which a right decoder has one chance in 10,000 of any error in `symbols`.
 
         With a short block or window, or with bad interleavers, it can stay far above the bound. So
         this is the SNR that the basic code needs alone.
@@ -82,6 +82,6 @@ class WorkingPoint:
         raise BmstError("unsupported", f"this code's bound does not fall to {ser:.0e} at any SNR")
 
     def experiment(self, blocks: int) -> Experiment:
-        """What draws frames of this length."""
+        """The experiment that draws frames of this length."""
         setup = self.setup
         return Experiment(setup.file, blocks, setup.schedule, setup.seed % 2**64, setup.format)

@@ -38,7 +38,7 @@ class Analysis(Modem):
         return self.rounded([self.energy(points) / self.linear(snr_db)])[0]
 
     def error_spectrum(self, points: Points, error: int) -> Polynomial:
-        """D_e."""
+        """D_e of equation (7): the share of the dither values that give each squared distance."""
         q = len(points)
         pairs = ((points[w], points[self.add([w, error], q)]) for w in range(q))
         counts = Counter(self.squared_distance(a, 1, b) for a, b in pairs)
@@ -83,7 +83,7 @@ class Analysis(Modem):
         return self.tail(spectra, N, self.variance(points, snr_db), channel)
 
     def long_share(self, P: int, Q: int) -> float:
-        """α."""
+        """α, the share of the information symbols that are repeated N + 1 times."""
         return Q % P / P
 
     def heard(self, repeats: int, memory: int) -> int:

@@ -20,7 +20,7 @@ def corrections(fraction_bits: int, offset: float = 0.5) -> Row:
 
 
 class CostModel:
-    """It trusts its input.
+    """The operations in fixed point. Their input is not checked.
 
     >>> given = {"format": {"bits": 4, "fraction_bits": 1}, "costs": [0, 1, 2]}
     >>> CostModel().fixed_plus_node(given | {"incoming": [[0, 0, 0], [12, 0, 1]]})["outgoing"][0]
@@ -84,7 +84,7 @@ class CostModel:
         return posterior.index(min(posterior))
 
     def sureness(self, sent: Sequence[Row]) -> int:
-        """H."""
+        """H, the sum of the costs that the stopping rule watches. Each counts up to 8 nats."""
         return sum(min(cost, 8 << self.F) for row in sent for cost in row)
 
     def is_done(self, H: Row, threshold: int) -> bool:
@@ -148,7 +148,7 @@ class CostModel:
         self.channels: list[list[Row]] = []
         self.to_plus: dict[tuple[int, int], list[Row]] = {}
         self.to_equal: dict[tuple[int, int], list[Row]] = {}
-        """Both are by the layer and the edge of the `=` nodes, and in their order."""
+        """Messages in both directions are keyed by (layer, edge) of the `=` nodes, in their order."""
         self.visits: list[Json] = []
         self.next_target = 0
         return {}

@@ -108,7 +108,10 @@ def with_all_digits(given: Json) -> Json:
 
 
 def _exactly(value: float) -> Decimal:
-    """Every digit. A large whole number keeps a point, lest a parser take it for an integer."""
+    """A float as the decimal that equals it.
+
+    A large whole number keeps its decimal point, so that no parser takes it for an integer.
+    """
     return Decimal(f"{value:.1f}" if value.is_integer() and abs(value) >= 2**31 else value + 0.0)
 
 
@@ -127,7 +130,7 @@ def _objection_to_refusal(error: str, given: Json, precision: str) -> str | None
 
 
 def alphabet_in(given: Json) -> int | None:
-    """q, if the input has one that makes sense."""
+    """The alphabet size q of an input, if it has a valid one."""
     code = given.get("code", given)
     if not isinstance(code, dict):
         return None

@@ -71,7 +71,10 @@ def watch(variant: type[FloatModel], precision: str, requests: Sequence[Request]
 
 @dataclass(frozen=True)
 class FairnessProof:
-    """Valid requests with the reference's output. `ties` allows ties that every port sees."""
+    """The test of one case's fairness, from its valid requests and the reference's output.
+
+    `ties` allows exact ties, which every port sees alike.
+    """
 
     requests: Sequence[Request]
     output: Json
@@ -90,7 +93,7 @@ class FairnessProof:
 
     @cached_property
     def truth(self) -> PortRecord:
-        """The run that neither saturates nor rounds to speak of."""
+        """The record of the most accurate port: logarithms in binary64, which do not saturate."""
         return watch(Logarithms, "binary64", self.requests)
 
     def _objections(self, precision: str) -> Iterator[str]:
@@ -122,7 +125,7 @@ class FairnessProof:
                 yield "a stopping test is within rounding of its threshold"
 
     def _close_memory(self, precision: str) -> Iterator[str]:
-        """The memory must stand if the limit and the bound are each off by their tolerance."""
+        """Object if the memory changes when the limit and the bound are off by their tolerances."""
         if "memory" not in self.output:
             return
         shift = float(tolerance_for("shannon_limit", precision).absolute)

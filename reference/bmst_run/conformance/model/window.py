@@ -55,7 +55,7 @@ class Window(Nodes):
         return [i for i in range(frame.code.m + 1) if 0 <= s - i < frame.blocks]
 
     def silence(self, frame: FrameState) -> Block:
-        """What an edge carries before anything is sent on it."""
+        """The uniform messages that an edge carries before anything is sent on it."""
         return [self.uniform(frame.code.q)] * frame.code.n
 
     def entering_plus(self, frame: FrameState, s: int) -> list[Block]:

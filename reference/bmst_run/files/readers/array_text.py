@@ -1,4 +1,4 @@
-"""A long table as plain text. Its first lines show how to read the rest, which are not kept."""
+"""A long table in plain text. Its first lines decide the layout, and the rest is streamed."""
 
 import re
 from collections.abc import Collection
@@ -21,11 +21,14 @@ class TextTable(NamedTuple):
     places: list[int]
     names: list[str]
     numbered: int | None
-    """The line of a first row that is written 0, 1, 2 and so on, as pandas heads its columns."""
+    """The line of the first row if that reads 0, 1, 2, ..., as the header of pandas does."""
 
 
 def table_in(text: str, widths: Collection[int] = ()) -> TextTable:
-    """The table of a text. Its header, or else the `widths` expected, tell what 1,5 means."""
+    """Read the table in a text.
+
+    Whether 1,5 is one cell or two is decided by its header, or else by the expected `widths`.
+    """
     import numpy
 
     starts = (line.number for line in lines_of(text) if re.match(r'[\s"(]*[-+.\d]', line.text))

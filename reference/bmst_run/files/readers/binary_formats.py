@@ -17,7 +17,7 @@ from bmst_run.files.readers.variable import (
 )
 
 Convert: TypeAlias = Callable[[Any, str], Any]
-"""What is made of an array, given with its name: `as_variable` or `full_array`."""
+"""A function that converts an array, given with its name: `as_variable` or `full_array`."""
 Found: TypeAlias = Mapping[str, Callable[[], Any]]
 
 
@@ -103,7 +103,7 @@ def xlsx(data: bytes) -> Variables:
 
 
 def _sheet(typed: Any, computed: Any) -> Variable:
-    """A formula counts as the value that the spreadsheet stored with it."""
+    """The cells of a sheet. A formula counts as the value that the spreadsheet stored with it."""
     rows = list(_rows(computed))
     for line, (entries, values) in enumerate(zip(_rows(typed), rows, strict=True), 1):
         for place, (entry, value) in enumerate(zip(entries, values, strict=True), 1):

@@ -25,7 +25,7 @@ def raw(data: bytes) -> Any:
 
 
 def recording(path: str, most_bytes: int) -> Any:
-    """All its samples. The library scales integers so that their full range is ±1."""
+    """All the samples of a SigMF recording. Integers are scaled so that their full range is ±1."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         import sigmf
 

@@ -23,7 +23,7 @@ from bmst_run.files.readers.variable import Variable
 from bmst_run.files.text import decoded, read_bytes
 
 Grammar: TypeAlias = Callable[[str], Found]
-"""It gives the arrays in a text, or none if the text is not in its format."""
+"""A parser of one text format. It gives the arrays in a text, or none for another format."""
 
 MAX_UNPACKED_BYTES = 2**28
 
@@ -47,7 +47,7 @@ class Content:
 
     arrays: Found
     is_workspace: bool = False
-    """Whether a program saved it with whatever variables or sheets it had."""
+    """Whether it is a saved workspace or workbook, which may also hold unrelated arrays."""
 
     def named(self, *usual: str) -> str | None:
         """The first of these names that it holds, also as a member such as `code.interleavers`."""
@@ -83,7 +83,8 @@ def read_content(
 ) -> Content:
     """The arrays of a file of NumPy, MATLAB, Octave or Excel, or of text in one of `grammars`.
 
-    With `all_axes` it may be a capture. Earlier releases wrote text under the name of a raw one.
+    With `all_axes`, arrays keep their shape, and the file may also be a radio capture. A .cf32 file
+    that holds text is read as text, because earlier releases wrote such files.
     """
     data, suffix = read_bytes(path, most_bytes), Path(path).suffix.lower()
     convert = binary_formats.full_array if all_axes else binary_formats.as_variable
@@ -135,7 +136,10 @@ def _binary(
 
 @contextmanager
 def explaining(extra: str = "formats") -> Iterator[None]:
-    """The libraries raise errors of many kinds on a damaged file."""
+    """Turn the many errors that the libraries raise on a damaged file into a `BmstError`.
+
+    A missing library becomes the advice to install `extra`.
+    """
     try:
         yield
     except (BmstError, MemoryError):

@@ -4,7 +4,7 @@ import re
 from typing import Literal, TypeAlias
 
 Direction: TypeAlias = Literal["up", "down", "bits", "unknown"]
-"""`bits` is a vector whose fields are the entries, with the lowest bits on the right."""
+"""The direction of an axis. In `bits`, entries are fields of a bit vector, lowest on the right."""
 
 _RANGES = r"(?:\s*\[[^\[\]]*\])*"
 _DEEPEST = 4
@@ -40,7 +40,7 @@ def _declared(name: str, text: str, depth: int) -> tuple[list[str], list[str]]:
 
 
 def _direction(axis: str) -> Direction:
-    """An end that is 0 or 1 is the low one, whatever expression the other end is."""
+    """The direction of a Verilog range. An end that is 0 or 1 is low, whatever the other end is."""
     left, colon, right = (part.strip() for part in axis.partition(":"))
     if left.isdecimal() and right.isdecimal():
         return "down" if int(left) > int(right) else "up"
@@ -48,7 +48,7 @@ def _direction(axis: str) -> Direction:
 
 
 def in_vhdl(name: str, text: str) -> list[Direction]:
-    """The same for a constant or a signal of VHDL.
+    """The direction of each axis of a constant or a signal in VHDL, outermost first.
 
     >>> in_vhdl("PI", "type t is array (5 downto 0) of natural; constant PI : t := (")[:2]
     ['down', 'unknown']

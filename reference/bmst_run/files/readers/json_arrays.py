@@ -61,7 +61,7 @@ def is_table(document: dict[str, Any]) -> bool:
 
 
 def table_of(value: Any) -> Variable:
-    """A list of rows or of records, or an object of columns. Addresses put the rows in order."""
+    """The table in a list of rows or records, or an object of columns, in the order of any index."""
     if isinstance(value, dict) and "data" in value:
         data, index = inputs.sequence(value["data"], "data"), value.get("index")
         if isinstance(index, list) and len(set(map(str, index))) == len(data) == len(index):
@@ -109,6 +109,6 @@ def _rows(entry: Any) -> Iterator[list[Any]]:
 
 
 def _cell(value: Any) -> Any:
-    """pandas writes a complex number as an object."""
+    """The value of a cell. A complex number, which pandas writes as an object, becomes text."""
     is_complex = isinstance(value, dict) and value.keys() == {"real", "imag"}
     return f"{value['real']}+{value['imag']}j" if is_complex else value

@@ -20,7 +20,9 @@ _MIF_RADIX = {"bin": 2, "oct": 8, "dec": 10, "uns": 10, "hex": 16}
 
 
 def coe(text: str) -> Variables:
-    """`keyword = value;` with the data last. What follows a semicolon on its line is a comment.
+    """Read a .coe file: lines of `keyword = value;`, with the data last.
+
+    What follows a semicolon on its line is a comment.
 
     >>> coe("memory_initialization_radix=2; bits\\nmemory_initialization_vector=10 01;")[""]().rows
     [[2, 1]]
@@ -40,7 +42,9 @@ def coe(text: str) -> Variables:
 
 
 def mif(text: str) -> Variables:
-    """`address : values;` or `[first..last] : values;`. A later line overrides an earlier one.
+    """Read a .mif file: lines of `address : values;` or `[first..last] : values;`.
+
+    A later line overrides an earlier one.
 
     >>> mif("DEPTH=4; DATA_RADIX=HEX; CONTENT BEGIN [0..3]:0 1; 2:A; END;")[""]().rows
     [[0, 1, 10, 1]]
@@ -77,10 +81,11 @@ def mif(text: str) -> Variables:
 
 
 def readmem(text: str) -> Variables:
-    """Words, each at the next address unless `@address` sets it. A word of x or z has no value.
+    """Read a $readmem file: words, each at the next address unless `@address` sets it.
 
-    The file does not state its radix. It is binary if every digit is 0 or 1, as no table of more
-    than two entries is in another radix. A text of plain decimal numbers is not in this format.
+    A word of x or z has no value. The file does not state its radix. It is binary if every digit is
+    0 or 1, as in any other radix a table of more than two entries has other digits. A text of plain
+    decimal numbers is not in this format.
 
     >>> readmem("@2 0_1 // last\\n@0 10 00")[""]().rows
     [[2, 0, 1]]
@@ -111,7 +116,11 @@ def readmem(text: str) -> Variables:
 
 
 def _is_hexadecimal(text: str, words: Sequence[str]) -> bool:
-    """A table of more than ten entries has the entry `a`. At the top, that may be a heading."""
+    """Whether the words are hexadecimal.
+
+    A hexadecimal table of more than ten entries has the entry `a`. At the top of the file, though,
+    an `a` may be a heading, so it must then occur as often as its neighbours.
+    """
     if re.match(r"\D*\d.*\b0*a\b|\s*0+a\b", text, re.S):
         return True
     counts = Counter(words)
@@ -125,7 +134,7 @@ def _words(text: str, first_line: int) -> Iterator[WordAndLine]:
 
 
 def _value(word: WordAndLine, radix: int, width: int = 0) -> int:
-    """In a word of `width` bits, a negative number is a two's complement."""
+    """The value of a word. A negative one stands for its two's complement in `width` bits."""
     try:
         value = int(word[0].replace("_", ""), radix)
         return value + 2**width if -(2**width) <= 2 * value < 0 else value

@@ -1,7 +1,7 @@
 """A plain table of real or complex numbers, as MATLAB, NumPy and spreadsheets write it.
 
-The lines are read with every separator and decimal mark. A reading counts if it makes a rectangle
-in which each column is all numbers or all text.
+The lines are read with every separator and decimal mark. A reading is valid if it makes a
+rectangle in which each column is all numbers or all text.
 """
 
 import re
@@ -56,7 +56,7 @@ class Reading(NamedTuple):
 def readings_of(
     lines: Sequence[Line], decimal: str | None = None, advice: str = "", most: int | None = None
 ) -> list[Reading]:
-    """The readings that count, those with the most numbers first, of up to `most` columns.
+    """The valid readings of up to `most` columns, those that find the most numbers first.
 
     `advice` says how to skip a heading, with {} for its line.
     """
@@ -92,7 +92,7 @@ def readings_of(
 
 
 def is_data(line: Line) -> bool:
-    """Whether it is no comment. A spreadsheet shows a number that is too wide as ####."""
+    """Whether a line is data. One that starts with ####, a number too wide for its cell, is."""
     return not line.is_comment or bool(re.match(r"###+ *([,;\t]|$)", line.text))
 
 

@@ -13,7 +13,7 @@ from bmst_run.files.readers.variable import Variable, Variables, of_cells, rows_
 _START = re.compile(r"^[#%] name: (.+)\n[#%] type: (?:global )?(.+)\n", re.M)
 _FULL = re.compile(r"bool|(float |complex |u?int\d+ |bool )*(scalar|matrix)")
 _NOT_DATA = ("string", "sq_string", "null_string", "null_sq_string", "scalar struct")
-"""The fields of a struct follow it as variables of their own."""
+"""The types that are skipped. The fields of a struct follow it as variables of their own."""
 
 
 def variables(text: str) -> Variables:
@@ -27,7 +27,7 @@ def variables(text: str) -> Variables:
 
 
 def arrays(text: str) -> Mapping[str, Callable[[], Any]]:
-    """The same as NumPy arrays, with all their axes."""
+    """The variables in a text as NumPy arrays, with all their axes."""
     return _found(text, _array) if " name: " in text else {}
 
 
@@ -89,7 +89,7 @@ def _variable(name: str, kind: str, body: str) -> Variable:
 
 
 def _sparse(name: str, header: dict[str, str], words: list[str]) -> Variable:
-    """Each entry that is not zero has its row, its column and its value."""
+    """A sparse matrix, which lists the row, column and value of each entry that is not zero."""
     require(len(words) == 3 * int(header["nnz"]), "bad_file", f"{name} is cut short")
     height, width = rows_and_columns([int(header["rows"]), int(header["columns"])], name)
     rows: list[list[complex]] = [[0] * width for _ in range(height)]
@@ -99,7 +99,7 @@ def _sparse(name: str, header: dict[str, str], words: list[str]) -> Variable:
 
 
 def _range(name: str, base: float, limit: float, step: float) -> list[float]:
-    """With a step of 0, Octave stores the length in place of the limit."""
+    """The entries of a range. With a step of 0, Octave stores the length in place of the limit."""
     length = math.floor((limit - base) / step + 1e-9) + 1 if step else int(limit)
     rows_and_columns([length], name)
     return [base + i * step for i in range(length)]

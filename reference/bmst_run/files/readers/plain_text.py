@@ -15,7 +15,7 @@ from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.files.readers.literals import BLOCK_COMMENT, without_comments
 
 SEPARATORS = "|\t;, "
-"""The surest first. A space stands for any run of white space."""
+"""The separators of cells, least ambiguous first. A space stands for any run of white space."""
 INDEX = re.compile(r"(index|idx|addr(ess)?|pos(ition)?)(\W.*)?|unnamed: 0|[ijkn]?")
 """The names of a column that numbers the rows. pandas gives it none."""
 MAX_CELL_CHARACTERS = 1 << 22
@@ -71,10 +71,10 @@ def lines_of(text: str, trim: bool = True) -> Iterator[Line]:
 
 
 def cells_of(line: str, separator: str | None = None, least: int = 0) -> list[str]:
-    """The cells of a line, less quotes, and less any empty ones that follow the `least`.
+    """The cells of a line, without quotes. Empty cells at its end are dropped, down to `least`.
 
-    The separator is by default the surest that the line has. White space does not part a complex
-    number, nor a name from its unit.
+    The separator is by default the first of `SEPARATORS` that the line has. White space does not
+    split a complex number, or a name from its unit.
 
     >>> cells_of('"0,5", 1,,'), cells_of("1 + 2i  SNR (dB)")
     (['0,5', '1'], ['1+2i', 'SNR(dB)'])
@@ -110,7 +110,7 @@ def words_of(line: str) -> list[str]:
 
 
 def header_in(line: Line, fits: Callable[[list[str]], object]) -> tuple[list[str], str]:
-    """The names in a line, in lower case, and the separator with which they fit. Else no names.
+    """A header's names in lower case, and the separator with which they pass `fits`, if any does.
 
     A header may stand in a comment, as NumPy and AFF3CT write it. Or its first name may be #.
     """

@@ -67,7 +67,9 @@ _TOKEN = re.compile(
 
 
 class Tokens:
-    """A token that has none of the kinds above, such as a bracket, is its own letter.
+    """The tokens of a text, and in `kinds` one letter for each.
+
+    A token that is of none of the `_KINDS`, such as a bracket, stands for itself.
 
     >>> Tokens("p[0] = array([3'd2, 0x1]); // end").kinds
     'w[n]ek([n,n]);'
@@ -224,7 +226,7 @@ def _value(tokens: Tokens, part: _Assignment) -> Rows:
 
 
 def _directions(tokens: Tokens, part: _Assignment) -> list[Direction]:
-    """Outside the two hardware languages, every axis runs up."""
+    """The direction of each axis in Verilog or VHDL. Elsewhere the list is empty: all run up."""
     if _is_vhdl(tokens, part):
         return hdl_ranges.in_vhdl(part.name, tokens.text)
     is_pattern = "'{" in tokens.kinds[part.start : part.end]
@@ -238,7 +240,10 @@ def _directions(tokens: Tokens, part: _Assignment) -> list[Direction]:
 def _rows(
     tokens: Tokens, start: int, axes: list[Direction], used: set[str], is_outermost: bool = False
 ) -> Rows:
-    """The rows of the brackets that open here. `used` gets each direction that ordered some."""
+    """The rows inside the brackets that open at `start`.
+
+    Each direction that decided the order of some entries is added to `used`.
+    """
     first, last = _brackets(tokens, start)
     call = _CALL.match(tokens.kinds, max(first - 1, 0))
     if call and _OPENING.match(tokens.kinds, call.end()):
@@ -292,7 +297,7 @@ def _items(
 
 
 def _split(tokens: Tokens, entries: list[int], is_outermost: bool) -> Rows:
-    """A semicolon ends a row. So does a line's end or a string, outside any inner brackets."""
+    """Split entries into rows at semicolons, and in the outermost brackets at lines and strings."""
     rows = [entries[:1]]
     for before, i in pairwise(entries):
         between, is_string = tokens.kinds[before:i], tokens[i][0] in "\"'" and len(tokens[i]) > 3

@@ -20,9 +20,9 @@ class Variable:
     rows: Sequence[Sequence[Any]]
     names: Sequence[str] = ()
     is_sheet: bool = False
-    """A sheet may have titles and a header among its rows."""
+    """Whether it is a sheet, which may have titles and a header among its rows."""
     text: str | None = None
-    """Plain text is a sheet whose cells are not yet told apart. It has this, and no rows."""
+    """The text of a plain file, which is a sheet not yet split into cells. `rows` is then empty."""
     lines: Sequence[Sequence[int]] = ()
     """The line of each entry, if the array comes from text."""
     labels: Sequence[str] = ()

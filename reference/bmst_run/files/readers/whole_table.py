@@ -1,4 +1,4 @@
-"""A plain table of whole numbers: its rows, less headings and notes, in the order of any index."""
+"""A plain table of whole numbers: its rows without headings and notes, sorted by any index."""
 
 import re
 from collections import Counter
@@ -108,7 +108,10 @@ def _without_notes(lines: list[str]) -> list[str]:
 
 
 def _is_note(text: str, is_first: bool) -> bool:
-    """In the first column, `pi: 2` is a label and an entry. Elsewhere, a note may have numbers."""
+    """Whether a cell is a note, which may contain numbers.
+
+    In the first column, a cell such as `pi: 2` is not one: it is a label and an entry.
+    """
     if is_first:
         return is_word(text) and not re.search(r"[\s:=\[({]\d\w*$", text)
     has_word = any(map(is_word, re.findall(r"[\w'/]+", text))) or not text.isascii()
@@ -144,7 +147,10 @@ def _lacks_an_entry(rows: list[list[str]], header: Line, first_line: str) -> boo
 
 
 def _without_numbered_columns(table: Variable) -> Variable:
-    """pandas numbers the columns above its index, so that the first row is shorter by one."""
+    """Drop the header 0, 1, 2, ... of pandas, and put the columns in its order.
+
+    That header has no cell above the index, so it is one shorter than the other rows.
+    """
     top, body = table.rows[:1], table.rows[1:]
     if not body or {len(row) for row in body} != {len(top[0]) + 1}:
         return table

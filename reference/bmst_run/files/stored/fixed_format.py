@@ -1,4 +1,4 @@
-"""Fixed-point formats and quantisers as JSON."""
+"""Fixed-point formats, as JSON and as typed (`W,F`, `W,F:none`, `W,F:T0,...`), and quantisers."""
 
 import logging
 import re
@@ -63,7 +63,7 @@ def format_to_json(format: FixedPoint) -> Json:
 
 
 def canonical(format: FixedPoint) -> FixedPoint:
-    """The one spelling of all the formats that have this W, this F and every T[k] the same.
+    """The canonical form of a format. Formats with equal W, F and entries T[k] share it.
 
     >>> canonical(FixedPoint(4, 1, [1, 1, 1, 0])) == FixedPoint(4, 1)
     True

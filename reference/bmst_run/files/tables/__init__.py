@@ -1,1 +1,1 @@
-"""From those arrays to what they stand for: points, interleavers, matrices and curves."""
+"""What the arrays in a user's file stand for: points, interleavers, matrices and curves."""

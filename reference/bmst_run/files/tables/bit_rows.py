@@ -29,7 +29,7 @@ class Matrix(NamedTuple):
 
 
 def read_matrix(source: str, is_parity_check: bool = False) -> Matrix:
-    """The matrix of FILE:NAME. Of FILE, it is the only one, or the one called G, or else H."""
+    """Read the matrix in FILE:NAME. Without a NAME it is the only one, or G, or else H."""
     path, name = path_and_name(source)
     content = read_content(path, MAX_ROWS_BYTES, json_arrays.arrays, _alist, source_code.arrays)
     with in_file(path):
@@ -69,7 +69,7 @@ def _bits(cell: object) -> str:
 
 
 def _first_row(table: Variable, rows: list[list[str]]) -> int:
-    """Above the bits, there may be a title with numbers in it, the size, or numbered columns."""
+    """The index of the first row of bits, below any title, size or row of column numbers."""
     length = len("".join(rows[-1])) if rows else 0
     count = sum(all(row) and len("".join(row)) == length for row in rows)
     for i, row in enumerate(rows):

@@ -213,7 +213,7 @@ def _check_names(text: str, count: int, in_columns: bool) -> None:
 
 
 def _along_rows(rows: list[IntegerRow], different: int, place: str) -> list[GivenTable]:
-    """A table a row, or else one table after another, wherever the rows end."""
+    """The tables when read along the rows: one in each row, or else end to end across rows."""
     values = [value for row in rows for value in row.values]
     lines = [line for row in rows for line in row.lines]
     n = len(values) // round(len(values) / different)

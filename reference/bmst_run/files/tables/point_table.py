@@ -52,7 +52,7 @@ def _oriented(table: CellTable, points_in: str | None) -> CellTable:
 
 
 def _check_orientation(table: CellTable) -> None:
-    """Ask if a table is wider than long, or may be a grid of complex points."""
+    """Raise an `Ambiguity` if a table is wider than long, or may be a grid of complex points."""
     names = table.names or ["x"] * len(table.columns)
     numeric = [column for p, column in table.numeric.items() if not LABEL.fullmatch(names[p - 1])]
     is_wide = len(numeric) > max(table.rows, 3 if table.names else 0)
@@ -69,7 +69,7 @@ def _check_orientation(table: CellTable) -> None:
 
 
 def _check_first_row(table: CellTable, line: int | None) -> None:
-    """Ask if the first row may be a count, or the header 0, 1, ... that pandas writes.
+    """Raise an `Ambiguity` if the first row may be a count, or the header 0, 1, ... of pandas.
 
     `line` is its line, or None if it shares that with the other points.
     """
@@ -87,7 +87,7 @@ def _check_first_row(table: CellTable, line: int | None) -> None:
 
 
 def _check_last_row(table: CellTable) -> None:
-    """Ask if the last row may be a count or a total of those above it."""
+    """Raise an `Ambiguity` if the last row may be a count or a total of those above it."""
     numeric, last = list(table.numeric.values()), [column[-1].text for column in table.columns]
     axes = [[(*c.value, Fraction(0))[i] for c in column] for column in numeric for i in (0, 1)]
     is_sum = all(abs(sum(axis[:-1]) - axis[-1]) <= max(map(abs, axis)) / 10**4 for axis in axes)
@@ -149,7 +149,7 @@ def _sure_labels(columns: Columns) -> list[int]:
 
 
 def _coordinates(table: CellTable, columns: Columns) -> list[int]:
-    """The columns that are not labels. Any doubt about them is put to the user."""
+    """The columns of coordinates. If that is not clear, the user is asked to choose."""
     if polar := [x.name for x in columns.values() if POLAR.fullmatch(x.name or "")]:
         raise Ambiguity(
             f"the column {short_repr(polar[0])} looks polar",

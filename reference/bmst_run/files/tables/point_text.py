@@ -59,7 +59,7 @@ def _without_brackets(lines: list[Line]) -> list[Line]:
 
 
 def _table(reading: Reading) -> CellTable:
-    """Its columns. An axis that the header names and the rows lack becomes an empty one."""
+    """The table of a reading. An axis that the header names and the rows lack is an empty column."""
     columns = [list(x) for x in zip(*(row.cells for row in reading.rows), strict=True)]
     for line, cells in reading.rows:
         for i, cell in enumerate(cells, 1):
@@ -100,7 +100,7 @@ def _merits(table: CellTable) -> tuple[bool, ...]:
 
 
 def _refuse_grouped_digits(cells: list[Cell]) -> None:
-    """Beside 512, the cell 1,536 is more likely a large number than a small one."""
+    """Refuse cells in which a comma or point may group thousands, such as 1,536 beside 512."""
     marked = [cell.text for cell in cells if re.search("[,.]", cell.text)]
     hundreds = any(re.fullmatch(r"[+-]?[1-9][0-9]{2}", cell.text) for cell in cells)
     if marked and hundreds and all(map(_GROUPED.fullmatch, marked)):

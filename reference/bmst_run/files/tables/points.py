@@ -75,7 +75,7 @@ def read_points(
 
 
 def _table_of(variable: Variable, mark: str, skip: int | None) -> CellTable:
-    """An array states its own shape, so it has no lines to skip."""
+    """The table of a sheet or an array. Only a sheet has lines to skip."""
     if variable.is_sheet:
         return read_table(variable.as_text(mark), mark, skip)
     return CellTable.of(variable.transposed.rows, variable.names)

@@ -87,7 +87,7 @@ def without_padding(rows: list[IntegerRow], Q: int, place: str) -> list[IntegerR
 
 
 def _starts(values: list[int], n: int, stride: int) -> list[int]:
-    """Where the tables start, if they lie so far apart, with only zeros between and after them."""
+    """The starts of tables that lie `stride` apart, if only zeros are between and after them."""
     last = max(j for j, value in enumerate(values) if value)
     starts = list(range(0, last + 1, stride))
     is_padded = starts[-1] + n <= len(values) > n * len(starts)
@@ -106,7 +106,7 @@ def _values(rows: Sequence[IntegerRow]) -> list[int]:
 
 
 def near(length: int, different: int) -> bool:
-    """Whether tables of this length, with a few wrong entries, could have so many values."""
+    """Whether tables of `length` entries, a few of them wrong, could have `different` values."""
     return length < 2**53 and math.isclose(length, different, rel_tol=0.3)
 
 

@@ -16,7 +16,7 @@ from bmst_run.spec.constellations import pam
 from bmst_run.spec.signal_set import SignalSet
 
 _ON_A_GRID = [name for name in SETS if name not in ("5-psk", "8-psk")]
-"""Binary32 holds their squared distances exactly, so which terms are alike is beyond doubt."""
+"""The sets whose squared distances are exact in binary32, so that equal terms stay equal."""
 _ON_A_LINE = [name for name, points in SETS.items() if len(points[0]) == 1]
 _EVEN = ("bpsk", "4-qam")
 """Sets in which the distance of an error hardly depends on the dither."""
@@ -140,7 +140,7 @@ def limits() -> Iterator[Draft]:
 
 
 def paper_rows() -> Iterator[Draft]:
-    """The values are computed: where the paper prints another memory, the case has ours."""
+    """Cases for the rows of the paper's table. Where it prints another memory, they have ours."""
     for row in PAPER_ROWS:
         name, fades = paper_name(row), row.channel == "rayleigh"
         given = {

@@ -19,7 +19,7 @@ _SAMPLES: dict[str, tuple[float, bool, Hunts]] = {
     "rayleigh": (0.75, True, wrong.GainIgnored),
     "rayleigh-low-snr": (6, True, wrong.GainAsPower),
 }
-"""The variance as a multiple of the set's moderate one, and whether there is fading."""
+"""For each kind of case: the variance over `moderate_variance`, fading or not, and its mistake."""
 
 
 def modulation() -> Iterator[Draft]:

@@ -124,7 +124,10 @@ def traces() -> Iterator[Draft]:
 
 
 def two_phases() -> Iterator[Draft]:
-    """Noise makes guesses wrong, and makes them differ from phase one's decisions."""
+    """Cases for two-phase decoding.
+
+    They have enough noise that some guesses are wrong, and differ from phase one's decisions.
+    """
     extrinsic = Plan(wrong.GuessesFromPosteriors, channel=Gaussian(3), shape=(1, 2, 1))
     for q in ALPHABETS:
         yield _sent(f"two_phase_decode/q{q}/extrinsic-guesses", q, extrinsic)
@@ -142,7 +145,7 @@ def two_phases() -> Iterator[Draft]:
 
 
 def wrong_frames() -> Iterator[Draft]:
-    """The decoder's errors are as well defined as its successes."""
+    """Frames that are decoded wrongly. The specification fixes the wrong decisions too."""
     for q in ALPHABETS:
         random, plan = (
             CaseRandom(f"decode/q{q}/decodes-wrongly"),
@@ -172,7 +175,10 @@ def _sent(id: str, q: int, plan: Plan) -> Draft:
 
 
 def _altered(id: str, q: int, plan: Plan, change: Callable[[Rows, list[int]], Rows]) -> Draft:
-    """A frame that is sent. `change` gets the likelihoods and the symbols of each block."""
+    """The case of a random frame, whose likelihoods `change` alters.
+
+    `change` gets the likelihoods and the sent symbols of each block.
+    """
     random, points = (
         CaseRandom(id),
         SETS[USUAL[q]] if q in USUAL else [[float(x)] for x in range(q)],

@@ -12,7 +12,7 @@ class Draft:
     """A request, and what is claimed of it. Generation fails if a claim does not hold."""
 
     id: str
-    """Its first part is the operation."""
+    """The id of the case. Its first part is the operation."""
     input: Json
     hunts: Hunts
     _: KW_ONLY

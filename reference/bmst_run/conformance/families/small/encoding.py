@@ -20,7 +20,7 @@ _LAYOUTS: dict[str, tuple[int, int, int, Hunts]] = {
     "many-copies": (2, 5, 5, wrong.CopiesMerged),
     "alpha-not-a-float": (11, 15, 1, "The number of long symbols found in floating point"),
 }
-"""P, Q, B."""
+"""For each kind of case: P, Q, B, and the mistake that it hunts."""
 
 _FRAMES: dict[str, tuple[int, int, int, int, int, Hunts]] = {
     "memory-0": (3, 7, 2, 0, 2, wrong.LongRepeatsLast),
@@ -36,7 +36,7 @@ _FRAMES: dict[str, tuple[int, int, int, int, int, Hunts]] = {
     "tail": (1, 2, 4, 3, 4, wrong.TailRepeatsLastBlock),
     "one-symbol-blocks": (1, 1, 1, 2, 5, "A block length that is assumed to be above 1"),
 }
-"""P, Q, B, m, L."""
+"""For each kind of case: P, Q, B, m, L, and the mistake that it hunts."""
 
 
 def run_encoding() -> Iterator[Draft]:
@@ -80,7 +80,7 @@ def frames() -> Iterator[Draft]:
 
 
 def largest_sums() -> Iterator[Draft]:
-    """Every symbol is q - 1, so every sum is as large as it can be."""
+    """Messages in which every symbol is q - 1, so every sum is as large as it can be."""
     sums: list[tuple[int, str, int, Hunts]] = [
         *((q, "wraps", 1, wrong.XorForAddition) for q in ALPHABETS[1:]),
         *((q, "wraps-twice", 4, wrong.ReducedOnce) for q in ALPHABETS),

@@ -12,7 +12,7 @@ from bmst_run.files.stored import code_json
 
 @dataclass(frozen=True)
 class Gaussian:
-    """The channel of a plan. A plan that names none has this one, with its defaults."""
+    """Gaussian noise, with or without fading. A plan that names no channel has `Gaussian()`."""
 
     noise: float = 1
     """The variance, as a multiple of the signal set's moderate one."""

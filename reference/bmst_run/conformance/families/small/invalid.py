@@ -61,7 +61,7 @@ _GONE: Any = ...
 
 
 class Fault(NamedTuple):
-    """New values for some paths into the input, where the operations in `ops` must refuse."""
+    """One fault: new values at some paths of the input, which each operation in `ops` must refuse."""
 
     name: str
     error: ErrorCode
@@ -248,7 +248,10 @@ def faults() -> Iterator[Draft]:
 
 
 def closed_frames() -> Iterator[Draft]:
-    """An earlier case may have left a frame open, so each of these closes one itself."""
+    """Cases that send a block when no frame is open.
+
+    An earlier case may have left a frame open, so each of these first opens and closes its own.
+    """
     bad_block = ("receive_block", _faulty(_BLOCK[1], {"dither.0": 3}))
     bad_start = ("receive_start", _faulty(_START[1], {"noise_variance": 0}))
     histories = {
@@ -262,7 +265,11 @@ def closed_frames() -> Iterator[Draft]:
 
 
 def computed_contradictions() -> Iterator[Draft]:
-    """Only rationals can tell a product that is 0 from one that is below the floor."""
+    """Inputs that together rule out every symbol.
+
+    They are for exact arithmetic only, as floats cannot tell a product of 0 from one below the
+    floor.
+    """
     clashing = [[1, 0, 0], [0, 1, 1], [1, 1, 1]]
     inputs: dict[str, Json] = {
         "equal_node": {"incoming": clashing},
@@ -283,7 +290,7 @@ def _refused(
 
 
 def _faulty(valid: Json, changes: dict[str, Any]) -> Json:
-    """A copy with the changes that concern it: those to its members, and to `many_to_one`."""
+    """A copy of a request, with those of the changes that are to its members or to `many_to_one`."""
     for path, value in changes.items():
         if (steps := path.split("."))[0] in (*valid, "many_to_one"):
             valid = _with(valid, steps, value)

@@ -21,11 +21,11 @@ _RUN_CODES: dict[str, tuple[int, int, int, Hunts]] = {
     "unreduced": (4, 6, 1, encoding.RateReduced),
     "two-copies": (2, 3, 2, encoding.CopiesMerged),
 }
-"""P, Q, B."""
+"""For each kind of case: P, Q, B, and the mistake that it hunts."""
 
 
 def certain(q: int, symbol: int) -> list[int]:
-    """The message that leaves no doubt."""
+    """The message that gives all its weight to one symbol."""
     return [int(v == symbol) for v in range(q)]
 
 
@@ -100,7 +100,10 @@ def run_decoding() -> Iterator[Draft]:
 
 
 def decisions() -> Iterator[Draft]:
-    """A tie is made of equal weights, multiplied in the same order, so rounding cannot break it."""
+    """Cases for ties and near ties in a decision.
+
+    A tie is made of equal weights, multiplied in the same order, so rounding cannot break it.
+    """
     for q in ALPHABETS:
         low = [1] * (q - 2)
         situations: dict[str, tuple[Rows, Hunts]] = {
@@ -117,7 +120,7 @@ def decisions() -> Iterator[Draft]:
 
 
 def conflicts() -> Iterator[Draft]:
-    """Strong evidence for 0, as much for 1, and a weak repeat that must still decide."""
+    """Cases in which strong evidence for 0 and for 1 cancels, and one weak repeat must decide."""
     ranges = {
         "1e24": (2, 40, ()),
         "1e60": (2, 100, ("binary32",)),

@@ -54,7 +54,7 @@ def memories() -> Iterator[Draft]:
 
 
 def default_delay() -> Iterator[Draft]:
-    """With m = 2, the first target is due after block 6."""
+    """The case for the default delay 3m. With m = 2, the first target is due after block 6."""
     random = CaseRandom("receive_block/q2/default-delay")
     plan = Plan(decoding.DefaultDelayTooShort, 2, 6, ABSENT, shape=(3, 4, 1))
     yield judged(random, frame(random, SETS["bpsk"], plan)[:8], plan)

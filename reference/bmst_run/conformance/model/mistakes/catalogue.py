@@ -27,7 +27,7 @@ class Mistake(FloatModel):
     name: ClassVar[str]
     summary: ClassVar[str]
     cause: ClassVar[str]
-    """The summary, inside a sentence."""
+    """The summary with a small first letter, for use inside a sentence."""
     ops: ClassVar[tuple[str, ...]]
 
     def __init_subclass__(cls, ops: tuple[str, ...] = ()) -> None:

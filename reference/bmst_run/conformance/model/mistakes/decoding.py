@@ -83,7 +83,7 @@ class TailNotKnown(Mistake, ops=DECODERS):
     """The blocks after the last not known to be zero."""
 
     def ask_channel(self, frame: FrameState, s: int) -> Block:
-        """One edge that says nothing leaves the + node with nothing to say."""
+        """A uniform likelihood in the tail, which acts like an unknown block on one edge."""
         return self.silence(frame) if s >= frame.blocks else super().ask_channel(frame, s)
 
 

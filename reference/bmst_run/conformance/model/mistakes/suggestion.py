@@ -40,7 +40,10 @@ def suggest(
 
 
 def _attempt_within(mistake: type[Mistake], case: Case, seconds: float) -> Answer | None:
-    """Its answer, or None if it has none in time. Its arithmetic passes through two methods."""
+    """A mistake's answer, or None if it takes more than `seconds`.
+
+    The clock is read in `rounded` and `fit`, through which all of the model's arithmetic passes.
+    """
     instance, deadline = mistake(), time.process_time() + seconds
 
     def timed(step: Callable[[Any], Any], values: Any) -> Any:
