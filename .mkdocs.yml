@@ -64,6 +64,8 @@ nav:
       - export.md
       - strength.md
       - mistakes.md
+      - case-counts.md
+      - export-tables.md
       - examples/c/README.md
       - examples/js/README.md
       - examples/verilog/README.md

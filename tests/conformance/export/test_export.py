@@ -196,4 +196,4 @@ def test_a_case_that_does_not_fit_its_layout_is_refused_by_id(change):
 
 def test_the_manual_lists_the_members(generated):
     rows = [f"| `{op}` | `{' '.join(map(str, LAYOUTS[op]))}` |" for op in LAYOUTS]
-    generated("export.md", "members", "\n".join(["| Table | Members |", "|---|---|", *rows]))
+    generated("export-tables.md", "members", "\n".join(["| Table | Members |", "|---|---|", *rows]))

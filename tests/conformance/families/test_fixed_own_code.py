@@ -215,4 +215,4 @@ def test_an_export_reads_back_as_stimulus_with_its_outputs(format, program, code
 
 def test_the_manual_lists_the_members(generated):
     rows = [f"| `{op}` | `{' '.join(map(str, layout))}` |" for op, layout in LAYOUTS.items()]
-    generated("export.md", "fixed", "\n".join(["| Table | Members |", "|---|---|", *rows]))
+    generated("export-tables.md", "fixed", "\n".join(["| Table | Members |", "|---|---|", *rows]))

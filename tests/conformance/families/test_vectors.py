@@ -151,7 +151,7 @@ def test_the_manual_counts_the_cases(generated):
         for precision in ("exact", "binary64", "binary32", "approximate"):
             counts.append(sum(precision in case.precisions for case in cases))
         lines.append(f"| {name} | {' | '.join(f'{count:,}' for count in counts)} |")
-    generated("vectors.md", "cases", "\n".join(lines))
+    generated("case-counts.md", "cases", "\n".join(lines))
 
 
 def test_the_manual_states_the_tolerances(generated):
