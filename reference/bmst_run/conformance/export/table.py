@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from bmst_run.conformance._stream_frames.streams import streams
 from bmst_run.conformance.case.case import Case, Tolerance
 from bmst_run.conformance.export.layouts import LAYOUTS
+from bmst_run.conformance.frames.streams import streams
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.core.limits import MAX_WINDOW_WEIGHTS, within

@@ -83,7 +83,7 @@ def write_large_codes(codes: Iterable[LargeCode]) -> None:
 def measure_floor(
     code: LargeCode, engine: Engine, allowance: float, seed: int, on_progress: Progress | None
 ) -> Loss:
-    """Test that the errors come close to the genie-aided bound, with the allowance added to the SNR.
+    """Test that the errors are near the genie-aided bound, with the allowance added to the SNR.
 
     It fails with more errors than a Poisson count reaches with the probability `FLOOR_RISK`, if
     the mean of that count is `FLOOR_FACTOR` times the bound's errors.
@@ -95,8 +95,8 @@ def measure_floor(
     counter = ErrorCounter(engine, FLOOR_FRAMES, on_progress)
     fails = any(counter.exceeds(job, f, allowed - counter.errors) for f in range(FLOOR_FRAMES))
     summary = (
-        f"{counter.errors} errors in {counter.symbols:,} symbols at {snr_db + allowance:g} dB, where "
-        f"the genie-aided bound ({bound:.1e} at {snr_db:g} dB) allows {allowed}"
+        f"{counter.errors} errors in {counter.symbols:,} symbols at {snr_db + allowance:g} dB, "
+        f"where the genie-aided bound ({bound:.1e} at {snr_db:g} dB) allows {allowed}"
     )
     counts = counter.frames, counter.symbols, counter.errors, round(bound * counter.symbols)
     verdict: LossVerdict = "fail" if fails else "pass"

@@ -79,7 +79,7 @@ class _ErrorTest:
         self.snr, self.symbols = point.working_snr, frames.blocks * frames.basic.k
         self.bound, own = point.bound(self.snr), point.setup.file.working_point
         self.target = own.target if own and self.snr == own.snr_db else 0
-        """The SER that the code file promises here, or 0. With a short delay it exceeds the bound."""
+        """The SER that the code file promises, or 0. With a short delay it is above the bound."""
         self.twin_refusal = ""
         """Why our decoder could not be asked."""
 
@@ -106,7 +106,7 @@ class _ErrorTest:
                     f"{'too many: ' * (status == 'fail')}{safe['safe_errors']:,} errors"
                 )
         if is_bad_code:
-            summary += f". {self._blame(status == 'pass')}"
+            summary += f". {self._likely_cause(status == 'pass')}"
         if status == "unsupported":
             summary += (
                 f". Only our decoder can tell whether the code is at fault, but {self.twin_refusal}"

@@ -41,7 +41,7 @@ class OwnWaterfall(Waterfall):
         self._id, self._experiment, self._guess = id, experiment, guess_db
         self._ours, self._found = ErrorCounter(twin, 1), list[Threshold]()
         self.iterations: list[tuple[int, int]] = []
-        """The implementation's iterations and ours, for each block that both decided in the vote."""
+        """The implementation's iterations and ours, for each block that both decided."""
 
     @property
     def id(self) -> str:

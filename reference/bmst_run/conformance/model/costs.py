@@ -148,7 +148,7 @@ class CostModel:
         self.channels: list[list[Row]] = []
         self.to_plus: dict[tuple[int, int], list[Row]] = {}
         self.to_equal: dict[tuple[int, int], list[Row]] = {}
-        """Messages in both directions are keyed by (layer, edge) of the `=` nodes, in their order."""
+        """Both hold messages, keyed by (layer, edge) of the `=` nodes, in their order."""
         self.visits: list[Json] = []
         self.next_target = 0
         return {}

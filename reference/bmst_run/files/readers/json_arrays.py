@@ -61,7 +61,7 @@ def is_table(document: dict[str, Any]) -> bool:
 
 
 def table_of(value: Any) -> Variable:
-    """The table in a list of rows or records, or an object of columns, in the order of any index."""
+    """The table in a list of rows or records, or an object of columns, sorted by any index."""
     if isinstance(value, dict) and "data" in value:
         data, index = inputs.sequence(value["data"], "data"), value.get("index")
         if isinstance(index, list) and len(set(map(str, index))) == len(data) == len(index):

@@ -1,8 +1,8 @@
 """Arrays in C, Rust, Python, MATLAB, Verilog, VHDL and the like. Nothing is evaluated.
 
 An array is read only if it is set once, and all its entries are numbers written out. The source is
-cut into tokens, and each token gets one letter for its kind (`_KINDS`), such as n for a number and w
-for a word. The grammar is a set of regular expressions over those letters.
+cut into tokens, and each token gets one letter for its kind (`_KINDS`), such as n for a number and
+w for a word. The grammar is a set of regular expressions over those letters.
 """
 
 import logging

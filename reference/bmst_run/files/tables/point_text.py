@@ -59,7 +59,7 @@ def _without_brackets(lines: list[Line]) -> list[Line]:
 
 
 def _table(reading: Reading) -> CellTable:
-    """The table of a reading. An axis that the header names and the rows lack is an empty column."""
+    """The table of a reading. An axis that the header names and the rows lack is left empty."""
     columns = [list(x) for x in zip(*(row.cells for row in reading.rows), strict=True)]
     for line, cells in reading.rows:
         for i, cell in enumerate(cells, 1):

@@ -61,7 +61,7 @@ _GONE: Any = ...
 
 
 class Fault(NamedTuple):
-    """One fault: new values at some paths of the input, which each operation in `ops` must refuse."""
+    """One fault: new values at some paths of the input, which each of the `ops` must refuse."""
 
     name: str
     error: ErrorCode
@@ -290,7 +290,7 @@ def _refused(
 
 
 def _faulty(valid: Json, changes: dict[str, Any]) -> Json:
-    """A copy of a request, with those of the changes that are to its members or to `many_to_one`."""
+    """A copy of a request, with the changes that concern its members or `many_to_one`."""
     for path, value in changes.items():
         if (steps := path.split("."))[0] in (*valid, "many_to_one"):
             valid = _with(valid, steps, value)
