@@ -42,10 +42,8 @@ def noisy_samples() -> Iterator[Draft]:
     for (name, points), (situation, (level, fading, hunts)) in product(
         SETS.items(), _SAMPLES.items()
     ):
-        random, variance = (
-            CaseRandom(f"demap/{name}/{situation}"),
-            level * moderate_variance(points),
-        )
+        random = CaseRandom(f"demap/{name}/{situation}")
+        variance = level * moderate_variance(points)
         heard = random.reception(points, random.symbols(len(points), 5), variance, fading)
         yield Draft(random.id, members(points) | {"noise_variance": variance} | heard, hunts)
 

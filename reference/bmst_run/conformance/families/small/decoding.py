@@ -147,10 +147,8 @@ def two_phases() -> Iterator[Draft]:
 def wrong_frames() -> Iterator[Draft]:
     """Frames that are decoded wrongly. The specification fixes the wrong decisions too."""
     for q in ALPHABETS:
-        random, plan = (
-            CaseRandom(f"decode/q{q}/decodes-wrongly"),
-            Plan(wrong.NoCancelation, channel=Gaussian(3)),
-        )
+        random = CaseRandom(f"decode/q{q}/decodes-wrongly")
+        plan = Plan(wrong.NoCancelation, channel=Gaussian(3))
         code = drawn_code(plan, random, q)
         message, codeword = drawn_message(plan, random, code)
         given = {"code": code} | drawn_likelihoods(plan, random, SETS[USUAL[q]], codeword)
@@ -179,10 +177,8 @@ def _altered(id: str, q: int, plan: Plan, change: Callable[[Rows, list[int]], Ro
 
     `change` gets the likelihoods and the sent symbols of each block.
     """
-    random, points = (
-        CaseRandom(id),
-        SETS[USUAL[q]] if q in USUAL else [[float(x)] for x in range(q)],
-    )
+    random = CaseRandom(id)
+    points = SETS[USUAL[q]] if q in USUAL else [[float(x)] for x in range(q)]
     code = drawn_code(plan, random, q)
     _, codeword = drawn_message(plan, random, code)
     given: Json = {"code": code} | drawn_likelihoods(plan, random, points, codeword)

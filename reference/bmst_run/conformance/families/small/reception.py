@@ -42,10 +42,8 @@ def blocks() -> Iterator[Draft]:
 def memories() -> Iterator[Draft]:
     hunts = "A frame whose length is not L+m blocks"
     for m in (0, 3):
-        random, plan = (
-            CaseRandom(f"receive_block/q3/memory-{m}"),
-            Plan(hunts, m, L=3, delay=3),
-        )
+        random = CaseRandom(f"receive_block/q3/memory-{m}")
+        plan = Plan(hunts, m, L=3, delay=3)
         requests = frame(random, SETS["3-pam"], replace(plan, shape=(2, 3, 1)))
         yield judged(random, requests, plan)
         id = f"receive_block/invalid/after-a-frame-of-memory-{m}"
@@ -62,15 +60,11 @@ def default_delay() -> Iterator[Draft]:
 
 def starts() -> Iterator[Draft]:
     for q in ALPHABETS:
-        random, plan = (
-            CaseRandom(f"receive_start/q{q}/opens"),
-            Plan("A frame that is refused"),
-        )
+        random = CaseRandom(f"receive_start/q{q}/opens")
+        plan = Plan("A frame that is refused")
         yield judged(random, frame(random, SETS[USUAL[q]], plan)[:1], plan)
-        random, plan = (
-            CaseRandom(f"receive_block/q{q}/second-frame"),
-            Plan(decoding.StaleFrame),
-        )
+        random = CaseRandom(f"receive_block/q{q}/second-frame")
+        plan = Plan(decoding.StaleFrame)
         abandoned = frame(random, SETS[USUAL[q]], replace(plan, channel=Gaussian(0.25)))[:3]
         second = replace(plan, delay=0)
         yield judged(random, abandoned + frame(random, SETS[USUAL[q]], second)[:2], plan)
