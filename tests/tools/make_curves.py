@@ -9,15 +9,19 @@ import json
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import asdict, replace
 from pathlib import Path
 
-from bmst_run.conformance.loss.large_codes import LargeCode, write_large_codes
+from bmst_run.conformance.loss.large_codes import PATH, LargeCode
 from bmst_run.conformance.loss.measurement import LOOKS
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, code_path
 from bmst_run.conformance.loss.waterfall import ErrorCounter
 from bmst_run.engines.command import Command
+from bmst_run.files.json_text import dumps
 from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.formats import stamp
+from bmst_run.files.text import write_atomically
 from bmst_run.simulation.monte_carlo import simulate
 from bmst_run.simulation.stop import Stop
 from bmst_run.spec.bmst_code import BmstCode
@@ -51,6 +55,11 @@ LARGE_SYSTEMS: list[LargeSystem] = [
     ("16-qam", 3, 4, 250, 4, 8, 12, 9.55),
 ]
 STEP_DB = 0.02
+
+
+def write_large_codes(codes: Iterable[LargeCode]) -> None:
+    lines = ",\n".join(dumps(asdict(code)) for code in codes)
+    write_atomically(PATH, f'{dumps(stamp("thresholds"))[:-1]},"codes":[\n{lines}\n]}}\n')
 
 
 def exact_decoder(build: str) -> tuple[str, ...]:

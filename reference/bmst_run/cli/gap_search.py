@@ -7,9 +7,14 @@ from decimal import ROUND_CEILING, Context
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint, is_device
 from bmst_run.cli.output import long_progress, warn
-from bmst_run.cli.simulation_options import worker_count
+from bmst_run.cli.simulation_options import (
+    discard,
+    how_to_resume,
+    implied_checkpoint,
+    is_device,
+    worker_count,
+)
 from bmst_run.core.errors import BmstError
 
 if TYPE_CHECKING:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bmst_run.cli import simulation_options as shared
-from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint, resumable
 from bmst_run.cli.decoder_options import (
     CodeArgument,
     DelayOption,
@@ -17,6 +16,7 @@ from bmst_run.cli.decoder_options import (
 )
 from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
 from bmst_run.cli.output import long_progress, print_json, print_table, say, warn
+from bmst_run.cli.simulation_options import discard, how_to_resume, implied_checkpoint, resumable
 from bmst_run.core.errors import BmstError, require
 from bmst_run.files.outputs import check_output
 

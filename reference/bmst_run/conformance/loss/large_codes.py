@@ -1,8 +1,7 @@
 """The large codes: the thresholds of their stored frames, and the test of the error floor."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from statistics import median
@@ -12,10 +11,8 @@ from bmst_run.conformance.loss.result import Loss, LossVerdict
 from bmst_run.conformance.loss.waterfall import ErrorCounter, Threshold, Waterfall, scaled
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
-from bmst_run.files.json_text import dumps
 from bmst_run.files.stored.code_file import CodeFile
-from bmst_run.files.stored.formats import read_document, stamp, typed
-from bmst_run.files.text import write_atomically
+from bmst_run.files.stored.formats import read_document, typed
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.intervals import gamma_quantile
 from bmst_run.simulation.running.scheduler import Progress
@@ -73,11 +70,6 @@ def read_large_codes() -> tuple[LargeCode, ...]:
     codes: tuple[LargeCode, ...]
     codes = typed(read_document(PATH, "thresholds")["codes"], tuple[LargeCode, ...])
     return codes
-
-
-def write_large_codes(codes: Iterable[LargeCode]) -> None:
-    lines = ",\n".join(dumps(asdict(code)) for code in codes)
-    write_atomically(PATH, f'{dumps(stamp("thresholds"))[:-1]},"codes":[\n{lines}\n]}}\n')
 
 
 def measure_floor(
