@@ -9,15 +9,19 @@ import json
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import asdict, replace
 from pathlib import Path
 
-from bmst_run.conformance.loss.large_codes import LargeCode, write_large_codes
+from bmst_run.conformance.loss.large_codes import PATH, LargeCode
 from bmst_run.conformance.loss.measurement import LOOKS
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, code_path
-from bmst_run.conformance.loss.waterfall import Trials
+from bmst_run.conformance.loss.waterfall import ErrorCounter
 from bmst_run.engines.command import Command
+from bmst_run.files.json_text import dumps
 from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.files.stored.formats import stamp
+from bmst_run.files.text import write_atomically
 from bmst_run.simulation.monte_carlo import simulate
 from bmst_run.simulation.stop import Stop
 from bmst_run.spec.bmst_code import BmstCode
@@ -53,6 +57,11 @@ LARGE_SYSTEMS: list[LargeSystem] = [
 STEP_DB = 0.02
 
 
+def write_large_codes(codes: Iterable[LargeCode]) -> None:
+    lines = ",\n".join(dumps(asdict(code)) for code in codes)
+    write_atomically(PATH, f'{dumps(stamp("thresholds"))[:-1]},"codes":[\n{lines}\n]}}\n')
+
+
 def exact_decoder(build: str) -> tuple[str, ...]:
     """The command of the C example in binary64, vectorised."""
     options = [f"BUILD={build}", "CFLAGS=-O3 -DBMST_BINARY64", "library"]
@@ -62,13 +71,13 @@ def exact_decoder(build: str) -> tuple[str, ...]:
 
 def with_thresholds(engine: Command, system: LargeSystem, seed: int) -> LargeCode:
     """A large code. Each threshold is found by bisection, in a range that widens if it must."""
-    code, trials = LargeCode(*system[:-1], seed, ()), Trials(engine, 1)
+    code, counter = LargeCode(*system[:-1], seed, ()), ErrorCounter(engine, 1)
 
     def threshold(frame: int, centre: int) -> int:
         low, high = ends = centre - 16, centre + 16
         while high - low > 1:
             middle = (low + high) // 2
-            decodes = trials.decodes(code, frame, middle * STEP_DB)
+            decodes = counter.decodes(code, frame, middle * STEP_DB)
             low, high = (low, middle) if decodes else (middle, high)
         return threshold(frame, high) if low == ends[0] or high == ends[1] else high
 

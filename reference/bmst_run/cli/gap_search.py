@@ -7,10 +7,14 @@ from decimal import ROUND_CEILING, Context
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bmst_run.cli.checkpoints import discard, how_to_resume, implied_checkpoint, is_device
-from bmst_run.cli.long_progress import long_progress
-from bmst_run.cli.output import warn
-from bmst_run.cli.simulation_options import worker_count
+from bmst_run.cli.output import long_progress, warn
+from bmst_run.cli.simulation_options import (
+    discard,
+    how_to_resume,
+    implied_checkpoint,
+    is_device,
+    worker_count,
+)
 from bmst_run.core.errors import BmstError
 
 if TYPE_CHECKING:
@@ -89,7 +93,11 @@ class _Saver:
         self.saved: Trial | None = None
 
     def save(self, found: "GapDesign") -> None:
-        """A full disk must not end the search. The last write, by the command, reports it."""
+        """Write the code that has just passed.
+
+        An error is ignored, so that a full disk does not end the search. The command reports it
+        when it writes the file for the last time.
+        """
         if self._output and found.design:
             record = self._record(found.design) | {"measured": found.evidence}
             with suppress(BmstError):
@@ -97,7 +105,7 @@ class _Saver:
                 self.saved = found.proof
 
     def remark(self, trial: "Trial") -> str:
-        """What became of a trial's code."""
+        """The end of a trial's line, which says whether its code was written."""
         if not (self._output and trial.risk and trial.verdict == "passed"):
             return ""
         return f"; {'written' if trial == self.saved else 'could not be written'} to {self._output}"
@@ -150,7 +158,7 @@ def _summary(trial: "Trial") -> str:
 
 
 def _bounds(trial: "Trial") -> str:
-    """Both are rounded up."""
+    """A trial's upper bounds on lost frames and on the SER, in words. Both are rounded up."""
     assert trial.lost_high is not None
     assert trial.ser_high is not None
     lost = float(Context(3, ROUND_CEILING).create_decimal(100 * trial.lost_high))

@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
@@ -11,6 +12,9 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from bmst_run.files.json_text import dumps, fits_float
+
+FIRST_SECONDS, LATER_SECONDS = 10, 30
+"""For `long_progress` without a terminal: the wait for its first line, and between later ones."""
 
 
 def printable(text: object) -> str:
@@ -28,7 +32,7 @@ def say(text: object = "", style: str | None = None) -> None:
 
 
 def warn(text: object) -> None:
-    """Print a line on standard error. One that doubts the input or the result starts `warning:`."""
+    """Print a line on standard error. Start it with `warning:` if it is one."""
     _write(sys.stderr, text, None)
 
 
@@ -76,7 +80,8 @@ def progress(
     """A bar with the time remaining, on standard error, if that is a terminal.
 
     It yields `advance(steps=1, **changes)`, where the changes may be `completed`, `total` and
-    `description`. A caller that knows the time better leaves it out, and puts it there.
+    `description`. A caller with a better estimate of the time turns off `shows_time`, and puts
+    its own into the description.
     """
     from rich import progress as bar
 
@@ -96,6 +101,25 @@ def progress(
     ) as display:
         task = display.add_task(printable(description), total=total)
         yield lambda steps=1, **changes: display.update(task, advance=steps, **changes)
+
+
+@contextmanager
+def long_progress(description: str) -> Iterator[Callable[[str, float], None]]:
+    """Show the progress of long work: a bar on a terminal, and otherwise a line now and then.
+
+    It yields `show(name, share)`, which takes the current task and the share of it that is done.
+    """
+    due = time.monotonic() + FIRST_SECONDS
+    with progress(description, 1.0) as advance:
+
+        def show(name: str, share: float) -> None:
+            nonlocal due
+            advance(0, completed=share, description=name)
+            if 0 < share < 1 and time.monotonic() >= due and not sys.stderr.isatty():
+                warn(f"{name} is {share:.0%} done")
+                due = time.monotonic() + LATER_SECONDS
+
+        yield show
 
 
 def _as_float(value: object) -> float:

@@ -23,7 +23,7 @@ Array: TypeAlias = "np.ndarray[Any, Any]"
 
 
 @dataclass(frozen=True)
-class Given:
+class Argument:
     """An argument, with its name and the shape that it should have, in words."""
 
     values: Array
@@ -31,8 +31,8 @@ class Given:
     expected: str
 
     @classmethod
-    def of(cls, value: Any, name: str, expected: str, kinds: str = "iuf") -> Given:
-        """Numbers of these NumPy kinds. An array of them is not copied."""
+    def of(cls, value: Any, name: str, expected: str, kinds: str = "iuf") -> Argument:
+        """Check that `value` holds numbers of these NumPy kinds. An array of them is not copied."""
         try:
             values = _plain(value)
         except (ValueError, RecursionError):
@@ -54,7 +54,7 @@ class Given:
         return given
 
     def _unboxed(self) -> Array:
-        """Fractions and the like, in binary64."""
+        """The values in binary64, where they are Python objects such as fractions."""
         is_number = np.vectorize(lambda x: isinstance(x, numbers.Number | Decimal), [bool])
         self.refuse(~is_number(self.values), "wrong_type", "is not a number")
         try:
@@ -117,7 +117,7 @@ class Given:
         raise self.wrong_shape(". Its axes seem to be in reverse order" * is_turned)
 
     def spread(self, values: Array, shape: tuple[int, ...]) -> Array:
-        """These values, which stand for its own, as one for each of the signals of `shape`.
+        """Broadcast `values`, a checked form of this argument, to one for each signal of `shape`.
 
         Unlike NumPy, it takes a shorter shape only if no axis of it has to be stretched. So a
         column cannot stand for the blocks where it was meant for the frames.
@@ -162,9 +162,9 @@ def brackets(entries: Sequence[object]) -> str:
     return "".join(f"[{entry}]" for entry in entries)
 
 
-def for_each_signal(value: Any, name: str, shape: tuple[int, ...], kinds: str = "iuf") -> Given:
+def for_each_signal(value: Any, name: str, shape: tuple[int, ...], kinds: str = "iuf") -> Argument:
     """An argument that is one number for all the signals of `shape`, or one for each."""
-    return Given.of(value, name, f"one number, or one for each signal: {brackets(shape)}", kinds)
+    return Argument.of(value, name, f"one number, or one for each signal: {brackets(shape)}", kinds)
 
 
 def dither_for(dither: Any, shape: tuple[int, ...], size: int) -> Array:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any, NamedTuple, TypeAlias
 
-from bmst_run.codec.arrays import Array, Given, brackets, dither_for, for_each_signal
+from bmst_run.codec.arrays import Argument, Array, brackets, dither_for, for_each_signal
 from bmst_run.core.arithmetic import FLOAT_FLOOR
 from bmst_run.core.errors import require
 from bmst_run.core.limits import MAX_GAIN, MAX_GIVEN_COST, MAX_REAL_SAMPLE, MAX_SAMPLE
@@ -35,7 +35,10 @@ Block: TypeAlias = tuple[Any, FrontEnd | None]
 LEAST_VARIANCE = MAX_REAL_SAMPLE**-2
 """A smaller variance acts as this one, so that nothing overflows."""
 LEAST_SIGNS = 24
-"""So many LLRs of random bits have one sign less than once in a million."""
+"""The fewest LLRs whose signs are checked.
+
+For random bits, so many all have the same sign less than once in a million.
+"""
 
 
 class Power(NamedTuple):
@@ -48,14 +51,14 @@ class Power(NamedTuple):
 
     @property
     def fits(self) -> bool:
-        """Whether it is about what the signal gives with this noise, or with less."""
+        """Whether the power found is about that of the signal plus this noise, or less noise."""
         slack = 1.1 + 5 / self.samples**0.5
         return bool(self.signal / slack <= self.found <= slack * (self.signal + self.noise))
 
 
 @dataclass
-class Reader:
-    """What the arrays must fit. `real` is the typecode of the engine's likelihoods."""
+class InputReader:
+    """Checks a decoder's arguments against its code. `real` is the typecode of its likelihoods."""
 
     receiver: Receiver
     signal_set: SignalSet
@@ -63,7 +66,7 @@ class Reader:
     is_stream: bool
     has_warned: bool = False
     has_llrs: bool = False
-    """Whether it has read any. Only the first block of a stream is checked for their signs."""
+    """Whether it has read LLRs before. Only the first block of a stream has its signs checked."""
 
     def read(self, arguments: dict[str, Any]) -> SoftInput:
         """The arguments of `Codec.decode`, checked."""
@@ -77,11 +80,11 @@ class Reader:
         return _KINDS[names[0]](self, **given)
 
     def expected(self, *blocks: tuple[int, ...]) -> str:
-        """In words, the shapes whose blocks have one of these."""
+        """The expected shapes in words, for a block that has one of the shapes in `blocks`."""
         shapes = " or ".join("[L+m]" * (not self.is_stream) + brackets(x) for x in blocks)
         return f"one block {shapes}" if self.is_stream else f"{shapes}, or a batch [frames][L+m]..."
 
-    def leading(self, given: Given, block: tuple[int, ...]) -> Index:
+    def leading(self, given: Argument, block: tuple[int, ...]) -> Index:
         """The axes of the frames and of their blocks."""
         axes, m = given.leading(block, [0] if self.is_stream else [1, 2]), self.receiver.code.memory
         if axes and axes[-1] <= m:
@@ -111,16 +114,16 @@ class SoftInput(ABC):
         """The block at this position of the leading axes."""
 
     def power(self) -> Power | None:
-        """That of the samples, if it has any."""
+        """The power of the samples, or None for another kind of input."""
         return None
 
 
 class Likelihoods(SoftInput):
-    def __init__(self, reader: Reader, likelihoods: Any) -> None:
+    def __init__(self, reader: InputReader, likelihoods: Any) -> None:
         message = "a decoder in fixed point takes costs, llrs or samples, and not likelihoods"
         require(not reader.receiver.format, "invalid_value", message)
         shape, self._real = reader.receiver.shape, reader.real
-        given = Given.of(likelihoods, "likelihoods", reader.expected(shape), "biuf")
+        given = Argument.of(likelihoods, "likelihoods", reader.expected(shape), "biuf")
         self.leading, values = reader.leading(given, shape), given.finite()
         given.refuse(values < 0, "negative_weight", "is negative")
         given.refuse(_largest(values) == 0, "contradiction", "is all zeros", show=False)
@@ -133,13 +136,13 @@ class Likelihoods(SoftInput):
 
 
 class Llrs(SoftInput):
-    """For BICM they are those of the bits as they are sent: each label's, high bit first."""
+    """LLRs of bits. For BICM they are in the order of sending: label by label, high bit first."""
 
-    def __init__(self, reader: Reader, llrs: Any) -> None:
+    def __init__(self, reader: InputReader, llrs: Any) -> None:
         basic, self._reader = reader.receiver.code.basic, reader
         message = f"llrs need a code with q = 2, not {basic.q}: give likelihoods"
         require(basic.q == 2, "invalid_value", message)
-        given = Given.of(llrs, "llrs", reader.expected((basic.n,)))
+        given = Argument.of(llrs, "llrs", reader.expected((basic.n,)))
         self.leading = reader.leading(given, (basic.n,))
         given.refuse(np.isnan(given.values), "not_finite", "is not a number")
         if format := reader.receiver.format:
@@ -168,10 +171,10 @@ class Llrs(SoftInput):
 
 
 class IntegerCosts(SoftInput):
-    def __init__(self, reader: Reader, costs: Any) -> None:
+    def __init__(self, reader: InputReader, costs: Any) -> None:
         message = 'costs need a fixed-point format, such as format="7,3" or --fixed 7,3'
         require(reader.receiver.format, "invalid_value", message)
-        given = Given.of(costs, "costs", reader.expected(reader.receiver.shape))
+        given = Argument.of(costs, "costs", reader.expected(reader.receiver.shape))
         self.leading = reader.leading(given, reader.receiver.shape)
         self._values = given.finite().reshape(*self.leading, *reader.receiver.shape)
         self.arrays, values = {"costs": self._values}, given.whole()
@@ -182,12 +185,12 @@ class IntegerCosts(SoftInput):
         return _flat("q", self._values[at]), None
 
 
-class Received(SoftInput):
+class ReceivedSamples(SoftInput):
     """Samples y = h φ(c + w) + z. The phase of each gain h is taken off its sample."""
 
     def __init__(
         self,
-        reader: Reader,
+        reader: InputReader,
         samples: Any,
         noise_variance: Any = None,
         dither: Any = None,
@@ -210,14 +213,14 @@ class Received(SoftInput):
         self.arrays |= {} if self._gains is None else {"gains": self._gains}
 
     def _read_samples(self, samples: Any) -> Array:
-        """As [...][n][dim], or as complex [...][n][1]."""
+        """The checked samples, as real [...][n][dim] or as complex [...][n][1]."""
         reader, dimension = self._reader, self._reader.signal_set.dimension
         count = reader.receiver.shape[0]
         plain, apart = (count,), (count, dimension)
         expected = reader.expected(plain) if dimension == 1 else reader.expected(apart)
         if dimension == 2:
             expected = f"complex {reader.expected(plain).split(',')[0]}, or real {expected}"
-        given = Given.of(samples, "samples", expected, "iufc" if dimension <= 2 else "iuf")
+        given = Argument.of(samples, "samples", expected, "iufc" if dimension <= 2 else "iuf")
         shape, axes = given.values.shape, 1 if given.values.dtype.kind == "c" else dimension
         has_axis = axes > 1 or (shape[-2:] == (count, 1) and len(shape) > 2 - reader.is_stream)
         self.leading = reader.leading(given, (count, axes) if has_axis else plain)
@@ -232,7 +235,7 @@ class Received(SoftInput):
         return given.spread(values, shape)
 
     def block(self, at: Index) -> Block:
-        (ys, gains), variances = self._turned(at), self._variances[at]
+        (ys, gains), variances = self._derotated(at), self._variances[at]
         reader, dither, variance = self._reader, self._dither[at], float(variances.min())
         if variances.max() > variance:  # Scaled so, each sample has the least of the variances.
             scales = np.sqrt(variance) / np.sqrt(variances)
@@ -250,7 +253,7 @@ class Received(SoftInput):
         signal_set = self._reader.signal_set
         blocks = list(np.ndindex(*self.leading))
         found = gain = 0.0
-        for ys, gains in map(self._turned, blocks):
+        for ys, gains in map(self._derotated, blocks):
             found += np.square(ys).sum() / len(ys) / len(blocks)
             gain += (1 if gains is None else np.square(gains).mean()) / len(blocks)
         noise = signal_set.dimension * float(self._variances.mean())
@@ -258,8 +261,8 @@ class Received(SoftInput):
             float(found), float(gain) * float(signal_set.energy), noise, self._variances.size
         )
 
-    def _turned(self, at: Index) -> tuple[Array, Array | None]:
-        """Real samples [n][dim], and gains that are real and not negative."""
+    def _derotated(self, at: Index) -> tuple[Array, Array | None]:
+        """A block's real samples [n][dim] with the gains' phases removed, and the gains' sizes."""
         ys, dimension = self._samples[at], self._reader.signal_set.dimension
         ys, gains = np.ascontiguousarray(ys, complex if ys.dtype.kind == "c" else float), None
         if self._gains is not None:
@@ -270,7 +273,10 @@ class Received(SoftInput):
         return ys.view(float)[:, :dimension], gains
 
     def _converter(self, variance: float, ys: Array, gains: Array | None) -> Converter:
-        """That of `simulate`. Its words are made for gains near 1, so it warns of other ones."""
+        """The converter from real to integer samples that `simulate` uses.
+
+        Its word lengths assume gains near 1, so it warns if the samples or gains do not fit them.
+        """
         reader = self._reader
         if variance not in self._quantisers:
             assert reader.receiver.format
@@ -289,7 +295,10 @@ class Received(SoftInput):
         return converter
 
     def _rounded_costs(self, ys: Array, gains: Array, dither: Array, variance: float) -> Any:
-        """A quantiser has one variance. Where they differ, equation (4) itself is rounded."""
+        """Costs rounded straight from equation (4), for samples whose variances differ.
+
+        A quantiser cannot make them, as it has one variance for all samples.
+        """
         format, points = self._reader.receiver.format, np.array(self._reader.points)
         assert format
         sent = points[(np.arange(len(points)) + dither[:, None]) % len(points)]
@@ -304,26 +313,26 @@ _KINDS: dict[str, Callable[..., SoftInput]] = {
     "likelihoods": Likelihoods,
     "llrs": Llrs,
     "costs": IntegerCosts,
-    "samples": Received,
+    "samples": ReceivedSamples,
 }
 
 
-def _bounded(given: Given) -> Array:
+def _bounded(given: Argument) -> Array:
     too_large = np.abs(given.finite()) > np.float64(MAX_REAL_SAMPLE)
     given.refuse(too_large, "too_large", f"is past the limit of {MAX_REAL_SAMPLE:.0e}")
     return given.values
 
 
 def _largest(rows: Array) -> Array:
-    """Along the last axis. `max` is several times slower on so short an axis."""
+    """The maximum along the last axis. `max` is several times slower on so short an axis."""
     return reduce(np.maximum, np.moveaxis(rows, -1, 0))
 
 
 def _weights(rows: Array, typecode: str) -> array[float]:
-    """A weight of 0 becomes the engine's least, so that no input is a contradiction to either."""
+    """Flat weights, raised to the engines' floor, so that neither engine meets a contradiction."""
     return _flat(typecode, np.maximum(rows, FLOAT_FLOOR))
 
 
 def _flat(typecode: str, values: Array) -> array[Any]:
-    """A copy, which no other thread can change while C reads it."""
+    """A flat copy of the values, so that no other thread can change them while C reads them."""
     return array(typecode, values.astype(typecode).tobytes())

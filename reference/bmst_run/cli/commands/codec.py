@@ -9,19 +9,25 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bmst_run.analysis.snr_scales import eb_n0_db
+from bmst_run.cli.decoder_options import (
+    CodeArgument,
+    DelayOption,
+    IterationsOption,
+    ThresholdOption,
+    schedule_of,
+)
 from bmst_run.cli.output import progress, warn
-from bmst_run.cli.own_code import threshold_of
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.files.array_output import check_writable, write_arrays
 from bmst_run.files.json_text import in_file
 from bmst_run.files.outputs import check_output
-from bmst_run.files.readers.array_files import check_writable, write_arrays
 from bmst_run.files.readers.captures import RAW
 from bmst_run.files.readers.content import path_and_name
 
 if TYPE_CHECKING:
+    from bmst_run.codec.advice import FailedDecoding
     from bmst_run.codec.codec import Codec
-    from bmst_run.codec.mends import Attempt
 
 FILES = (
     "A FILE is .npy, .npz, .mat, text, raw .cf32 or SigMF. Of several arrays or columns, the one "
@@ -31,7 +37,6 @@ FILES = (
 
 _ONE_DITHER = "give either --dither or --dither-seed"
 
-Code = Annotated[Path, typer.Argument(metavar="CODE", help="A code file from bmst design.")]
 DitherSeed = Annotated[
     int | None,
     typer.Option(metavar="N", help="Draw the dither from this seed. Use the same at both ends."),
@@ -43,7 +48,7 @@ def _file(help: str) -> Any:
 
 
 def encode(
-    code: Code,
+    code: CodeArgument,
     message: Annotated[str, _file("[L][k]: symbols from 0 to q-1.")],
     output: Annotated[
         Path,
@@ -90,7 +95,7 @@ def encode(
 
 
 def decode(
-    code: Code,
+    code: CodeArgument,
     output: Annotated[
         Path,
         typer.Option(
@@ -140,14 +145,9 @@ def decode(
             help="Decode in fixed point, with costs of W bits in steps of 2^-F nats.",
         ),
     ] = None,
-    delay: Annotated[
-        int | None, typer.Option(help="The decoding delay d. Default: the code file's, or 3m.")
-    ] = None,
-    max_iterations: Annotated[int, typer.Option(help="The most iterations of a window.")] = 18,
-    stop_threshold: Annotated[
-        str,
-        typer.Option(help="The change in entropy, or in H, that ends a window early, or never."),
-    ] = "1e-5",
+    delay: DelayOption = None,
+    max_iterations: IterationsOption = None,
+    stop_threshold: ThresholdOption = None,
     engine: Annotated[
         str,
         typer.Option(
@@ -157,10 +157,9 @@ def decode(
     ] = "auto",
 ) -> None:
     """Decode your own likelihoods, LLRs, costs or samples."""
+    from bmst_run.codec.advice import FailedDecoding
     from bmst_run.codec.codec import Codec
     from bmst_run.codec.frame_files import Wanted, read_blocks
-    from bmst_run.codec.mends import Attempt
-    from bmst_run.spec.schedule import Schedule
 
     soft = {"likelihoods": likelihoods, "llrs": llrs, "costs": costs, "samples": samples}
     channel = {"noise_variance": noise_variance, "dither": dither, "gains": gains}
@@ -171,9 +170,7 @@ def decode(
     check_writable(output, is_batch=False)
     cause = f"cannot write {output}: that kind of file is for signals, and not for a message"
     require(output.suffix.lower() not in RAW, "bad_file", cause)
-    codec = Codec(
-        code, engine, Schedule(delay, max_iterations, threshold_of(stop_threshold)), format
-    )
+    codec = Codec(code, engine, schedule_of(delay, max_iterations, stop_threshold), format)
 
     widths = {"llrs": 1, "samples": codec.signal_set.dimension}
     width, count = widths.get(name, codec.signal_set.q), codec.code.basic.n if llrs else codec.n
@@ -195,11 +192,14 @@ def decode(
     write_arrays(output, vars(result))
     warn(f"Wrote {output}: {_frames(result.iterations.shape)} of {codec.k:,} symbols.")
     if result.lost.any():
-        _warn_of_losses(Attempt(codec, given, scale, noise_variance is None), result.lost)
+        _warn_of_losses(FailedDecoding(codec, given, scale, noise_variance is None), result.lost)
 
 
 def _the_input(soft: dict[str, str | None], others: dict[str, Any]) -> tuple[str, str]:
-    """Which of the four was given, and its file. The `others` are the options of samples."""
+    """The name and the file of the one soft input that was given.
+
+    `others` are the options that only go with samples, which are checked too.
+    """
     given = [(name, source) for name, source in soft.items() if source is not None]
     message = "give exactly one of --likelihoods, --llrs, --costs and --samples"
     require(len(given) == 1, "invalid_value", message)
@@ -222,7 +222,7 @@ def _variance(codec: "Codec", snr: float | None, ebn0: float | None) -> Any:
 
 
 def _for_each_signal(source: str, name: str, codec: "Codec") -> Any:
-    """A number as it is typed, or an array."""
+    """The value of an option that takes one number, or a file with one for each signal."""
     from bmst_run.codec.frame_files import Wanted, read_array
 
     if not os.path.exists(path_and_name(source)[0]):
@@ -238,7 +238,7 @@ def _for_each_signal(source: str, name: str, codec: "Codec") -> Any:
     return read_array(source, wanted)
 
 
-def _warn_of_losses(attempt: "Attempt", lost: Any) -> None:
+def _warn_of_losses(failed: "FailedDecoding", lost: Any) -> None:
     """Name the first lost block, and look for a cause in the input.
 
     A wrong sign on a binary code gives nearly a codeword, and loses only the end of the frame.
@@ -253,8 +253,8 @@ def _warn_of_losses(attempt: "Attempt", lost: Any) -> None:
         f"The first is {place}, counted from 0"
     )
     is_whole = is_mostly_lost(lost[at])
-    if (is_whole or lost[at][-3:].any()) and (mend := attempt.mend(at, block)):
-        log.warning(f"that block does decode {mend}")
+    if (is_whole or lost[at][-3:].any()) and (advice := failed.advice(at, block)):
+        log.warning(f"that block does decode {advice}")
     elif is_whole:
         log.warning(
             "the noise may be too strong for this code. If not, check that the code file and any "

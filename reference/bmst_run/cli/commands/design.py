@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from bmst_run.cli.analysis_options import (
-    ChannelName,
     ChannelOption,
     JsonOption,
     ProveOption,
@@ -48,7 +47,7 @@ def design(
     target: Annotated[
         str | None, code_option("SER", "The symbol error rate that sets the memory.")
     ] = None,
-    channel: ChannelOption = ChannelName.awgn,
+    channel: ChannelOption = "awgn",
     basic: BasicOption = None,
     parity_check: ParityCheckOption = None,
     copies: Annotated[
@@ -135,7 +134,7 @@ def design(
             in_natural_order(signals, unlabeled) if search_labeling else signals,
             code_or_rate(basic, rate, parity_check),
             target,
-            channel.channel,
+            channel,
             copies=copies,
             memory=memory,
             seed=seed,
@@ -167,7 +166,7 @@ def design(
     except BmstError:
         failed = True
         raise
-    finally:  # A search is too long to lose to a full disk.
+    finally:  # Print a search's result even if the file could not be written.
         if as_json and (found or not failed):
             print_json({"signal_set": signals.name, "channel": channel, **record, **warning})
         elif found or not failed:
@@ -178,7 +177,11 @@ def design(
 
 
 def _delay_warning(made: "Design", delay: int | None, is_measured: bool) -> dict[str, str]:
-    """The worst fault of the delay. A search can miss a noiseless loss, if its frames are short."""
+    """The most serious warning about the delay, if there is one, as a member of the JSON output.
+
+    A measured design is still checked for losses without noise, which a search with short frames
+    can miss.
+    """
     from bmst_run.analysis.convergence.noiseless import noiseless_loss_warning
     from bmst_run.analysis.convergence.threshold import SHORT_DELAY_GAP_DB, better_delay
 

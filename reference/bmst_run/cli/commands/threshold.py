@@ -1,20 +1,21 @@
 """`bmst threshold`: EXIT analysis of the window decoder."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bmst_run.cli.analysis_options import JsonOption
+from bmst_run.cli.decoder_options import (
+    CodeArgument,
+)
 from bmst_run.cli.grouped_help import manual
-from bmst_run.cli.long_progress import long_progress
-from bmst_run.cli.output import print_json, print_table, say
+from bmst_run.cli.output import long_progress, print_json, print_table, say
 from bmst_run.core.errors import require
 
 
 def threshold(
-    code: Annotated[Path, typer.Argument(metavar="CODE", help="A code file from bmst design.")],
+    code: CodeArgument,
     delay: Annotated[
         str | None,
         typer.Option(

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from bmst_run.conformance.case.case import Case, Tolerance
-from bmst_run.conformance.export.frames import frames, gains_of
 from bmst_run.conformance.export.layouts import LAYOUTS
+from bmst_run.conformance.frames.streams import streams
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.core.limits import MAX_WINDOW_WEIGHTS, within
@@ -17,9 +17,9 @@ from bmst_run.protocol.record import OBJECTS, Member, members
 from bmst_run.spec.schedule import Schedule
 
 NEVER_EARLY = -1
-"""The `stop_threshold` for null. No change in entropy is that small."""
+"""The `stop_threshold` that stands for null. No change in entropy is negative."""
 NOT_JUDGED = -1
-"""In place of an expected integer that is null."""
+"""The value that stands for an expected integer that is null."""
 
 Record = dict[str, list[Any]]
 """For each member, its one number or its array in row-major order."""
@@ -45,10 +45,10 @@ class Table:
     constants: Mapping[str, int] = field(default_factory=dict)
     """In fixed point, the numbers that all its cases share, and the widths of the words."""
     roms: Mapping[str, Sequence[int]] = field(default_factory=dict)
-    """Likewise the arrays that a design holds in ROM."""
+    """In fixed point, the arrays that all its cases share, and that hardware holds in ROM."""
 
     def is_long(self, number: Member) -> bool:
-        """Whether it may not fit 32 bits."""
+        """Whether this number may need more than 32 bits."""
         return bool(self.words) and number.name in ("scale", "stop_threshold")
 
     @property
@@ -81,13 +81,13 @@ def tables(cases: Sequence[Case], precision: str) -> list[Table]:
 def _entries(case: Case, output: Json) -> Iterator[tuple[str, str, Json, Json]]:
     """What a case adds to the tables: the name of a layout, an id, an input and an output."""
     if case.op == "receive_block":
-        for id, given, decided in frames(case):
+        for id, given, decided in _stream_frames(case):
             name = "bicm_reception" if given.get("bit_interleaver") else "reception"
             yield name + "_posteriors" * ("posteriors" in decided), id, given, decided
     elif "posteriors" not in output and f"{case.op}_decisions" in LAYOUTS:
         yield f"{case.op}_decisions", case.id, case.input, output
     elif case.op in LAYOUTS:
-        gains = {"gains": gains_of(case.input)} if case.op == "demap" else {}
+        gains = {"gains": _gains_of(case.input)} if case.op == "demap" else {}
         yield case.op, case.id, case.input | gains, output
 
 
@@ -154,7 +154,7 @@ def _flat(value: Any, of: Member, values: Json) -> list[Any]:
 
 
 def _machine_number(entry: Any, of: Member) -> float:
-    """A null stands for reals that are 0, or for integers that are not judged."""
+    """An entry as binary64 or a 32-bit integer. A null becomes the real 0, or `NOT_JUDGED`."""
     convert, null = (_real, 0) if of.is_real else (_int32, NOT_JUDGED)
     return convert(null if entry is None else entry, of.name)
 
@@ -175,3 +175,29 @@ def _real(value: Any, name: str) -> float:
 
 def _int32(value: Any, name: str) -> int:
     return inputs.integer(value, name, 1 - 2**31, 2**31 - 1)
+
+
+def _stream_frames(case: Case) -> Iterator[tuple[str, Json, Json]]:
+    """The id, input and output of each frame of a `receive_block` case that has a judged answer.
+
+    The last frame has the id of the case. In an output, a target that is not judged is None.
+    """
+    if not (opened := streams(case)):
+        raise BmstError("no_frame", "it has no receive_start before it")
+    for number, stream in enumerate(opened, 1):
+        start, blocks, outputs = stream
+        if any(outputs):
+            id = case.id if number == len(opened) else f"{case.id}/frame-{number}"
+            wanted = stream.joined(
+                ["message", "iterations", *["posteriors"] * bool(start.get("posteriors"))]
+            )
+            given = {x: [member(block, x) for block in blocks] for x in ("dither", "received")}
+            given |= {"gains": list(map(_gains_of, blocks)), "L": start["blocks"]}
+            yield id, start | given, wanted
+
+
+def _gains_of(block: Json) -> Any:
+    """The gains of a block, which are all 1 if it gives none."""
+    if block.get("gains") is None:
+        return [1] * len(inputs.sequence(member(block, "dither"), "the dither"))
+    return block["gains"]

@@ -5,13 +5,13 @@ from dataclasses import asdict
 
 from bmst_run.conformance.case.case import Answerer, Case, Measurement
 from bmst_run.conformance.case.sizes import frame_sizes
-from bmst_run.conformance.loss.large import FLOOR_SUFFIX
+from bmst_run.conformance.loss.large_codes import FLOOR_SUFFIX
 from bmst_run.conformance.loss.measurement import large_cases, measure_loss
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.workers import all_cores
 
-HUNTS = "a decoder that needs more SNR than the reference for the same error rate"
+LOSS_HUNTS = "a decoder that needs more SNR than the reference for the same error rate"
 FLOOR_HUNTS = "an error floor above the genie-aided bound, as saturation or wrapping leaves"
 
 
@@ -26,7 +26,7 @@ def _case(id: str, experiment: Experiment, allowance_db: float, seed: int) -> Ca
     def measure(
         command: Sequence[str], timeout: float, on_progress: Callable[[float], None], _: Answerer
     ) -> Measurement:
-        """One that stays undecided is a failure."""
+        """Measure the loss. A result that stays undecided counts as a failure."""
         loss = measure_loss(
             id,
             command,
@@ -45,7 +45,7 @@ def _case(id: str, experiment: Experiment, allowance_db: float, seed: int) -> Ca
         "loss",
         {},
         precisions=("approximate",),
-        hunts=FLOOR_HUNTS if id.endswith(FLOOR_SUFFIX) else HUNTS,
+        hunts=FLOOR_HUNTS if id.endswith(FLOOR_SUFFIX) else LOSS_HUNTS,
         q=experiment.basic.q,
         tier="standard" if id in large_cases() else "quick",
         sizes=sizes,

@@ -1,7 +1,7 @@
 """The errors of a decoder on long frames of its own code, at the working SNR.
 
-They are held to the genie-aided bound. No decoder reaches that on a bad code, so a frame that
-misses it is held to our decoder's errors on the same noise.
+They are compared with the genie-aided bound. No decoder reaches that on a bad code, so a frame that
+misses it is compared with our decoder's errors on the same noise.
 """
 
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from statistics import fmean
 
 from bmst_run.analysis.construction.short_cycles import short_cycle_warning
 from bmst_run.conformance.case.case import Measurement
-from bmst_run.conformance.loss.waterfall import Trials, scaled
+from bmst_run.conformance.loss.waterfall import ErrorCounter, scaled
 from bmst_run.conformance.loss.working_point import WorkingPoint
 from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
@@ -19,18 +19,24 @@ from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.scheduler import Progress
 
 BOUND_FACTOR, TWIN_FACTOR, SPARE_ERRORS = 3, 1.5, 20
-"""A frame is good with up to so many times the bound's errors, or ours, and so many more."""
+"""The errors that a good frame may have.
+
+That is the first factor times the bound's errors, or the second times our decoder's, plus the spare
+errors.
+"""
 FAR_FACTOR = 10
 """If our decoder has so many times the bound's errors, the code does not work at that SNR."""
-FRAMES = 3
+MOST_FRAMES = 3
 NUDGES_DB = (0, 0.01, 0.02, 0.03, 0.04)
-"""With short cycles, rounding alone can start a burst of errors. So before a frame counts against
-a decoder, ours gets it with each of these added to the noise, and its worst count stands."""
+"""The extra noise with which our decoder repeats a frame before that counts as bad.
+
+Its worst count is used, because with short cycles rounding alone can start a burst of errors.
+"""
 
 
 @dataclass
-class _Frame:
-    """What one frame showed. Our decoder gets it only if it misses the bound."""
+class _FrameCounts:
+    """The counts of one frame. Our decoder runs it only if the implementation misses the bound."""
 
     errors: int
     iterations: float
@@ -38,7 +44,7 @@ class _Frame:
     twin_errors: int | None = None
     twin_iterations: float | None = None
     handicapped_errors: int | None = None
-    """Those of our decoder with the allowance taken from its SNR."""
+    """The errors of our decoder at an SNR that is lower by the allowance."""
 
     @property
     def is_good(self) -> bool:
@@ -53,31 +59,42 @@ def measure_errors(
     twin: Engine,
     on_progress: Progress | None,
 ) -> Measurement:
-    """It passes if its first frame is good, or else both of the next two."""
-    return _Errors(point, allowance, experiment, Trials(engine, 1, on_progress), twin).measure()
+    """Count errors at the working SNR. A pass needs a good first frame, or else two after it."""
+    return _ErrorTest(
+        point, allowance, experiment, ErrorCounter(engine, 1, on_progress), twin
+    ).measure()
 
 
-class _Errors:
+class _ErrorTest:
     def __init__(
-        self, point: WorkingPoint, allowance: float, frames: Experiment, its: Trials, twin: Engine
+        self,
+        point: WorkingPoint,
+        allowance: float,
+        frames: Experiment,
+        its: ErrorCounter,
+        twin: Engine,
     ) -> None:
         self.point, self.allowance, self.experiment = point, allowance, frames
-        self.its, self.ours = its, Trials(twin, 1)
+        self.its, self.ours = its, ErrorCounter(twin, 1)
         self.snr, self.symbols = point.working_snr, frames.blocks * frames.basic.k
         self.bound, own = point.bound(self.snr), point.setup.file.working_point
         self.target = own.target if own and self.snr == own.snr_db else 0
-        """A design with a short delay promises this SER, and not the bound's."""
-        self.lack = ""
+        """The SER that the code file promises, or 0. With a short delay it is above the bound."""
+        self.twin_refusal = ""
         """Why our decoder could not be asked."""
 
     def measure(self) -> Measurement:
         frames = [self._frame(0)]
-        while len(frames) < FRAMES and not frames[0].is_good and all(x.is_good for x in frames[1:]):
+        while (
+            len(frames) < MOST_FRAMES
+            and not frames[0].is_good
+            and all(x.is_good for x in frames[1:])
+        ):
             frames.append(self._frame(len(frames)))
         passes, far = frames[-1].is_good, self._allowed(FAR_FACTOR)
         is_bad_code = any((frame.twin_errors or 0) > far for frame in frames)
         is_lax = is_bad_code or any((frame.handicapped_errors or 0) > far for frame in frames)
-        is_open = bool(self.lack) and not passes
+        is_open = bool(self.twin_refusal) and not passes
         status = "pass" if passes else "unsupported" if is_open else "fail"
         summary, figures = self._summary(frames), self._figures(frames)
         if is_open or (passes and is_lax):  # Among so many errors, a fault can hide.
@@ -89,17 +106,19 @@ class _Errors:
                     f"{'too many: ' * (status == 'fail')}{safe['safe_errors']:,} errors"
                 )
         if is_bad_code:
-            summary += f". {self._blame(status == 'pass')}"
+            summary += f". {self._likely_cause(status == 'pass')}"
         if status == "unsupported":
-            summary += f". Only our decoder can tell whether the code is at fault, but {self.lack}"
+            summary += (
+                f". Only our decoder can tell whether the code is at fault, but {self.twin_refusal}"
+            )
         return Measurement(status, summary, figures | {"code_at_fault": is_bad_code})
 
     def _allowed(self, factor: float) -> int:
         return int(max(factor * self.bound, self.target) * self.symbols) + SPARE_ERRORS
 
-    def _frame(self, number: int) -> _Frame:
+    def _frame(self, number: int) -> _FrameCounts:
         errors = self.its.count(scaled(self.experiment, self.snr), number)
-        frame = _Frame(errors, _mean(self.its.iterations), self._allowed(BOUND_FACTOR))
+        frame = _FrameCounts(errors, _mean(self.its.iterations), self._allowed(BOUND_FACTOR))
         for nudge in NUDGES_DB:
             if (twin := self._ask_twin(frame, number, nudge)) is None:
                 break
@@ -109,16 +128,19 @@ class _Errors:
             frame.handicapped_errors = self._ask_twin(frame, number, self.allowance)
         return frame
 
-    def _ask_twin(self, frame: _Frame, number: int, less_db: float) -> int | None:
-        """Unless a frame is good already, our decoder's errors raise what it is allowed."""
-        if frame.is_good or self.lack:
+    def _ask_twin(self, frame: _FrameCounts, number: int, less_db: float) -> int | None:
+        """Our decoder's errors at an SNR lower by `less_db`, which raise what the frame is allowed.
+
+        It is None if the frame is good already, or if our decoder cannot run it.
+        """
+        if frame.is_good or self.twin_refusal:
             return None
         try:
             errors = self.ours.count(scaled(self.experiment, self.snr - less_db), number)
         except BmstError as error:
             if error.code not in ("unsupported", "too_large"):
                 raise
-            self.lack = error.message
+            self.twin_refusal = error.message
             return None
         frame.allowed = max(frame.allowed, int(TWIN_FACTOR * errors) + SPARE_ERRORS)
         return errors
@@ -128,10 +150,10 @@ class _Errors:
             snr = self.point.safe_snr(self.symbols)
         except BmstError:  # Where symbols share a point, the basic code may err at any SNR.
             return {}
-        errors = self.its.count(scaled(self.experiment, snr), FRAMES)
+        errors = self.its.count(scaled(self.experiment, snr), MOST_FRAMES)
         return {"safe_snr_db": snr, "safe_errors": errors}
 
-    def _summary(self, frames: list[_Frame]) -> str:
+    def _summary(self, frames: list[_FrameCounts]) -> str:
         limit, basis = self.point.limit_db, f"the genie-aided bound of {self.bound:.1e}"
         if self.target > BOUND_FACTOR * self.bound:
             basis = f"the target of {self.target:.1e}"
@@ -154,7 +176,7 @@ class _Errors:
             summary += f", which allows {_listed(frame.allowed for frame in frames)}"
         return summary
 
-    def _blame(self, passes: bool) -> str:
+    def _likely_cause(self, passes: bool) -> str:
         limit, whose = self.point.limit_db, ", and not your decoder" * passes
         if limit is not None and self.snr <= limit:
             return (
@@ -165,7 +187,7 @@ class _Errors:
             return f"{blame}{whose}: {cycles}"
         return f"{blame}{whose}. Try a larger B, a longer delay, more iterations or a higher --snr"
 
-    def _figures(self, frames: list[_Frame]) -> Json:
+    def _figures(self, frames: list[_FrameCounts]) -> Json:
         figures: Json = {"snr_db": self.snr, "limit_db": self.point.limit_db}
         figures |= {"genie_bound": self.bound, "symbols": self.symbols}
         figures |= {"allowed": self._allowed(BOUND_FACTOR), "allowance_db": self.allowance}
@@ -186,7 +208,8 @@ def _mean(iterations: list[int]) -> float:
 
 
 def _listed(counts: Iterable[int | None]) -> str:
-    """
+    """One count for each frame, as text.
+
     >>> _listed([1200, None, 3])
     '1,200 / - / 3'
     """

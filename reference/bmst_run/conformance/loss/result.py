@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Verdict = Literal["pass", "fail", "undecided", "unsupported"]
+LossVerdict = Literal["pass", "fail", "undecided", "unsupported"]
 
 RELATIONS = {"pass": "within", "fail": "past", "undecided": "too close to call against"}
-"""How a loss with this verdict stands to the allowance."""
+"""For each verdict, the words that relate the loss to the allowance."""
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Loss:
 
     id: str
     """The id of the curve."""
-    verdict: Verdict
+    verdict: LossVerdict
     """`pass`, `fail`, `undecided` or `unsupported`."""
     summary: str
     """The result in words."""

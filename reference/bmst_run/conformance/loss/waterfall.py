@@ -12,7 +12,7 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import cycle, islice
 
-from bmst_run.conformance.loss.result import RELATIONS, Loss, Verdict
+from bmst_run.conformance.loss.result import RELATIONS, Loss, LossVerdict
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.experiment import Experiment
@@ -21,9 +21,9 @@ from bmst_run.simulation.running.scheduler import Progress
 LOST_SER = 0.01
 """A frame with a larger share of wrong symbols is lost."""
 LEAD = 6
-"""A verdict needs so many more frames decoded than lost, or lost than decoded."""
+"""The margin of decoded over lost frames, or of lost over decoded ones, that gives a verdict."""
 LEAST_LOSS_DB, MOST_EXCESS_DB, RESOLUTION_DB = -0.25, 4.0, 0.04
-"""The loss is sought from the first of these up to the second past the allowance."""
+"""The bisection for the loss: its lower end, its reach past the allowance, and its resolution."""
 
 Threshold = tuple[int, float]
 """A frame's number, and the least SNR at which the exact decoder does not lose it."""
@@ -31,7 +31,7 @@ Threshold = tuple[int, float]
 
 def scaled(experiment: Experiment, snr_db: float) -> Job:
     """The frames at this SNR. Only the scale of their noise depends on it."""
-    return replace(experiment.job(snr_db), snr_db=0.0)  # That member names the streams.
+    return replace(experiment.job(snr_db), snr_db=0.0)  # `snr_db` seeds the noise.
 
 
 class Waterfall(ABC):
@@ -51,22 +51,22 @@ class Waterfall(ABC):
         """The thresholds that are at hand, in the order of their use."""
 
     def voters(self, seed: int) -> Iterable[Threshold]:
-        """All that a vote may use."""
+        """All the frames that a vote may use, with their thresholds."""
         return self.known(seed)
 
-    def votes_for(self, trials: "Trials", frame: int, snr_db: float) -> bool:
-        """Whether this frame speaks for the decoder."""
-        return trials.decodes(self, frame, snr_db)
+    def votes_for(self, counter: "ErrorCounter", frame: int, snr_db: float) -> bool:
+        """Whether this frame counts in the decoder's favour."""
+        return counter.decodes(self, frame, snr_db)
 
 
-class Trials:
-    """Runs frames one by one, and reports progress towards the number that is expected."""
+class ErrorCounter:
+    """Runs frames one by one and counts their errors. Progress is a share of `expected` frames."""
 
     def __init__(self, engine: Engine, expected: int, on_progress: Progress | None = None) -> None:
         self._engine, self._expected, self._on_progress = engine, expected, on_progress
         self.frames = self.symbols = self.errors = 0
         self.iterations: list[int] = []
-        """For each block that was decided in the latest frame."""
+        """The iterations of each block that was decided in the latest frame."""
 
     def count(self, job: Job, frame: int, most: float = math.inf) -> int:
         """The errors of a frame. It ends as soon as it has more than `most`."""
@@ -99,25 +99,25 @@ def measure_waterfall(
     code: Waterfall, engine: Engine, allowance: float, seed: int, on_progress: Progress | None
 ) -> Loss:
     """Send frames at their thresholds plus the allowance, and then bisect for the loss."""
-    trials = Trials(engine, LEAD + 7, on_progress)
-    votes = (code.votes_for(trials, frame, snr + allowance) for frame, snr in code.voters(seed))
+    counter = ErrorCounter(engine, LEAD + 7, on_progress)
+    votes = (code.votes_for(counter, frame, snr + allowance) for frame, snr in code.voters(seed))
     verdict, decoded = vote(votes)
-    count = f"{decoded} of {trials.frames} frames decoded with the allowance added"
-    frames = islice(cycle(code.known(seed)), trials.frames, None)
+    count = f"{decoded} of {counter.frames} frames decoded with the allowance added"
+    frames = islice(cycle(code.known(seed)), counter.frames, None)
     ends = (LEAST_LOSS_DB, allowance)
     low, high = ends = (allowance, allowance + MOST_EXCESS_DB) if verdict == "fail" else ends
     while verdict != "undecided" and high - low > RESOLUTION_DB:
         middle, (frame, snr) = (low + high) / 2, next(frames)
-        low, high = (low, middle) if trials.decodes(code, frame, snr + middle) else (middle, high)
+        low, high = (low, middle) if counter.decodes(code, frame, snr + middle) else (middle, high)
     loss = allowance if verdict == "undecided" else round(high, 2) + 0.0
     is_past = verdict == "fail" and high == ends[1]
     said = f"over {high:g}" if is_past else f"about {loss:.2f}"
     summary = f"loses {said} dB, {RELATIONS[verdict]} the allowance of {allowance:g} dB ({count})"
     found = None if is_past else loss
-    return Loss(code.id, verdict, summary, allowance, found, frames=trials.frames)
+    return Loss(code.id, verdict, summary, allowance, found, frames=counter.frames)
 
 
-def vote(outcomes: Iterable[bool]) -> tuple[Verdict, int]:
+def vote(outcomes: Iterable[bool]) -> tuple[LossVerdict, int]:
     """The verdict once decoded or lost frames lead by enough, and the number decoded by then.
 
     >>> vote([False, *[True] * 20]), vote([False] * 20), vote([True, False] * 10)

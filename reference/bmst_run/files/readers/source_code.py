@@ -1,7 +1,8 @@
 """Arrays in C, Rust, Python, MATLAB, Verilog, VHDL and the like. Nothing is evaluated.
 
-An array is read only if it is set once, and all its entries are numbers written out. The patterns
-here run over the kinds of the tokens: n is a number, w a word, and `source_tokens.py` has the rest.
+An array is read only if it is set once, and all its entries are numbers written out. The source is
+cut into tokens, and each token gets one letter for its kind (`_KINDS`), such as n for a number and
+w for a word. The grammar is a set of regular expressions over those letters.
 """
 
 import logging
@@ -10,13 +11,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby, pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
-from bmst_run.core.errors import short_repr
+from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.files.readers import hdl_ranges
 from bmst_run.files.readers.hdl_ranges import Direction
-from bmst_run.files.readers.literals import DUMP_ADVICE, whole_number
-from bmst_run.files.readers.source_tokens import Tokens
+from bmst_run.files.readers.literals import DUMP_ADVICE, whole_number, without_comments
 from bmst_run.files.readers.variable import Variable, Variables
 
 Rows: TypeAlias = list[list[int]]
@@ -41,11 +41,72 @@ _ELEMENT = re.compile(
     r"((?:\s*[\[({](?::\s*,\s*)?\d+(?:\s*,\s*(?:\d+|\d*:\w*))*[\])}])+)\s*\Z",
     re.M,
 )
-_DOUBTS = {
+_ASSUMPTIONS = {
     "bits": "is a vector of bits, and its entry 0 is taken to be the lowest bits, on the right",
     "unknown": "has a range that this file does not show, and its entry 0 is taken from the left",
     "call": "passes through a call, which is taken to leave its entries as they are written",
 }
+
+_KINDS = {
+    "n": r"""\d*'s?[bodh][0-9a-fxz_]+(?![\w'])|\d+#\w+#|\d*[bodx]"\w+"|"\d[\d_ ]*"|'\d[\d ]*'"""
+    r"|(?:(?<![\w)\]])[-+])?\d[\w.]*(?:(?<=e)[-+]\d+)?",  # A number.
+    "k": r"(?:\w+\.)*(?:(?:as)?array|mat(?:rix)?|tensor|list|tuple|c|u?int\d*|double|logical"
+    r"|sparse|append|vec!?|r_|map(?=\(int,)|\w*array\.of)(?=[(\[])"  # A call that only holds.
+    r"|[\w.]*(?:(?<!nd)array(?:\.from)?|tensor|series|index|frame|bytes|deque|constant|freeze)"
+    r"""(?=\(\s*[\[('"])""",  # The same, if it is given a list.
+    "t": r"(?<=[\])])(?:\.?'(?!\{)|\.T\b)",  # A transposition.
+    "c": r"\.\.\.[ \t]*\n|\\\n|\bnew +(?=\w)|\bas const\b",  # It says nothing, or the line goes on.
+    "w": r"""[^\W\d][\w.]*|"[^"\n]*"|'[<>]?[^\W\d][\w:]*'""",  # A word.
+    "a": r"=>",  # An arrow.
+    "o": r"[=!>]=",  # A comparison.
+    "e": r":=|<=|<-|=",  # An assignment.
+}
+_TOKEN = re.compile(
+    "|".join(f"(?P<{kind}>{x})" for kind, x in _KINDS.items()) + r"|[^\s\ufeff\u200b]|\n", re.I
+)
+
+
+class Tokens:
+    """The tokens of a text, and in `kinds` one letter for each.
+
+    A token that is of none of the `_KINDS`, such as a bracket, stands for itself.
+
+    >>> Tokens("p[0] = array([3'd2, 0x1]); // end").kinds
+    'w[n]ek([n,n]);'
+    """
+
+    def __init__(self, text: str) -> None:
+        self.text = without_comments(text)
+        self.found: list[re.Match[str]] = []
+        self.lines: list[int] = []
+        line = 1
+        for token in _TOKEN.finditer(self.text):
+            if token.lastgroup != "c":
+                self.found.append(token)
+                self.lines.append(line)
+            line += token[0].count("\n")
+        self.kinds = "".join(token.lastgroup or token[0] for token in self.found)
+        self.closing: dict[int, int] = {}
+        """The place of the bracket that closes each opening one."""
+        opened = []
+        for bracket in re.finditer(r"[\[\](){}]", self.kinds):
+            if bracket[0] in "[({":
+                opened.append(bracket.start())
+            elif opened:
+                self.closing[opened.pop()] = bracket.start()
+
+    def __getitem__(self, i: int) -> str:
+        return self.found[i][0]
+
+    def before(self, i: int) -> str:
+        """Enough of the text before a token to hold the head of its statement."""
+        offset = self.found[i].start()
+        return self.text[max(offset - 300, 0) : offset]
+
+    def refuse(self, i: int, cause: str) -> NoReturn:
+        """Refuse the array that has this token."""
+        line = self.lines[min(i, len(self.lines) - 1)]
+        raise BmstError("bad_file", f"line {line}: {cause}. To be sure of it, {DUMP_ADVICE}")
 
 
 class _Assignment(NamedTuple):
@@ -158,14 +219,14 @@ def _value(tokens: Tokens, part: _Assignment) -> Rows:
     used: set[str] = set()
     axes = _directions(tokens, part)[len(re.findall(r"\d+", part.subscript)) :]
     rows = _rows(tokens, part.start, axes, used, is_outermost=True)
-    for doubt in sorted(used & _DOUBTS.keys()):
-        message = f"{part.name} {_DOUBTS[doubt]}. If that is wrong, {DUMP_ADVICE}"
+    for assumption in sorted(used & _ASSUMPTIONS.keys()):
+        message = f"{part.name} {_ASSUMPTIONS[assumption]}. If that is wrong, {DUMP_ADVICE}"
         logging.getLogger("bmst_run").warning(message)
     return [[i for row in rows for i in row]] if part.subscript else rows
 
 
 def _directions(tokens: Tokens, part: _Assignment) -> list[Direction]:
-    """Outside the two hardware languages, every axis runs up."""
+    """The direction of each axis in Verilog or VHDL. Elsewhere the list is empty: all run up."""
     if _is_vhdl(tokens, part):
         return hdl_ranges.in_vhdl(part.name, tokens.text)
     is_pattern = "'{" in tokens.kinds[part.start : part.end]
@@ -179,7 +240,10 @@ def _directions(tokens: Tokens, part: _Assignment) -> list[Direction]:
 def _rows(
     tokens: Tokens, start: int, axes: list[Direction], used: set[str], is_outermost: bool = False
 ) -> Rows:
-    """The rows of the brackets that open here. `used` gets each direction that ordered some."""
+    """The rows inside the brackets that open at `start`.
+
+    Each direction that decided the order of some entries is added to `used`.
+    """
     first, last = _brackets(tokens, start)
     call = _CALL.match(tokens.kinds, max(first - 1, 0))
     if call and _OPENING.match(tokens.kinds, call.end()):
@@ -233,7 +297,7 @@ def _items(
 
 
 def _split(tokens: Tokens, entries: list[int], is_outermost: bool) -> Rows:
-    """A semicolon ends a row. So does a line's end or a string, outside any inner brackets."""
+    """Split entries into rows at semicolons, and in the outermost brackets at lines and strings."""
     rows = [entries[:1]]
     for before, i in pairwise(entries):
         between, is_string = tokens.kinds[before:i], tokens[i][0] in "\"'" and len(tokens[i]) > 3

@@ -19,7 +19,7 @@ _SAMPLES: dict[str, tuple[float, bool, Hunts]] = {
     "rayleigh": (0.75, True, wrong.GainIgnored),
     "rayleigh-low-snr": (6, True, wrong.GainAsPower),
 }
-"""The variance as a multiple of the set's moderate one, and whether there is fading."""
+"""For each kind of case: the variance over `moderate_variance`, fading or not, and its mistake."""
 
 
 def modulation() -> Iterator[Draft]:
@@ -42,10 +42,8 @@ def noisy_samples() -> Iterator[Draft]:
     for (name, points), (situation, (level, fading, hunts)) in product(
         SETS.items(), _SAMPLES.items()
     ):
-        random, variance = (
-            CaseRandom(f"demap/{name}/{situation}"),
-            level * moderate_variance(points),
-        )
+        random = CaseRandom(f"demap/{name}/{situation}")
+        variance = level * moderate_variance(points)
         heard = random.reception(points, random.symbols(len(points), 5), variance, fading)
         yield Draft(random.id, members(points) | {"noise_variance": variance} | heard, hunts)
 
