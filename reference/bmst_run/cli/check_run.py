@@ -19,8 +19,8 @@ from bmst_run.conformance.loss.cases import loss_cases
 from bmst_run.conformance.loss.measurement import DEFAULT_ALLOWANCE_DB
 from bmst_run.conformance.loss.own_cases import own_loss_cases
 from bmst_run.conformance.recipes.source import Source
+from bmst_run.conformance.run.capabilities import fitted
 from bmst_run.conformance.run.diagnosis import Explainer
-from bmst_run.conformance.run.habits import fitted
 from bmst_run.conformance.run.judge import exclusion, measured
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
@@ -39,7 +39,7 @@ SETTLED_SECONDS = 60
 
 
 def loaded(vectors: Path | None, tier: Tier) -> list[Case]:
-    """The cases are millions of lists without a cycle, which the collector need not search."""
+    """The stored cases. The garbage collector skips them, as their many lists have no cycle."""
     gc.disable()
     try:
         return load_cases(vectors, large=tier != "quick")

@@ -7,7 +7,7 @@ from itertools import islice
 from bmst_run.cli.output import print_table, progress, say
 from bmst_run.conformance.case.case import Answerer, Case
 from bmst_run.conformance.frames.answers import lack_of_twin, watched
-from bmst_run.conformance.frames.streams import Spot, Stream, frames_in
+from bmst_run.conformance.frames.streams import SentFrame, Spot, frames_in
 from bmst_run.conformance.frames.system import System
 from bmst_run.core import inputs
 from bmst_run.core.errors import require, short_repr
@@ -32,7 +32,7 @@ def print_trace(case: Case, text: str) -> None:
     _print_iterations(frame, spot, "reference" if lack_of_twin() else by)
 
 
-def _print_iterations(frame: Stream, spot: Spot, by: Answerer) -> None:
+def _print_iterations(frame: SentFrame, spot: Spot, by: Answerer) -> None:
     system, start = System(code_from_json(frame.start["code"]), points=()), frame.start
     inputs.integer(spot.target, "the block", 0, start["blocks"] - 1)
     inputs.integer(spot.symbol, "the symbol", 0, system.k - 1)

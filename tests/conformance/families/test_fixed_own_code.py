@@ -17,7 +17,7 @@ from bmst_run.conformance.fuzz.properties import PROPERTIES
 from bmst_run.conformance.fuzz.search import fuzz
 from bmst_run.conformance.model import FloatModel
 from bmst_run.conformance.model.mistakes import MISTAKES
-from bmst_run.conformance.run.habits import fitted
+from bmst_run.conformance.run.capabilities import fitted
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.conformance.run.wrong_entries import Search
 from bmst_run.core.errors import BmstError

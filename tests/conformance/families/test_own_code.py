@@ -9,7 +9,7 @@ import pytest
 from bmst_run import CodeFile, FixedPoint, Schedule, design, gallager, pam
 from bmst_run.conformance.families.own_code import OwnCases
 from bmst_run.conformance.frames.setup import Setup
-from bmst_run.conformance.run.habits import fitted
+from bmst_run.conformance.run.capabilities import fitted
 from bmst_run.conformance.run.outcome import Status
 from bmst_run.conformance.run.pytest_adapter import InProcess
 from bmst_run.conformance.run.runner import run_cases

@@ -52,7 +52,7 @@ def test_they_pass_streams_that_depend_on_the_floor_only_as_those_parts_are_left
     variants, monkeypatch
 ):
     assert failures(variants, harsh_streams(60)) == []
-    monkeypatch.setattr(following._Run, "stable_targets", lambda run, _: len(run.targets))
+    monkeypatch.setattr(following._OurDecoding, "stable_targets", lambda run, _: len(run.targets))
     assert failures(variants, harsh_streams(60))
 
 

@@ -48,7 +48,7 @@ def fuzz(
     from bmst_run.conformance.fuzz.properties import PROPERTIES
     from bmst_run.conformance.fuzz.summary import Summary
     from bmst_run.conformance.run.advice import note_on
-    from bmst_run.conformance.run.habits import fitted
+    from bmst_run.conformance.run.capabilities import fitted
     from bmst_run.conformance.run.selection import operation_names
 
     if not seconds > 0:

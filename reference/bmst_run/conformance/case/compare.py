@@ -22,7 +22,7 @@ _ONE, _OPEN = Decimal(1), object()
 
 
 def _context(digits: int) -> decimal.Context:
-    """No exponent is too large for it, and it raises nothing."""
+    """A decimal context of so many digits, which takes any exponent and raises nothing."""
     return decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
 
 
@@ -135,7 +135,10 @@ def _float(value: object) -> float:
 
 
 def _in_list(expected: list[Any], actual: Any, tolerance: Tolerance) -> Difference | None:
-    """A trace is compared as far as it goes, as its first wrong visit says more than its length."""
+    """The first difference in a list.
+
+    A trace is compared as far as it goes, as its first wrong visit says more than its length.
+    """
     is_trace = bool(expected) and isinstance(expected[0], dict)
     if _agree_at_a_glance(expected, actual, tolerance):
         return None
@@ -149,7 +152,10 @@ def _in_list(expected: list[Any], actual: Any, tolerance: Tolerance) -> Differen
 
 
 def _in_object(expected: dict[str, Any], actual: Any, tolerance: Tolerance) -> Difference | None:
-    """The trace goes first, as the other members follow from it. Then the earliest target does."""
+    """The first difference in an object.
+
+    The trace is looked at first, as all else follows from it. Then the earliest target is.
+    """
     if not isinstance(actual, dict):
         return Difference("an object", _shown(actual))
     of_targets = []
@@ -195,7 +201,10 @@ def _agree_at_a_glance(expected: list[Any], actual: Any, tolerance: Tolerance) -
 
 
 def _judged(expected: Any, actual: Any, name: str) -> Any:
-    """Where null is expected, any integer will do, and for a target's posteriors any list."""
+    """The expected value, with each null that is met by the right type left open.
+
+    That type is an integer, or a list for a target's posteriors.
+    """
     if expected is None and type(actual) is (list if name == "posteriors" else int):
         return _OPEN
     if not (isinstance(expected, list) and isinstance(actual, list)):

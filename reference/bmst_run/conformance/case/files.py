@@ -44,7 +44,7 @@ def load_cases(path: Path | str | None = None, large: bool = False) -> list[Case
 
 
 def is_filed_as_large(id: str) -> bool:
-    """A file has no member for it: the id says that a case is large."""
+    """Whether a case in a file is a large one. Only its id says so."""
     return f"/{LARGE}/" in id
 
 

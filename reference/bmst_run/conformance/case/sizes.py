@@ -17,7 +17,7 @@ Sizes = dict[str, int]
 
 
 def named_sizes(given: Json) -> Sizes:
-    """Those of an input. An invalid one gives as many as come before its fault."""
+    """The sizes that an input names. An invalid one gives those that come before its fault."""
     sizes: Sizes = {}
     with suppress(LookupError, TypeError, ArithmeticError, ValueError):
         code = given["code"]
@@ -35,7 +35,7 @@ def named_sizes(given: Json) -> Sizes:
 
 
 def frame_sizes(code: BmstCode, schedule: Schedule, blocks: int) -> Sizes:
-    """Those of a frame that is not written down."""
+    """The sizes of a frame of this code and schedule."""
     sizes = {"n": code.basic.n, "m": code.memory, "N": code.basic.n // code.basic.k}
     sizes |= {"d": schedule.delay_for(code.memory), "L": blocks}
     return sizes | {"iterations": schedule.max_iterations}

@@ -120,7 +120,7 @@ def noisy_case(
 
 
 def node_cases(format: FixedPoint, q: int, folder: str = "") -> list[Case]:
-    """Those of the quantiser and the nodes."""
+    """The cases of the quantiser and the nodes."""
     cases, middle = [], f"{name_of(format)}/q{q}"
     for op in ("fixed_demap", "fixed_plus_node", "fixed_equal_node"):
         inputs = getattr(fixed_inputs, op)(CaseRandom(f"{op}/{middle}"), format, q)
@@ -132,7 +132,7 @@ def node_cases(format: FixedPoint, q: int, folder: str = "") -> list[Case]:
 
 
 def invalid_fixed_cases(format: FixedPoint, q: int) -> Iterator[Case]:
-    """Those that must be refused."""
+    """The cases in fixed point that must be refused."""
     for name, error, (*before, (op, given)) in fixed_inputs.invalid_requests(format, q):
         id, hunts = f"{op}/{name_of(format)}/q{q}/invalid/{name}", "Invalid input that is accepted"
         yield Case(

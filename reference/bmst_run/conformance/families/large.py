@@ -67,13 +67,13 @@ def stored_large_cases() -> Iterator[Case]:
 
 
 def large_cases(alphabets: Sequence[int], declared: Mapping[str, int]) -> Iterator[Case]:
-    """Those in floating point, the stored ones included."""
+    """The large cases in floating point, the stored ones included."""
     for scheme, q in _schemes(alphabets):
         yield from at_both_sizes(partial(_floating, q, scheme), declared)
 
 
 def large_fixed_cases(format: FixedPoint, q: int, declared: Mapping[str, int]) -> Iterator[Case]:
-    """Those in one format."""
+    """The large cases in one fixed-point format."""
     return at_both_sizes(partial(_fixed, q, format), declared)
 
 
@@ -164,7 +164,11 @@ def _exchanges(
 
 
 def _with_noise(op: str, name: str, plan: Plan, q: int, format: FixedPoint) -> Case:
-    """The more often a symbol is sent, the weaker is each signal, unless many edges blur it."""
+    """The case that sends a plan's sizes through noise, in place of erasures.
+
+    A frame of one block repeats each symbol often, so its signals are weak. They are stronger
+    where `+` nodes have many edges, which weaken each message.
+    """
     channel = Orthogonal(amplitude=3 if plan.L == 1 else 6 + plan.m // 4)
     noisy = replace(plan, channel=channel, threshold=None)
     case = noisy_case(op, f"{name}-with-noise", noisy, q, format, f"{LARGE}/")

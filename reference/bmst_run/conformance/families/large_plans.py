@@ -34,12 +34,12 @@ def sizes_to_reach(q: int, declared: Mapping[str, int]) -> dict[str, int]:
 
 
 def stretching_plans(q: int, scheme: str, top: Mapping[str, int]) -> Plans:
-    """Those of the stored cases. They reach the sizes `top`, and nowhere pass them."""
+    """The plans of the stored cases. They reach the sizes `top`, and nowhere pass them."""
     return fitted(_stretching(q, scheme, **top), scheme, top)
 
 
 def all_plans(q: int, scheme: str, declared: Mapping[str, int]) -> Plans:
-    """Those, and the ones that would take megabytes to store, within the declared sizes."""
+    """The stored plans, and those that would take megabytes to store, within the declared sizes."""
     top = sizes_to_reach(q, declared)
     whole = _all_at_once(q, scheme, top, declared)
     d = top["d"] if "d" in declared else max(whole.delay, top["d"])
@@ -112,7 +112,7 @@ def _stretching(
 
 
 def _all_at_once(q: int, scheme: str, top: Mapping[str, int], declared: Mapping[str, int]) -> Plan:
-    """The sizes that are declared are taken too."""
+    """The plan that is large in n, m and d together. It takes any size that is declared."""
     sizes = {"n": 2816, "m": 10} if scheme == "bicm" else TOGETHER
     sizes = sizes | {name: top[name] for name in declared}
     m = min(sizes["m"], top["m"])

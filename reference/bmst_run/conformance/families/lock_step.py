@@ -52,7 +52,7 @@ def lock_step_cases(setup: Setup, decoders: Collection[str]) -> Iterator[Case]:
 def planned_lock_step(
     q: int, scheme: str, format: FixedPoint | None, declared: Mapping[str, int]
 ) -> Iterator[tuple[Case, Sequence[Plan]]]:
-    """Those of the default check, on a code of our own. No size is a multiple of a lane's width."""
+    """The lock-step cases on a code of our own, whose n is no multiple of a vector's width."""
     B = 150 if scheme == "bicm" else 149 if q <= 4 else 43 if q <= 16 else 9
     wish = Plan("", 4, _twice_round(4, 10), 10, 18, THRESHOLD, (3, 7, B))
     wishes = [("", wish), ("", replace(wish, shape=(1, 1, B)))]  # The second, for a small n or N.
@@ -71,7 +71,7 @@ def stored_lock_step() -> Iterator[Case]:
 
 
 def _twice_round(m: int, d: int) -> int:
-    """So many blocks turn a ring over twice, if it holds the window and the m layers before it."""
+    """The blocks that go twice round a ring which holds the window and the m layers before it."""
     return 2 * (d + m + 1) + 1
 
 

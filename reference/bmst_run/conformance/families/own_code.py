@@ -32,7 +32,7 @@ Draw = Callable[[], Frame]
 
 @dataclass(frozen=True, eq=False)
 class OwnCases:
-    """The cases are not expanded: together they may take gigabytes."""
+    """The cases for one setup. Each is made only when it is sent, as all may take gigabytes."""
 
     setup: Setup
     snr_db: float | None = None
@@ -61,7 +61,7 @@ class OwnCases:
         return [case for case in cases if case.is_in(tier)]
 
     def variant_cases(self) -> list[Case]:
-        """Those of the two-phase decoder, and of the trace in floating point."""
+        """The cases of the two-phase decoder, and of the trace in floating point."""
         setup, blocks = self.setup, self.setup.at_most(self.setup.delay + 2)
         if setup.format or setup.system.scheme != "run":
             return []
@@ -84,7 +84,7 @@ class OwnCases:
         return [exchange for frame in frames for exchange in frame.exchanges(op, by)]
 
     def ends_thin(self, blocks: int) -> Frame:
-        """Each symbol of the last block is heard just once, and so needs all blocks before it."""
+        """A frame whose last block has each symbol heard just once, and so needs all before it."""
         *earlier, last = self.setup.message(blocks, 3)
         return self.read_out.frame(self.read_out.own_layer_readings[0], earlier, last)
 
@@ -137,7 +137,7 @@ class OwnCases:
             yield replace(case, reads_out=reads_out, is_large=sizes["n"] >= LARGE_BLOCK)
 
     def _first_frames(self, decoders: Collection[str]) -> Iterator[Case]:
-        """Those of the tier `quick`."""
+        """The decoders' erased frames in the tier `quick`."""
         setup, blocks = self.setup, self.setup.at_most(self.setup.delay + 2)
         quick = partial(self._cases, decoders, tier="quick")
         hunts = "A decoder for another code or signal set"

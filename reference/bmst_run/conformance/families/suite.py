@@ -42,7 +42,7 @@ def shipped_suite(stored: Sequence[Case], declared: Declaration, tier: Tier) -> 
 def format_suite(
     stored: Sequence[Case], declared: Declaration, tier: Tier, format: FixedPoint
 ) -> list[Case]:
-    """The same, as if this format were all that is declared."""
+    """`shipped_suite`, as if this format were the only one that is declared."""
     cases = shipped_suite(stored, replace(declared, formats=(format,)), tier)
     return [case for case in cases if case.format == format]
 
@@ -63,7 +63,7 @@ def with_answerers(cases: Iterable[Case], wanted: Answerer = "twin") -> list[Cas
 
 
 def _in_its_tier(case: Case, declared: Declaration) -> Case:
-    """The tier `full` has the heavy cases for each q that is listed, or else for one q."""
+    """The case, moved to the tier `extended` if no q is listed and another q stands for it."""
     is_extra = (case.is_heavy and case.q != HEAVY_Q) or (
         case.q in UNUSUAL_Q and case.tier != "quick"
     )
@@ -72,7 +72,7 @@ def _in_its_tier(case: Case, declared: Declaration) -> Case:
 
 
 def _made(declared: Declaration, tier: Tier) -> Iterator[Case]:
-    """Without `formats`, they are in the usual format: the stored cases have the others."""
+    """The cases that are made at run time. If no format is listed, they are in the usual one."""
     alphabets = [q for q in declared.q or ALPHABETS if 2 <= q <= MAX_Q]
     formats = [USUAL] if declared.formats is None else declared.formats
     for op in (op for op in DECODING if op in declared.ops):

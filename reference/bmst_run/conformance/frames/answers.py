@@ -6,7 +6,7 @@ from functools import cache
 
 from bmst_run.conformance.case.case import Answerer, Exchange, Request
 from bmst_run.conformance.case.tolerances import FLOORS
-from bmst_run.conformance.frames.streams import Stream
+from bmst_run.conformance.frames.streams import SentFrame
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.core.errors import BmstError
 from bmst_run.engines.frame_random import FrameRandom
@@ -43,7 +43,7 @@ def lack_of_twin() -> str:
 
 
 def watched(
-    frame: Stream, by: Answerer, watcher: Watcher, disturbance: float = 0
+    frame: SentFrame, by: Answerer, watcher: Watcher, disturbance: float = 0
 ) -> Iterator[Target]:
     """The targets of a frame, with a watcher for its stopping rule.
 

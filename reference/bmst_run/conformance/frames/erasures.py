@@ -37,7 +37,7 @@ class Erasures(Channel):
 
     @cached_property
     def variance(self) -> float:  # type: ignore[override]
-        """A power of two. No noise is added."""
+        """The σ² that the receiver is told, a power of two. No noise is added."""
         least = least_squared_distance(self.system.coordinates)
         return math.ldexp(0.5, math.frexp(least / (2 * CERTAIN_NATS))[1] - self.halvings)
 
@@ -52,7 +52,7 @@ class Erasures(Channel):
         return rows
 
     def costs(self, s: int, format: FixedPoint) -> list[list[int]]:
-        """A signal that is heard saturates every other symbol's cost."""
+        """Layer s as costs. A signal that is heard saturates the cost of every other symbol."""
         symbols, sent = range(self.system.q), self.sent[s]
         certain = [[format.max_cost * (v != symbol) for v in symbols] for symbol in symbols]
         rows = [[0] * len(symbols)] * len(sent)

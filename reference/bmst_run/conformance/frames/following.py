@@ -16,7 +16,7 @@ from typing import Any
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request, Tolerance
 from bmst_run.conformance.frames.answers import TWIN_DECODERS, answered, watched
 from bmst_run.conformance.frames.frame import Frame
-from bmst_run.conformance.frames.streams import Spot, Stream, frames_in, streamed
+from bmst_run.conformance.frames.streams import SentFrame, Spot, frames_in, streamed
 from bmst_run.conformance.frames.system import System
 from bmst_run.conformance.model.fair_case import Unfair, fair_case
 from bmst_run.engines.stream import Heard, Target, rows_of
@@ -72,7 +72,7 @@ class Following:
         Each of the later two takes another run of our decoder, and the last is the slowest.
         """
         runs = [
-            _Run(each, case.answered_by, _counts(each, case, i), precision)
+            _OurDecoding(each, case.answered_by, _counts(each, case, i), precision)
             for i, each in enumerate(frames_in(case))
         ]
         yield self._exchanges(runs, [len(run.targets) for run in runs], float)
@@ -82,12 +82,12 @@ class Following:
     def stored(self, by: Answerer) -> list[Exchange]:
         """What a file can hold: each frame up to its first close stopping test."""
         sent = Case("", "", {}).holding([(request, None) for request in self.requests()])
-        runs = [_Run(each, by, (), "binary32") for each in frames_in(sent)]
+        runs = [_OurDecoding(each, by, (), "binary32") for each in frames_in(sent)]
         judged = [min([run.stable_targets(), *run.close_calls]) for run in runs]
         return self._exchanges(runs, judged, "{:.3e}".format)
 
     def _exchanges(
-        self, runs: Sequence["_Run"], judged: Sequence[int], real: Callable[[float], Any]
+        self, runs: Sequence["_OurDecoding"], judged: Sequence[int], real: Callable[[float], Any]
     ) -> list[Exchange]:
         exchanges: list[Exchange] = []
         for run, count in zip(runs, judged, strict=True):
@@ -130,24 +130,26 @@ def _if_fair(request: Request, precision: str) -> Json:
 
 def stopping_distance(case: Case, spot: Spot, iteration: int) -> float:
     """How far our stopping test after that iteration is from its threshold, if there is one."""
-    run = _Run(frames_in(case)[spot.frame], case.answered_by, (), "binary32")
+    run = _OurDecoding(frames_in(case)[spot.frame], case.answered_by, (), "binary32")
     h = run.targets[spot.target].measures
     if not 2 <= iteration <= len(h):
         return math.inf
     return abs(abs(h[iteration - 1] - h[iteration - 2]) - run.threshold)
 
 
-def _counts(frame: Stream, case: Case, number: int) -> list[Any]:
+def _counts(frame: SentFrame, case: Case, number: int) -> list[Any]:
     """The iterations that the implementation reported for a frame, whatever they are."""
     outputs = frame.outputs if case.operation.opened_by else [case.outputs[number]]
     reported = ((output or {}).get("iterations") for output in outputs)
     return [count for counts in reported if isinstance(counts, list) for count in counts]
 
 
-class _Run:
+class _OurDecoding:
     """Our decoder on one frame. On a close call it stops where `counts` says, if they go so far."""
 
-    def __init__(self, frame: Stream, by: Answerer, counts: Sequence[Any], precision: str) -> None:
+    def __init__(
+        self, frame: SentFrame, by: Answerer, counts: Sequence[Any], precision: str
+    ) -> None:
         self.frame, self._by, self._counts = frame, by, counts
         self._system, self._schedule = (
             System(read.code(frame.start), ()),
@@ -216,7 +218,7 @@ class _Run:
         return all(SAFETY_FACTOR * abs(b - a) <= RELATIVE * a + ABSOLUTE for a, b in pairs)
 
     def output(self, judged: int, real: Callable[[float], Any]) -> Json:
-        """That of the whole frame. Later targets, and decisions that are nearly tied, are None."""
+        """The whole frame's output. Later targets, and nearly tied decisions, are None."""
         soft = [
             rows_of(target.posteriors or (), self._system.q) for target in self.targets[:judged]
         ]

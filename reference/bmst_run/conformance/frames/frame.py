@@ -73,7 +73,7 @@ class Frame:
         return [(Request(op, given | self.schedule), output)]
 
     def requests(self, op: str, with_posteriors: bool = False) -> list[Request]:
-        """The same without the answers, which are then not computed."""
+        """The requests of `exchanges`. Their answers are not computed."""
         first, *others = (request for request, _ in replace(self, is_known=True).exchanges(op))
         is_asked = with_posteriors and first.op == "receive_start"
         return [

@@ -40,12 +40,12 @@ class ReadOut:
 
     @cached_property
     def readings(self) -> list[Reading]:
-        """Together they hold each place that a window reaches."""
+        """Readings that together hold each place that a window reaches."""
         return self.packed(self.edges)
 
     @property
     def edges(self) -> range:
-        """Those of a target that lie within its window."""
+        """The edges of a target that lie within its window."""
         return range(min(self.setup.system.m, self.setup.delay) + 1)
 
     @cached_property
@@ -83,7 +83,10 @@ class ReadOut:
         return self.setup.frame([*earlier, judged], sent, [*in_full, *heard])
 
     def packed(self, edges: Sequence[int]) -> list[Reading]:
-        """Each signal goes, in random order, to the first frame in which its symbols are free."""
+        """Readings that hold each place on these edges.
+
+        Each signal goes, in random order, to the first reading that has none of its symbols yet.
+        """
         system = self.setup.system
         signals = [(i, nodes) for i in edges for nodes in system.nodes_of]
         readings: defaultdict[int, Reading] = defaultdict(dict)
@@ -102,5 +105,5 @@ class ReadOut:
 
 @lru_cache(maxsize=1)
 def _sent(setup: Setup, message: tuple[bytes, ...]) -> Blocks:
-    """Frames in a row differ only in what is heard."""
+    """The blocks that a message gives. They are kept, as many frames in a row send them."""
     return setup.system.send(list(map(list, message)))

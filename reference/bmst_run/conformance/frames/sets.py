@@ -48,7 +48,7 @@ def squared_distance(a: Sequence[float], b: Sequence[float]) -> float:
 
 
 def least_squared_distance(points: Sequence[Sequence[float]]) -> float:
-    """That between two distinct points."""
+    """The least squared distance between two distinct points."""
     return min(filter(None, itertools.starmap(squared_distance, itertools.combinations(points, 2))))
 
 

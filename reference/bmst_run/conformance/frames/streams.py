@@ -42,7 +42,7 @@ def of_costs(op: str, given: Json, output: Json) -> list[Exchange]:
     return streamed(op, start, ({"costs": block} for block in given["costs"]), output)
 
 
-class Stream(NamedTuple):
+class SentFrame(NamedTuple):
     """The blocks of one frame that were sent, and the output that each must get."""
 
     start: Json
@@ -62,12 +62,12 @@ class Stream(NamedTuple):
         return wanted
 
 
-def streams(case: Case) -> list[Stream]:
+def streams(case: Case) -> list[SentFrame]:
     """The frames that a case of a streamed operation opens."""
-    opened: list[Stream] = []
+    opened: list[SentFrame] = []
     for (op, given), output in case.exchanges:
         if op == case.operation.opened_by:
-            opened.append(Stream(given, [], []))
+            opened.append(SentFrame(given, [], []))
         elif op == case.op and opened:
             opened[-1].blocks.append(given)
             opened[-1].outputs.append(output)
@@ -93,14 +93,14 @@ def whole_frames(case: Case) -> list[tuple[Json, Json]]:
     return frames
 
 
-def frames_in(case: Case) -> list[Stream]:
+def frames_in(case: Case) -> list[SentFrame]:
     """The frames of a decoder's case. One that is sent whole becomes a stream without outputs."""
     if case.operation.opened_by:
         return streams(case)
     frames, soft = [], "costs" if case.operation.is_fixed else "likelihoods"
     for given, _ in whole_frames(case):
         blocks = len(given[soft]) - len(given["code"]["interleavers"])
-        frames.append(Stream(given | {"blocks": blocks}, [{soft: x} for x in given[soft]], []))
+        frames.append(SentFrame(given | {"blocks": blocks}, [{soft: x} for x in given[soft]], []))
     return frames
 
 

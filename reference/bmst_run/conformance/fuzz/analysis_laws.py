@@ -154,7 +154,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _is_near(op: str, some: Sampler, actual: float, expected: float) -> bool:
-    """Both sides are floats here, so `exact` gets the tolerance of binary64."""
+    """Whether two floats agree within the tolerance. `exact` gets that of binary64."""
     precision = "binary32" if some.declared.precision == "binary32" else "binary64"
     relative, absolute = map(float, vars(tolerance_for(op, precision)).values())
     return math.isclose(actual, expected, rel_tol=relative, abs_tol=absolute)

@@ -29,7 +29,7 @@ def equality(op: str, some: Sampler) -> Example:
 
 
 def any_format(some: Sampler) -> FixedPoint:
-    """One that is declared. If none is, a usual one, or any word with any table."""
+    """A format that is declared. If none is, a usual one, or any word with any table."""
     if some.declared.formats or some.choice(True, False):
         return some.choice(*some.declared.formats or FORMATS)
     table = some.numbers(0, some.choice(3, 40), 0, some.integer(0, 12))
@@ -37,7 +37,7 @@ def any_format(some: Sampler) -> FixedPoint:
 
 
 def in_format(properties: Sequence[Property], format: FixedPoint) -> list[Property]:
-    """Those in fixed point, as if only this format were declared."""
+    """The properties in fixed point, as if only this format were declared."""
 
     def narrowed(law: Callable[[str, Sampler], Example]) -> Callable[[str, Sampler], Example]:
         def example(op: str, some: Sampler) -> Example:

@@ -136,7 +136,7 @@ def _frame(op: str, some: Sampler) -> Json:
 
 
 def _on_channel(some: Sampler, dimensions: int = 1) -> Json:
-    """In more than one dimension, a capacity takes the reference too long."""
+    """A signal set and a channel. In several dimensions, a capacity would take too long."""
     return some.signal_set(some.q(), dimensions) | {"channel": some.choice("awgn", "rayleigh")}
 
 

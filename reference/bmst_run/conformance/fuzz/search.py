@@ -119,7 +119,10 @@ class _Search:
 def _explained(
     child: Implementation, found: Counterexample, earlier: Sequence[Request]
 ) -> tuple[Counterexample, bool]:
-    """With its diagnosis, and whether it fails in a fresh process, if need be after `earlier`."""
+    """The counterexample with its diagnosis, and whether it fails in a fresh process.
+
+    If it does so only after the `earlier` requests, they become part of it.
+    """
     found = replace(found, outcome=diagnose(child, found.outcome))
     if simplest := found.outcome.simplest:
         return replace(found, cases=[simplest.outcome.case]), True

@@ -29,7 +29,7 @@ class Summary:
 
     @property
     def verdict(self) -> str:
-        """One line."""
+        """The result, in one line."""
         counts = Counter(finding.status for finding in self.findings)
         examples = sum(each.examples for each in self.findings if each.status is Status.PASS)
         others = {

@@ -35,7 +35,7 @@ def report_to_json(report: Report) -> Json:
 
 
 def outcome_to_json(outcome: Outcome, rerun: str, note: Json | None) -> Json:
-    """A case that did not pass has a `reason`, and one that failed has all the evidence too."""
+    """One case of the report. A failure has all its evidence."""
     case = outcome.case
     entry: Json = {"id": case.id, "op": case.op, "status": outcome.status}
     entry |= {"seconds": round(outcome.seconds, 6)}

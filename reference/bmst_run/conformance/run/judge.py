@@ -154,7 +154,10 @@ def assess(case: Case, answers: Iterable[Answer], precision: str) -> Outcome:
 
 
 def declined(answers: Sequence[Answer], precision: str, is_large: bool = False) -> str | None:
-    """Anyone may answer `unsupported`. Only large cases and exact numbers may be `too_large`."""
+    """Why these answers decline a case, or None if they do not.
+
+    Any case may be `unsupported`. Only large cases and exact numbers may be `too_large`.
+    """
     excuses = ("unsupported", "too_large") if is_large or precision == "exact" else ("unsupported",)
     used = (answer.error for answer in answers if answer.error in excuses)
     return next((f"the implementation answered `{excuse}`" for excuse in used), None)

@@ -19,7 +19,7 @@ _NOT_TEXT = re.compile(r"[^\t\n\x20-\x7e\xa0-\ud7ff\ue000-\ufffd\U00010000-\U001
 
 
 def junit_xml(report: Report) -> str:
-    """The file has a failure or an error exactly when the run does not pass."""
+    """The text of the file. It has a failure or an error exactly when the run does not pass."""
     root = Element("testsuites", name=f"bmst check: {report.declaration.name}")
     suites: dict[str, Element] = {}
 

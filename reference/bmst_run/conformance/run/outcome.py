@@ -18,7 +18,7 @@ NEEDS_NOTHING = "nothing special: the fault is in the plainest path"
 
 
 class Status(StrEnum):
-    """The values are part of the JSON report."""
+    """What became of a case. The values are part of the JSON report."""
 
     PASS = "pass"
     FAIL = "fail"

@@ -28,7 +28,10 @@ class _Sums:
         self.reading += sign * reference_seconds(case.sizes, case.q or 2, iterations=0)
 
     def time_for(self, others: "_Sums") -> float:
-        """The best pace is that of decoding alone. All other time went into reading and writing."""
+        """The time that the other cases take at this pace.
+
+        The best pace is taken for that of decoding, and all other time for reading and writing.
+        """
         overhead = (self.seconds - self.best * self.work) / self.reading
         return self.best * others.work + overhead * others.reading
 

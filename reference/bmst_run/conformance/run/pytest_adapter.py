@@ -99,7 +99,7 @@ def vector_tests(
     explainer = Explainer(implementation, sources, explains_all=True)
 
     def explained(failure: Outcome) -> str:
-        """In the light of the tests so far. Only the first failure can get a note."""
+        """A failure's text, given the tests so far. Only the first failure can get a note."""
         is_first = not any(each.status.is_failure for each in explainer.run)
         explainer.explains_all = not failure.case.drawn
         reported = explainer.considered(failure)

@@ -70,7 +70,7 @@ class Report:
 
     @property
     def verdict(self) -> str:
-        """One line."""
+        """The result, in one line."""
         passes = len(self.having(Status.PASS))
         tally = f"{passes:,} {'case' if passes == 1 else 'cases'} passed"
         if known := len(self.having(Status.KNOWN)):

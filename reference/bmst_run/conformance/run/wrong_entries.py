@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from bmst_run.conformance.frames.read_out import Digits, Place, Reading, ReadOut
-from bmst_run.conformance.run.habits import decoded
+from bmst_run.conformance.run.capabilities import decoded
 from bmst_run.conformance.run.judge import Implementation
 from bmst_run.conformance.run.outcome import Outcome
 
@@ -35,7 +35,7 @@ class Search:
         return found + [f"Wrong in the decoder: {text}" for text in named]
 
     def _in_the_encoder(self, run: Sequence[Outcome]) -> list[str]:
-        """The last block of such a case is its only one that is not 0."""
+        """The encoder's wrong entries. In its cases `digit-*`, only the last block is not 0."""
         found, first = set(), self.read_out.setup.length(1) - 1
         for each in run:
             path = each.difference.path if each.difference else ()
@@ -88,7 +88,7 @@ class Search:
         return f"position {j} of edge 0, which has no interleaver"
 
     def _wrong_tables(self) -> list[str]:
-        """Many entries are wrong. A stray message spoils others, so each table is tried alone."""
+        """The tables with many wrong entries. Each is tried alone, as one can spoil the others."""
         edges = self.read_out.edges
         readings = (self.read_out.packed([i])[0] for i in edges)
         wrong = [(places, len(x)) for x in readings if (places := self._misread(x))]
@@ -99,7 +99,7 @@ class Search:
         return [self._in_bulk(places, tried) for places, tried in wrong][:MOST_NAMED]
 
     def _in_bulk(self, places: Sequence[Place], tried: int) -> str:
-        """The places are of one table."""
+        """Many wrong places of one table, in words."""
         count = f"{len(places):,} of the {tried:,} entries tried in this table"
         return f"{self.entry(*min(places))} is the lowest of {count}"
 

@@ -12,7 +12,7 @@ from bmst_run.protocol.answer import Breakdown
 
 
 def fitted(setup: Setup, implementation: Implementation) -> Setup:
-    """The setup with an implementation's habits, by its answers to a frame that is all erased."""
+    """The setup with what the implementation accepts, as learnt from frames that are all erased."""
     own, output = setup, decoded(implementation, _silence(setup))
     if output is None and setup.blocks:
         own = replace(setup, takes_short_frames=False)
