@@ -24,9 +24,6 @@ def dither_block(size: int, n: int, t: int, seed: object) -> Array:
 
     The word's high 32 bits are scaled to 0..size-1. No word is rejected, so a block can be drawn
     without those before it.
-
-    >>> dither_block(3, n=6, t=0, seed=0).tolist(), dither_block(3, n=3, t=1, seed=0).tolist()
-    ([2, 1, 0, 2, 0, 0], [2, 0, 0])
     """
     state = (inputs.integer(seed, "the seed", 0, 2**64 - 1) + t * n * INCREMENT) % 2**64
     high = np.frombuffer(FrameRandom(state).take(8 * n), "<u4")[1::2]

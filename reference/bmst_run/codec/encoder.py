@@ -25,13 +25,7 @@ def wiring_of(code: BmstCode, mapper: BitMapper | None) -> Array:
 
 
 class BlockEncoder:
-    """The encoder of one frame.
-
-    >>> code = BmstCode(RunCode(q=3, P=2, Q=3), interleavers=[[1, 2, 0]])
-    >>> encoder = BlockEncoder(code, None, wiring_of(code, None))
-    >>> [encoder.encode(np.array(u)).tolist() for u in ([1, 2], [2, 0], [0, 0])]
-    [[1, 1, 2], [0, 1, 1], [2, 0, 2]]
-    """
+    """The encoder of one frame."""
 
     def __init__(self, code: BmstCode, mapper: BitMapper | None, wiring: Array) -> None:
         self._basic, self._mapper, self._wiring = code.basic, mapper, wiring

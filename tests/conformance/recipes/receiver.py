@@ -35,8 +35,31 @@ BUGS = {
     26: ("In BICM the entropy uses fresh extrinsics", {"bicm", "stopping"}),
     27: ("A tie goes to the largest symbol", {"gains"}),
     28: ("An absent member of the schedule keeps its last value", {"history", "schedule"}),
+    29: ("Samples saturate at 4 times the largest coordinate", set()),
+    30: ("A constant of 1e-7 is added to 2σ²", {"scale"}),
+    31: ("In BICM a gain is looked up at the wrong index", {"gains", "bicm"}),
+    32: ("For q = 8 and 16 the dither is removed by exclusive or", {"dither", "q"}),
+    33: ("A shared point's likelihood is split among its symbols", {"points"}),
+    34: ("With one bit in a label, the bit interleaver is ignored", {"bicm"}),
+    35: ("Only four interleavers are kept", {"memory"}),
+    36: ("An uncoded symbol's prior is passed back as its extrinsic", {"rate"}),
+    37: ("The rate is reduced to lowest terms", {"rate"}),
+    38: ("A nearly uniform message is taken for uniform", {"memory"}),
+    39: ("The window's depth is cut to L", {"delay"}),
+    40: ("In the tail, the soft demapper gets uniform priors", {"bicm", "memory"}),
+    41: ("The stopping test has no absolute value", {"stopping"}),
+    42: ("In BICM the entropy is a mean over samples", {"bicm", "stopping"}),
+    43: ("The default delay uses the last frame's m", {"history", "schedule"}),
+    44: ("Early stopping ends after 32 iterations", None),
+    45: ("An answer has room for only m + 1 iteration counts", {"stopping"}),
+    46: ("A decision compares posteriors of 8 bits", None),
+    47: ("A sure symbol leaves its posterior on its edges", {"memory"}),
+    48: ("After an early stop, the next rising sweep is cut short", {"stopping"}),
 }
-"""Each with settings that it truly needs, or None if the tier `quick` does not catch it."""
+"""Each with settings that it truly needs, or None if the tier `quick` does not catch it.
+
+A second model planted those from 29 on.
+"""
 
 
 def build(folder):

@@ -5,7 +5,7 @@
  * Environment:
  *   VARIANT=f32|f32low|f64|f64low|log32|log64   the arithmetic (default f32)
  *   NO_POSTERIORS=1                             never send posteriors
- *   BUG=1..28                                   a planted bug (f32 only; receiver.py lists them)
+ *   BUG=1..48                                   a planted bug (f32 only; receiver.py lists them)
  *
  * Part 1 is the protocol. Part 2 is the decoder: the file includes itself to
  * compile that part once for each number type.
@@ -134,6 +134,7 @@ static struct {
     double variance, threshold;     /* a threshold below 0 never stops */
     double entropy;                 /* h of the latest iteration */
     int want_posteriors, equal_energy;
+    int settled;                    /* the previous target stopped early */
     int *source;                    /* [m+1][n]: the interleavers */
     int *inverse;                   /* [m+1][n]: and their inverses */
     int *bit_interleaver, *dither;
@@ -159,9 +160,11 @@ static void demap(int j) {
     int w = f.dither[j], dim = f.dim;
     if (BUG(4)) w %= f.q;
     if (BUG(6) && h == 0) h = 1;
+    if (BUG(31) && f.bits) h = f.gains[j / f.bits];
     if (BUG(7) && dim > 2) dim = 2;
     for (int v = 0; v < f.labels; v++) {
         int sent = (BUG(3) ? (uint8_t)(v + w) : v + w) % f.labels;
+        if (BUG(32) && !f.bits && f.q >= 8 && !(f.q & (f.q - 1))) sent = v ^ w;
         const double *s = f.points + (size_t)sent * f.dim;
         double distance = 0;
         for (int a = 0; a < dim; a++) {
@@ -179,8 +182,14 @@ static void demap(int j) {
     }
     if (BUG(1)) least = 0;
     for (int v = 0; v < f.labels; v++) {
-        f.cost[v] = (f.cost[v] - least) / (2 * f.variance);
+        f.cost[v] = (f.cost[v] - least) / (2 * f.variance + (BUG(30) ? FLT_EPSILON : 0));
         if (BUG(24) && f.cost[v] > 40) f.cost[v] = 40;
+        if (BUG(33)) {
+            const double *s = f.points + (size_t)((v + w) % f.labels) * f.dim;
+            int shared = 0;
+            for (int u = 0; u < f.labels; u++) shared += !memcmp(s, f.points + (size_t)u * f.dim, f.dim * sizeof *s);
+            f.cost[v] += log(shared);
+        }
     }
 }
 
@@ -250,6 +259,7 @@ static const char *read_code(const char *code) {
         for (int j = 0; j < n; j++) {
             int from = f.source[row + j];
             if (from < 0 || from >= n) return "not_a_permutation";
+            if (BUG(35) && row > 4 * (size_t)n) { f.inverse[row + j] = f.inverse[4 * (size_t)n + j]; continue; }
             f.inverse[row + from] = BUG(9) && row ? (uint16_t)j : j;
         }
     return NULL;
@@ -273,6 +283,7 @@ static const char *read_signal_set(const char *in) {
     }
     f.bits = 0;
     f.samples = f.n;
+    if (BUG(34) && f.labels == 2) order = NULL;
     if (!is_list(order)) return f.labels == f.q ? NULL : "wrong_length";
     while (1 << f.bits < f.labels) f.bits++;
     f.samples = f.n / f.bits;
@@ -283,7 +294,7 @@ static const char *read_signal_set(const char *in) {
 
 static const char *receive_start(const char *in) {
     const char *error, *p;
-    int dropped = f.open;
+    int dropped = f.open, old_m = f.q ? f.m : -1;
     f.open = 0;
     if ((error = read_code(member(in, "code"))) || (error = read_signal_set(in))) return error;
     if (!(p = member(in, "noise_variance"))) return "wrong_type";
@@ -291,7 +302,7 @@ static const char *receive_start(const char *in) {
     if ((f.L = integer(member(in, "blocks"), 0)) < 1) return "invalid_value";
 
     int sticky = BUG(28) && f.max_iterations;
-    f.delay = integer(member(in, "delay"), 3 * f.m);
+    f.delay = integer(member(in, "delay"), 3 * (BUG(43) && old_m >= 0 ? old_m : f.m));
     f.max_iterations = integer(member(in, "max_iterations"), sticky ? f.max_iterations : 18);
     if ((p = member(in, "stop_threshold"))) f.threshold = *p == 'n' ? -1 : strtod(p, NULL);
     else if (!sticky) f.threshold = 1e-5;
@@ -322,7 +333,7 @@ static void print_blocks(size_t due, const int *message, const long long *iterat
         putchar(']');
     }
     printf("],\"iterations\":[");
-    for (size_t r = 0; r < due; r++) printf(r ? ",%lld" : "%lld", iterations[r]);
+    for (size_t r = 0; r < due; r++) printf(r ? ",%lld" : "%lld", iterations[BUG(45) && due > (size_t)f.m + 1 ? r % (f.m + 1) : r]);
     if (f.want_posteriors) {
         printf("],\"posteriors\":[");
         for (size_t r = 0; r < due; r++) {
@@ -350,6 +361,12 @@ static const char *receive_block(const char *in) {
         !numbers(member(in, "received"), (size_t)f.samples * f.dim, f.received, NULL) ||
         (is_list(gains) && !numbers(gains, f.samples, f.gains, NULL)))
         return "wrong_length";
+    if (BUG(29)) {
+        double peak = 0;
+        for (int v = 0; v < f.labels * f.dim; v++) peak = fmax(peak, fabs(f.points[v]));
+        for (int j = 0; j < f.samples * f.dim; j++)
+            f.received[j] = fmax(-4 * peak, fmin(f.received[j], 4 * peak));
+    }
     if (!is_list(gains) && !(BUG(5) && f.arrived > 0))
         for (int j = 0; j < f.samples; j++) f.gains[j] = 1;
 
@@ -387,8 +404,8 @@ int main(void) {
         if (!strcmp(name, variants[i].name)) variant = variants[i];
     if (!variant.name) { fprintf(stderr, "rx: unknown VARIANT %s\n", name); return 2; }
     if ((p = getenv("BUG"))) bug = atoi(p);
-    if (bug < 0 || bug > 28 || (bug && strcmp(name, "f32"))) {
-        fputs("rx: BUG must be 0..28, and needs VARIANT=f32\n", stderr);
+    if (bug < 0 || bug > 48 || (bug && strcmp(name, "f32"))) {
+        fputs("rx: BUG must be 0..48, and needs VARIANT=f32\n", stderr);
         return 2;
     }
     no_posteriors = (p = getenv("NO_POSTERIORS")) && !strcmp(p, "1");
@@ -488,6 +505,11 @@ static void T(convolve)(REAL *out, const REAL *a, const REAL *b, int sign) {
     }
     if (BUG(13) && q % 2 == 0)
         for (int v = 0; v < 2 * q; v++) twice[v] = a[v & (q - 1)] * HEADROOM;
+    if (BUG(38)) {
+        REAL top = 0;
+        for (int v = 0; v < q; v++) top = b[v] > top ? b[v] : top;
+        if (top * q < (REAL)1.02) { T(uniform)(out, 1); return; }
+    }
     const REAL *origin = sign < 0 ? twice + q : twice;
     if (LOGS) {
         for (int v = 0; v < q; v++) {
@@ -557,6 +579,7 @@ static void T(soft_demapper)(long long s) {
         const int *position = f.bit_interleaver + (size_t)j * b;
         const REAL *lik = D.label_lik + (place * f.samples + j) * f.labels;
         for (int a = 0; a < b; a++) T(incoming_sum)(prior[a], s, position[a]);
+        for (int a = 0; BUG(40) && s >= f.L && a < b; a++) T(uniform)(prior[a], 1);
         for (int a = 0; a < b; a++) {
             /* Sum out the other bits one by one, from the most significant. */
             REAL *w = D.terms;
@@ -627,6 +650,7 @@ static void T(one_symbol)(long long s, const size_t *place, int j, int repeats, 
     for (int r = 0; r < repeats; r++) D.in[r] = D.prior + r * q, D.out[r] = D.extrinsic + r * q;
     T(all_but_one)(repeats, NULL, T(product), T(product));
     if (s == f.target) T(product)(posterior, D.prior, D.extrinsic);
+    if (BUG(36) && repeats == 1 && f.Q > f.P) T(copy)(D.extrinsic, D.prior);
     if (BUG(12)) {
         REAL all[256];
         T(product)(all, D.prior, D.extrinsic);
@@ -652,9 +676,12 @@ static void T(equal_and_run_nodes)(long long s) {
         longer = (int)(alpha * f.P);
     }
     for (int i = 0; i <= f.m; i++) place[i] = slot(s + i);
+    int g = 1;
+    for (int x = 2; BUG(37) && x <= f.P; x++)
+        if (f.P % x == 0 && f.Q % x == 0) g = x;
     for (int copy = 0; copy < f.B; copy++)
         for (int a = 0, j = copy * f.Q; a < f.P; a++) {
-            int repeats = N + (a < longer);
+            int repeats = N + (a % (f.P / g) < longer / g);
             T(one_symbol)(s, place, j, repeats, D.posterior + ((size_t)copy * f.P + a) * f.q);
             j += repeats;
         }
@@ -686,12 +713,17 @@ static double T(entropy)(void) {
         }
     }
     if (BUG(23)) total = log(joint);
-    return -total / f.n;
+    return -total / (BUG(42) ? f.samples : f.n);
 }
 
 static int T(decision)(const REAL *p) {
     REAL top = p[0];
     for (int v = 1; v < f.q; v++) top = p[v] > top ? p[v] : top;
+    if (BUG(46)) {
+        int v = 0;
+        while ((int)(p[v] * 255) < (int)(top * 255)) v++;
+        return v;
+    }
     REAL tied = LOGS ? top + (REAL)log1p(-variant.tie) : top * (REAL)(1 - variant.tie);
     int best = BUG(27) ? f.q - 1 : 0;
     while (p[best] < tied) best += BUG(27) ? -1 : 1;
@@ -700,24 +732,32 @@ static int T(decision)(const REAL *p) {
 
 /* Decides the target, frees its slot for a later layer, and returns the number of iterations. */
 static long long T(decide)(int *message, double *posteriors) {
-    const long long t = f.target, last = f.L + f.m - 1, top = t + f.delay < last ? t + f.delay : last;
+    const long long t = f.target, last = f.L + f.m - 1;
+    const long long delay = BUG(39) && f.delay > f.L ? f.L : f.delay, top = t + delay < last ? t + delay : last;
     long long I = 0;
     for (;;) {
-        for (long long s = t; s <= top; s++) T(visit)(s);
+        for (long long s = BUG(48) && !I && t && f.settled ? top : t; s <= top; s++) T(visit)(s);
         if (!(BUG(18) && top == t))
             for (long long s = top; s >= t; s--) T(visit)(s);
         I++;
         if (f.threshold >= 0) {
             double previous = f.entropy;
             f.entropy = T(entropy)();
+            if (BUG(41) && I >= 2 && previous - f.entropy <= f.threshold) break;
             if ((I >= 2 || BUG(21)) && fabs(f.entropy - previous) <= f.threshold) break;
         }
         if (I == f.max_iterations) break;
+        if (BUG(44) && f.threshold >= 0 && I == 32) break;
     }
+    f.settled = I < f.max_iterations;
     for (int a = 0; a < f.k; a++) message[a] = T(decision)(D.posterior + (size_t)a * f.q);
     for (size_t v = 0; posteriors && v < (size_t)f.k * f.q; v++)
         posteriors[v] = LOGS ? exp(D.posterior[v]) : D.posterior[v];
 
+    for (int a = 0, j = 0; BUG(47) && a < f.k; a++)
+        for (int r = f.Q / f.P + (a % f.P < f.Q % f.P); r > 0; r--, j++)
+            for (int i = 1; i <= f.m && D.posterior[(size_t)a * f.q + message[a]] > (REAL)0.999; i++)
+                T(copy)(EDGE(to_plus, slot(t + i), f.inverse[(size_t)i * f.n + j], i), D.posterior + (size_t)a * f.q);
     for (int j = 0; j < f.n; j++) {
         T(uniform)(EDGE(to_plus, slot(t), j, 0), f.m + 1);
         T(uniform)(EDGE(to_equal, slot(t), j, 0), BUG(17) ? f.m : f.m + 1);

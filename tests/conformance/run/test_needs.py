@@ -64,7 +64,9 @@ def twin_with(change):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("bug", [number for number, (_, needs) in receiver.BUGS.items() if needs])
+@pytest.mark.parametrize(
+    "bug", [number for number, (_, needs) in receiver.BUGS.items() if needs is not None]
+)
 def test_the_tier_quick_catches_a_planted_bug_and_says_what_it_needs(program, bug):
     words = ["check", "--quick", "--fail-fast", "--json", "--", *receiver.command(program, BUG=bug)]
     (failure,) = [case for case in json.loads(bmst(*words))["cases"] if case["status"] == "fail"]

@@ -52,12 +52,13 @@ class Recipe:
     def with_setting(self, name: str, value: Any) -> Self:
         return type(self)(**vars(self) | {name: value})
 
-    def with_plainer(self, name: str, value: Any) -> Self:
-        """`with_setting`, except that a default schedule is spelt out, and not changed."""
+    def made_plainer(self, name: str, value: Any) -> list[Self]:
+        """The recipes with this setting changed. A default schedule is also tried spelt out."""
+        changed, sizes = self.with_setting(name, value), self.sizes
         if name != "schedule":
-            return self.with_setting(name, value)
-        d, iterations = self.sizes["d"], self.sizes["iterations"]
-        return replace(self, schedule=value, delay=d, iterations=iterations, stopping=2**-17)
+            return [changed]
+        spelt_out = replace(changed, delay=sizes["d"], iterations=sizes["iterations"])
+        return [replace(spelt_out, stopping=2**-17), changed]
 
     def within(self, largest: Mapping[str, int]) -> Self:
         """The recipe, cut down to the sizes that an implementation declares."""

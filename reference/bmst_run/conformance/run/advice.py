@@ -21,8 +21,8 @@ BY_DESIGN = {MaxProduct.cause, SmallWeightsClipped.cause}
 """The known mistakes that a sound decoder may make on purpose."""
 OF_THE_DECODER = {*SIZES, "schedule", "stopping", "snr", "q"}
 """What a departure by design may need. A failure that needs anything else is a fault."""
-TINY = 3
-"""Such a departure shows in a frame whose sizes are all so small."""
+TINY = {"n": 3, "m": 2, "N": 3, "d": 2, "L": 2, "iterations": 3}
+"""Such a departure shows in a frame of at most these sizes."""
 
 TRIAL: Json = {"block_length": 200, "memory": 2, "delay": 4, "blocks": 6, "iterations": 10}
 TRIAL |= {"stopping": 2**-17}
@@ -66,8 +66,10 @@ def _is_a_fault(failure: Outcome) -> bool:
     """Whether what was found out about it rules out a departure by design."""
     if not failure.is_explained:
         return False
-    if failure.simplest and max(failure.simplest.outcome.case.drawn.recipe.sizes.values()) > TINY:
-        return True
+    if failure.simplest:
+        recipe = failure.simplest.outcome.case.drawn.recipe
+        if "low" in recipe.snr or any(recipe.sizes[name] > most for name, most in TINY.items()):
+            return True
     causes, needs = set(failure.causes or ()), set(failure.needs or ())
     return bool(causes - BY_DESIGN or needs - OF_THE_DECODER or failure.history != ())
 

@@ -163,8 +163,8 @@ class _Search:
     def _try(self, name: str, values: Sequence[Any]) -> bool:
         """Take the first of these values that fails. Returns whether a plainer one passed."""
         has_passed = False
-        for value in values:
-            if verdict := self.keeps(self.recipe.with_plainer(name, value)):
+        for recipe in [each for x in values for each in self.recipe.made_plainer(name, x)]:
+            if verdict := self.keeps(recipe):
                 break
             has_passed |= verdict is False
         return has_passed
