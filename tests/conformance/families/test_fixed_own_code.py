@@ -65,7 +65,7 @@ def test_a_right_decoder_passes_and_only_noise_shows_a_wrong_order():
     assert checked(serving(FloatModel())) == (set(), [])
     failed, findings = checked(serving(MISTAKES["operands-swapped"]()))
     surely, kinds = {"lock-step", "any", "stopping"}, {x.rstrip("-0123456789") for x in failed}
-    assert surely <= kinds <= surely | {"longer"}
+    assert surely <= kinds <= surely | {"longer", "last-node", "first-node"}
     assert not findings
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -66,13 +67,15 @@ def twin(precision="binary32", **changes):
 
 def stopping(setup, op="receive_block"):
     """The drawn streams whose first window settles slowly."""
-    return [x for x in own_drawn_cases(op, OwnCases(setup).code) if "stopping" in x.id]
+    return [
+        x for x in own_drawn_cases(op, OwnCases(setup).code) if re.search("stopping|-node", x.id)
+    ]
 
 
 def failed(implementation, setup=SMALL, op="receive_block"):
     cases = [*lock_step_cases(setup, [op]), *stopping(setup, op)]
     outcomes = [judge(implementation, case) for case in cases]
-    assert len(outcomes) == 9
+    assert len(outcomes) == 13
     return [each for each in outcomes if each.status != "pass"]
 
 
@@ -219,7 +222,7 @@ def test_a_file_leaves_the_frame_open_from_its_first_close_call(tmp_path):
 )
 def test_an_answer_of_any_shape_gets_a_verdict(output):
     implementation = in_process({"receive_start": lambda _: {}, "receive_block": lambda _: output})
-    assert [each.status for each in failed(implementation)] == ["fail"] * 9
+    assert [each.status for each in failed(implementation)] == ["fail"] * 13
 
 
 def test_the_shipped_streams_pass_the_c_decoder_and_fail_a_slightly_wrong_one():

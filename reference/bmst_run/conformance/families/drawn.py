@@ -14,7 +14,15 @@ from bmst_run.conformance.families.large_plans import STORED as LARGE_SIZES
 from bmst_run.conformance.frames.answers import TWIN_DECODERS
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.recipes.draws import pairwise_recipes, random_recipe
-from bmst_run.conformance.recipes.kinds import IMPULSES, KINDS, SLOW_TO_SETTLE, TINY_KINDS, Kind
+from bmst_run.conformance.recipes.kinds import (
+    FIRST_NODE,
+    IMPULSES,
+    KINDS,
+    LAST_NODE,
+    SLOW_TO_SETTLE,
+    TINY_KINDS,
+    Kind,
+)
 from bmst_run.conformance.recipes.recipe import Choices, Recipe, choices_for
 from bmst_run.conformance.recipes.source import OwnCode, Source
 from bmst_run.engines.frame_random import seed_of
@@ -135,7 +143,9 @@ def own_drawn_cases(op: str, own: OwnCode) -> Iterator[Case]:
         Kind("any", 8, "quick", short, ["low-snr"] * bool(setup.format)),
         Kind("impulses", 0 if setup.format else 1, "quick", {**IMPULSES, **longer}),
         Kind("longer", 4, "standard", longer, ["working-snr", "high-snr"] * bool(setup.format)),
-        Kind("stopping", 8, "standard", {**SLOW_TO_SETTLE, **short}, ["lock-step-stopping"]),
+        Kind("stopping", 6, "standard", {**SLOW_TO_SETTLE, **short}, ["lock-step-stopping"]),
+        Kind("last-node", 4, "standard", {**LAST_NODE, **short}),
+        Kind("first-node", 2, "standard", {**FIRST_NODE, **short}),
     ]
     for kind in kinds:
         narrowed = {

@@ -27,18 +27,24 @@ def _only(**values: object) -> dict[str, Sequence[object]]:
 
 
 NOISELESS = _only(snr="very high", gains="none", outliers="none", points="regular")
+NOISELESS |= _only(schedule="given")
 NOISELESS |= {"rate": [(1, 2), (1, 3), (1, 5)], "blocks": [1, 2, 3, 6]}
 """Under these choices, each recipe `is_noiseless`."""
 IMPULSES = NOISELESS | _only(outliers="impulses", history="none")
 SLOW_TO_SETTLE = _only(outliers="none", history="none", schedule="given", points="regular")
-SLOW_TO_SETTLE |= {"snr": ["low", "very low"], "gains": ["none", "none", "first only", "last only"]}
+SLOW_TO_SETTLE |= {"snr": ["low", "very low"], "gains": ["none"]}
+LAST_NODE = SLOW_TO_SETTLE | _only(snr="low", gains="last only")
+FIRST_NODE = LAST_NODE | _only(gains="first only")
+"""In these two, a stopping rule that leaves out one node stops at the wrong time."""
 
-_IMPULSES = IMPULSES | _only(schedule="given", memory=2, delay=3, blocks=8, iterations=2)
+_IMPULSES = IMPULSES | _only(memory=2, delay=3, blocks=8, iterations=2)
 _IMPULSES |= _only(block_length=70)
 _LAST_IMPULSES = _IMPULSES | _only(delay=0, rate=(1, 3), blocks=16)
 """With d = 0 a symbol has three messages, and no later one makes up for a product of zeros."""
 _STOPPING = SLOW_TO_SETTLE | _only(iterations=20) | {"stopping": [2**-17, 2**-10]}
 _STOPPING |= {"memory": [1, 2], "delay": [2, 4], "blocks": [3, 6], "block_length": [35, 70]}
+_ONE_NODE = _only(block_length=1043, rate=(3, 7), memory=2, delay=2, blocks=2, iterations=8)
+_ONE_NODE |= _only(stopping=2**-17)
 _LARGE = _only(outliers="none", history="none", schedule="given", snr="working", gains="none")
 _LARGE |= _only(points="regular", memory=1, delay=1, blocks=2, iterations=2)
 _LONG_BLOCKS = _LARGE | _only(block_length=4200, rate=(1, 2), iterations=8, stopping=2**-17)
@@ -51,6 +57,8 @@ KINDS = (
     Kind("last-impulses", 1, "quick", _LAST_IMPULSES),
     Kind("longer", 8, "standard"),
     Kind("stopping", 4, "standard", _STOPPING, ["lock-step-stopping"]),
+    Kind("last-node", 3, "standard", LAST_NODE | _ONE_NODE),
+    Kind("first-node", 1, "standard", FIRST_NODE | _ONE_NODE),
     Kind("long-blocks", 1, "standard", _LONG_BLOCKS, ["stops-in-time"]),
     Kind("wide-window", 1, "standard", _WIDE_WINDOW),
 )

@@ -131,6 +131,8 @@ def assess(case: Case, answers: Iterable[Answer], precision: str) -> Outcome:
     is_strict = any(case.earlier_outputs)
     for index, (output, answer) in enumerate(zip(case.outputs, answers, strict=True)):
         seen += [answer] if answer.error else []
+        if not case.error and (reason := declined(seen, precision, case.is_large)):
+            return Outcome(case, Status.UNSUPPORTED, reason)  # The rest of the frame is not sent.
         if index == len(case.before):
             difference = compare(case, answer, precision)
         elif is_strict and (
