@@ -158,8 +158,6 @@ def test_generated_cases_replay_and_fuzzing_finds_a_wrong_entry(plain_decoder, t
     printed = bmst(
         "fuzz",
         *own,
-        "--examples",
-        10,
         "--only",
         "receive_block",
         "-o",
