@@ -103,8 +103,10 @@ def _random(seed: str) -> SplitMix64:
 @cache
 def stored_drawn_cases(op: str) -> list[Case]:
     """Those of `vectors/drawn.json`. Each value of a setting meets each value of every other."""
+    if op in SELDOM_OFFERED:
+        return []
     cases, format = [], USUAL if OPERATIONS[op].is_fixed else None
-    for is_bicm in (False, True)[: 1 + (op == "receive_block")] * (op not in SELDOM_OFFERED):
+    for is_bicm in (False, True) if op == "receive_block" else (False,):
         source = Source(op, choices_for(op, ALPHABETS, is_bicm), format)
         folder = f"{name_of(format)}/" if format else "bicm/" * is_bicm
         fewer = {name: STORED.get(name, values) for name, values in source.choices.items()}

@@ -4,12 +4,12 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 
-from bmst_run.conformance.case.case import Answerer, Case, Exchange
+from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.files import LARGE
 from bmst_run.conformance.case.formats import USUAL, name_of
 from bmst_run.conformance.families.large_plans import fitted, sizes_to_reach
 from bmst_run.conformance.frames.following import judged_in_lock_step
-from bmst_run.conformance.frames.frame import Frame
+from bmst_run.conformance.frames.frame import Frame, in_a_row
 from bmst_run.conformance.frames.noise import Noise
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.setup import Setup
@@ -44,7 +44,7 @@ def lock_step_cases(setup: Setup, decoders: Collection[str]) -> Iterator[Case]:
     for name, hunts, blocks, frames in kinds:
         for op in decoders:
             drawn = partial(_drawn, frames, setup)
-            fields: Json = {"make": partial(_to_the_bit, op, drawn), "is_known": False}
+            fields: Json = {"make": partial(in_a_row, op, drawn), "is_known": False}
             fields |= {} if setup.format else judged_in_lock_step(op, drawn)
             yield from setup.case(op, name, hunts, blocks, tier="standard", **fields)
 
@@ -114,7 +114,3 @@ def _limit(setup: Setup) -> float:
 def _drawn(frames: Frames, setup: Setup) -> Sequence[Frame]:
     """The frames, kept for the next operation that is sent them."""
     return frames(setup)
-
-
-def _to_the_bit(op: str, frames: Callable[[], Sequence[Frame]], by: Answerer) -> list[Exchange]:
-    return [each for frame in frames() for each in frame.exchanges(op, by)]

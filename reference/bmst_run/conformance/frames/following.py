@@ -15,7 +15,7 @@ from typing import Any
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request, Tolerance
 from bmst_run.conformance.frames.answers import TWIN_DECODERS, answered, watched
-from bmst_run.conformance.frames.frame import Frame
+from bmst_run.conformance.frames.frame import Frames
 from bmst_run.conformance.frames.streams import SentFrame, Spot, frames_in, streamed
 from bmst_run.conformance.frames.system import System
 from bmst_run.conformance.model.fair_case import Unfair, fair_case
@@ -37,8 +37,6 @@ CONFLICT_NATS = 20
 
 Below that, no allowed floor moves a weight of its posterior by as much as `ABSOLUTE`.
 """
-
-Frames = Callable[[], Sequence[Frame]]
 
 
 def judged_in_lock_step(op: str, frames: Frames) -> Json:
@@ -151,10 +149,8 @@ class _OurDecoding:
         self, frame: SentFrame, by: Answerer, counts: Sequence[Any], precision: str
     ) -> None:
         self.frame, self._by, self._counts = frame, by, counts
-        self._system, self._schedule = (
-            System(read.code(frame.start), ()),
-            read.schedule(frame.start),
-        )
+        self._system = System(read.code(frame.start), points=())
+        self._schedule = read.schedule(frame.start)
         self.margin = partial(margin, self._system.code.basic.n, precision=precision)
         threshold = self._schedule.stop_threshold
         self.threshold = -math.inf if threshold is None else float(threshold)

@@ -1,6 +1,6 @@
 """A frame, as requests with the answers that they must get, and as a case."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -90,6 +90,10 @@ class Frame:
         return start | {"blocks": len(self.message)} | self.schedule
 
 
+Frames = Callable[[], Sequence[Frame]]
+"""Draws the frames of a case, when they are needed."""
+
+
 @lru_cache(maxsize=1)
 def _in_fixed_point(frame: Frame, op: str, by: Answerer) -> tuple[Json, Json]:
     """The input and output of a whole frame. Both decoders get it, one after the other."""
@@ -101,6 +105,11 @@ def _in_fixed_point(frame: Frame, op: str, by: Answerer) -> tuple[Json, Json]:
         return given, {"message": list(frame.message)}
     ((_, output),) = answered([Request(op, given)], by)
     return given, output or {}
+
+
+def in_a_row(op: str, frames: Frames, by: Answerer) -> list[Exchange]:
+    """The exchanges of several frames, one after the other."""
+    return [exchange for frame in frames() for exchange in frame.exchanges(op, by)]
 
 
 def encoded(system: System, message: Sequence[Sequence[int]]) -> Exchange:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from bmst_run.conformance.case.case import Answerer, Case, Exchange, Tier
+from bmst_run.conformance.case.case import Case, Tier
 from bmst_run.conformance.frames.answers import TWIN_DECODERS
 from bmst_run.conformance.frames.case_random import short
 from bmst_run.conformance.frames.following import FLOATING, judged_in_lock_step
-from bmst_run.conformance.frames.frame import Frame, deferred
+from bmst_run.conformance.frames.frame import Frame, deferred, in_a_row
 from bmst_run.conformance.frames.setup import LARGE_BLOCK, Setup
 from bmst_run.conformance.frames.system import System, drawn
 from bmst_run.conformance.recipes.channel import GAPS_DB, DrawnChannel, noise_variance, signal_set
@@ -54,13 +54,9 @@ class Source:
 
     def case(self, id: str, recipe: Recipe, seed: str, tier: Tier = "quick") -> Case:
         """The case for one stream. Nothing is drawn until it is sent."""
-        frames = partial(self.frames, recipe, seed)
-
-        def make(by: Answerer) -> list[Exchange]:
-            return [exchange for frame in frames() for exchange in frame.exchanges(self.op, by)]
-
-        fields: dict[str, Any] = {"make": make, "is_known": self._is_known(recipe)}
-        if not (fields["is_known"] or self.format):
+        frames, is_known = partial(self.frames, recipe, seed), self._is_known(recipe)
+        fields: dict[str, Any] = {"make": partial(in_a_row, self.op, frames), "is_known": is_known}
+        if not (is_known or self.format):
             fields |= judged_in_lock_step(self.op, frames)
         elif recipe.outliers == "impulses" and not self.format:
             fields["precisions"] = FLOATING
@@ -99,10 +95,11 @@ class Source:
         random, own = SplitMix64(seed_of("frame", seed)), self.own
         system = own.setup.system if own else self._system(recipe, random)
         message = [drawn(f"{seed} {t}", range(system.q), system.k) for t in range(recipe.blocks)]
-        variance = noise_variance(recipe, system)
         if own and recipe.snr in GAPS_DB:
             snr_db = own.limit_db() + GAPS_DB[recipe.snr]
             variance = short(own.setup.file.signal_set.noise_variance(snr_db), 8)
+        else:
+            variance = noise_variance(recipe, system)
         impulses = set()
         if recipe.outliers == "impulses":
             impulses = harmless_impulses(system, recipe.blocks, recipe.sizes["d"], random)
