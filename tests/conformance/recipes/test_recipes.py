@@ -70,3 +70,9 @@ def test_each_setting_that_is_not_plain_can_be_put_in_words():
         words = {Recipe().with_setting(name, x).in_words(name) for x in values if x != values[0]}
         assert all(words)
         assert name in (*SIZES, "stopping") or len(words) == len(set(values)) - 1
+
+
+def test_an_earlier_frame_keeps_within_the_sizes_of_its_case():
+    recipe = Recipe(history="same", schedule="default", iterations=20, delay=10, memory=1)
+    earlier, _ = SOURCE.frames(recipe, "seed")
+    assert (earlier.schedule["max_iterations"], earlier.schedule["delay"]) == (18, 3)

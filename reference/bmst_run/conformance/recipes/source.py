@@ -73,7 +73,8 @@ class Source:
         last = self._frame(recipe, seed)
         if recipe.history == "none":
             return [last]
-        recipe = replace(recipe, schedule="given", delay=recipe.sizes["d"])
+        most = min(recipe.iterations, recipe.sizes["iterations"])  # The case's sizes hold for all.
+        recipe = replace(recipe, schedule="given", delay=recipe.sizes["d"], iterations=most)
         if recipe.history in ("smaller", "larger"):
             halved = replace(recipe, blocks=(recipe.blocks + 1) // 2, memory=recipe.memory // 2)
             halved = replace(halved, block_length=(recipe.block_length + 1) // 2)
