@@ -32,6 +32,16 @@ def name_of(format: FixedPoint) -> str:
     return name if table is None else f"{name}none"
 
 
+def folder_of(q: int, scheme: str = "run", format: FixedPoint | None = None) -> str:
+    """The middle of an id: the format, if there is one, and then q or the scheme.
+
+    >>> folder_of(3), folder_of(2, "bicm"), folder_of(4, format=FixedPoint(6, 3))
+    ('q3', 'bicm', 'w6f3/q4')
+    """
+    folder = f"q{q}" if scheme == "run" else scheme
+    return f"{name_of(format)}/{folder}" if format else folder
+
+
 def format_in(inputs: Iterable[Json]) -> FixedPoint | None:
     """The first valid format that these inputs name, in its canonical spelling."""
     for given in inputs:

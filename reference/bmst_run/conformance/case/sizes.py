@@ -10,6 +10,8 @@ from bmst_run.spec.schedule import Schedule
 
 ALPHABETS = (2, 3, 4, 5, 8, 16)
 """An implementation may declare only one q, so each of these gets every situation."""
+LARGE_SIZES = {"n": 10_080, "m": 33, "N": 17, "d": 34, "L": 1030, "iterations": 50}
+"""The sizes of the large cases. The paper's are n = 10,000, m = 30, N = 8, d = 33, L = 1000, 18."""
 USUAL_ITERATIONS = 6
 """For an estimate of the time, where a window may stop early."""
 

@@ -36,5 +36,10 @@ def tolerance_for(op: str, precision: str) -> Tolerance:
     """
     if precision == "exact" and op not in IRRATIONAL:
         return Tolerance()
+    return float_tolerance(op, precision)
+
+
+def float_tolerance(op: str, precision: str) -> Tolerance:
+    """The tolerance against an answer that is itself rounded. `exact` gets that of binary64."""
     parts = operation(op).tolerance or record.WEIGHTS
     return Tolerance(*map(Decimal, parts["binary32" if precision == "binary32" else "binary64"]))

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from bmst_run.conformance.case.case import Case, Tolerance
+from bmst_run.conformance.case.nested import leaves
 from bmst_run.conformance.export.layouts import LAYOUTS
 from bmst_run.conformance.frames.streams import streams
 from bmst_run.core import inputs
@@ -72,7 +73,7 @@ def tables(cases: Sequence[Case], precision: str) -> list[Table]:
             tolerance = vars(case.tolerance.get(precision, Tolerance()))
             with in_file(f"case {case.id}"):
                 for name, id, given, output in _entries(case, case.output):
-                    if _judges(list(output.values())):
+                    if any(entry is not None for entry in leaves(output)):
                         values = members_of(given, output) | tolerance
                         found[name].records[id] = record_of(LAYOUTS[name], values, _machine_number)
     return [table for table in found.values() if table.records]
@@ -89,10 +90,6 @@ def _entries(case: Case, output: Json) -> Iterator[tuple[str, str, Json, Json]]:
     elif case.op in LAYOUTS:
         gains = {"gains": _gains_of(case.input)} if case.op == "demap" else {}
         yield case.op, case.id, case.input | gains, output
-
-
-def _judges(expected: Any) -> bool:
-    return any(map(_judges, expected)) if isinstance(expected, list) else expected is not None
 
 
 def record_of(layout: list[Member], values: Json, convert: Callable[[Any, Member], Any]) -> Record:

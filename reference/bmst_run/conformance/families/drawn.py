@@ -7,10 +7,9 @@ from functools import cache, partial
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.files import LARGE
-from bmst_run.conformance.case.formats import USUAL, name_of
+from bmst_run.conformance.case.formats import USUAL, folder_of, name_of
 from bmst_run.conformance.case.sizes import ALPHABETS
 from bmst_run.conformance.families.large import at_both_sizes
-from bmst_run.conformance.families.large_plans import STORED as LARGE_SIZES
 from bmst_run.conformance.frames.answers import TWIN_DECODERS
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.recipes.draws import pairwise_recipes, random_recipe
@@ -66,13 +65,10 @@ def drawn_cases(
 ) -> Iterator[Case]:
     """Those that a check makes for one operation and q, within the declared sizes."""
     scheme = OPERATIONS[op].scheme
-    folders = {scheme if scheme != "run" else f"q{q}": False} if q == 2 or scheme == "run" else {}
-    folders |= {"bicm": True} if (op, q) == ("receive_block", 2) else {}
-    for folder, is_bicm in folders.items():
-        folder = f"{name_of(format)}/{folder}" if format else folder
-        yield from at_both_sizes(
-            partial(_cases, any_code(op, q, format, is_bicm), folder), declared
-        )
+    schemes = [scheme, "bicm"] if op == "receive_block" else [scheme]
+    for scheme in (each for each in schemes if each == "run" or q == 2):
+        source, folder = any_code(op, q, format, scheme == "bicm"), folder_of(q, scheme, format)
+        yield from at_both_sizes(partial(_cases, source, folder), declared)
 
 
 def _cases(
@@ -84,9 +80,7 @@ def _cases(
         work = TINY_WORK if op in SELDOM_OFFERED else work
         number = math.ceil(kind.number / 3) if q > max(ALPHABETS) else kind.number
         own = replace(source, decisions_only=kind.decisions_only)
-        choices = {**source.choices, **kind.narrowed}
-        if source.format and kind.name == "long-blocks":  # H grows with n, and its word must too.
-            choices["block_length"] = [LARGE_SIZES["n"]]
+        choices = {**source.choices, **kind.narrowed, **(kind.in_fixed_point if own.format else {})}
         for index in range(number):
             seed = f"{folder}/{kind.name}-{index}"
             recipe = random_recipe(choices, _random(seed), source.affordable(work)).within(declared)

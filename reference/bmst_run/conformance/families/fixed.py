@@ -5,15 +5,15 @@ A case's id decides its content, so a case that is made for a declaration equals
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request
-from bmst_run.conformance.case.formats import FORMATS, USUAL, name_of, nat
+from bmst_run.conformance.case.formats import FORMATS, USUAL, folder_of, nat
 from bmst_run.conformance.case.sizes import ALPHABETS
 from bmst_run.conformance.families import fixed_inputs
 from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.case_random import CaseRandom
-from bmst_run.conformance.frames.frame import deferred
+from bmst_run.conformance.frames.frame import deferred, frames_from, in_a_row
 from bmst_run.conformance.frames.integer_channels import Orthogonal, orthogonal_frame
 from bmst_run.conformance.frames.plan import ABSENT, Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
@@ -23,9 +23,6 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 TRACED = 3
 """So many of the plans, the first, go to `fixed_decode_trace`."""
-
-_frame = lru_cache(maxsize=1)(orthogonal_frame)
-"""The operations get a frame one after the other."""
 
 
 def _plans(format: FixedPoint) -> dict[str, Plan]:
@@ -109,19 +106,16 @@ def noisy_case(
     """The case for a plan whose channel is `Orthogonal`."""
     if not any(plan.shape):
         plan = replace(plan, shape=(2, 3, 3) if q < 4 else (2, 3, 2) if q < 8 else (2, 3, 1))
-    middle = f"{name_of(format)}/q{q}"
+    middle = folder_of(q, format=format)
     seed = f"{middle}/{name if plan.channel.margin is None else 'boundary'}"
-
-    def make(by: Answerer) -> list[Exchange]:
-        return _frame(seed, plan, q, format).exchanges(op, by)
-
+    make = in_a_row(op, frames_from(orthogonal_frame, seed, plan, q, format))
     id, hunts = f"{op}/{folder}{middle}/{name}", in_a_phrase(plan.hunts)
     return deferred(id, make, plan.sizes, is_known=False, q=q, hunts=hunts, format=format)
 
 
 def node_cases(format: FixedPoint, q: int, folder: str = "") -> list[Case]:
     """The cases of the quantiser and the nodes."""
-    cases, middle = [], f"{name_of(format)}/q{q}"
+    cases, middle = [], folder_of(q, format=format)
     for op in ("fixed_demap", "fixed_plus_node", "fixed_equal_node"):
         inputs = getattr(fixed_inputs, op)(CaseRandom(f"{op}/{middle}"), format, q)
         for name, hunts, given in inputs:
@@ -134,16 +128,15 @@ def node_cases(format: FixedPoint, q: int, folder: str = "") -> list[Case]:
 def invalid_fixed_cases(format: FixedPoint, q: int) -> Iterator[Case]:
     """The cases in fixed point that must be refused."""
     for name, error, (*before, (op, given)) in fixed_inputs.invalid_requests(format, q):
-        id, hunts = f"{op}/{name_of(format)}/q{q}/invalid/{name}", "Invalid input that is accepted"
-        yield Case(
-            id, op, given, None, error, before=(*before,), equation="input", hunts=hunts, q=q
-        )
+        id = f"{op}/{folder_of(q, format=format)}/invalid/{name}"
+        case = Case(id, op, given, error=error, before=(*before,), equation="input", q=q)
+        yield replace(case, hunts="Invalid input that is accepted")
 
 
 def _opening(stream: Case) -> Case:
     """The start of a stream, by itself."""
-    assert stream.format
-    id = f"{stream.operation.opened_by}/{name_of(stream.format)}/q{stream.q}/opens"
+    assert stream.q
+    id = f"{stream.operation.opened_by}/{folder_of(stream.q, format=stream.format)}/opens"
     hunts = "A start that is refused"
 
     def make(by: Answerer) -> list[Exchange]:

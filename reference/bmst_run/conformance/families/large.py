@@ -3,17 +3,16 @@
 import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
-from bmst_run.conformance.case.case import Answerer, Case, Exchange, Make, Request
+from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request
 from bmst_run.conformance.case.files import LARGE
-from bmst_run.conformance.case.formats import USUAL, name_of
-from bmst_run.conformance.case.sizes import ALPHABETS, largest
+from bmst_run.conformance.case.formats import USUAL, folder_of
+from bmst_run.conformance.case.sizes import ALPHABETS, LARGE_SIZES, largest
 from bmst_run.conformance.families import fixed_inputs
 from bmst_run.conformance.families.fixed import noisy_case
 from bmst_run.conformance.families.large_plans import (
     HEAVY,
-    STORED,
     Plans,
     all_plans,
     erasing,
@@ -26,7 +25,7 @@ from bmst_run.conformance.frames import patterns
 from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.erasures import erased_frame, is_certain, planned_system
-from bmst_run.conformance.frames.frame import deferred
+from bmst_run.conformance.frames.frame import Frame, deferred, frames_from, in_a_row
 from bmst_run.conformance.frames.integer_channels import WIDE_TOTALS, Orthogonal, totals_frame
 from bmst_run.conformance.frames.plan import Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
@@ -48,8 +47,6 @@ FORMER_NAMES = {"long-blocks": "one-long-block", "long-frame": "long-thin-frame"
 """In fixed point, version 0.1 sent some implementations smaller frames under these names."""
 
 _large = partial(deferred, tier="standard", is_large=True)
-_frame = lru_cache(maxsize=1)(erased_frame)
-"""The last frame is kept for the next operation that is sent it."""
 
 Family = Callable[[Mapping[str, int]], Iterator[tuple[Case, Sequence[Plan | Recipe]]]]
 """From limits on the sizes to the cases that reach them, each with the frames that it sends."""
@@ -58,10 +55,11 @@ Family = Callable[[Mapping[str, int]], Iterator[tuple[Case, Sequence[Plan | Reci
 def stored_large_cases() -> Iterator[Case]:
     """The cases of `vectors/large/`."""
     for scheme, q in _schemes(ALPHABETS):
-        yield from (case for case, _ in _erased(stretching_plans(q, scheme, STORED), q, scheme))
+        plans = stretching_plans(q, scheme, LARGE_SIZES)
+        yield from (case for case, _ in _erased(plans, q, scheme))
     hunts = "An address that is too small for the bit interleaver"
     yield _large(f"bicm_map/{LARGE}/bicm/long-blocks", _mapped, {}, q=2, hunts=hunts)
-    for name, (plan, *_) in stretching_plans(2, "run", STORED).items():
+    for name, (plan, *_) in stretching_plans(2, "run", LARGE_SIZES).items():
         if name in STORED_WITH_NOISE:
             yield _with_noise("fixed_decode", name, plan, 2, USUAL)
 
@@ -129,17 +127,15 @@ def _fixed(
 def _erased(
     plans: Plans, q: int, scheme: str, format: FixedPoint | None = None
 ) -> Iterator[tuple[Case, Sequence[Plan]]]:
-    folder = f"{name_of(format)}/" if format else ""
-    folder += f"q{q}" if scheme == "run" else scheme
     for name, every in plans.items():
         for op in FIXED_DECODERS if format else OPS[scheme]:
-            if own := [plan for plan in every if _suits(plan, op)]:
-                make = partial(_exchanges, op, name, own, q, scheme, format)
+            if own := tuple(plan for plan in every if _suits(plan, op)):
+                make = in_a_row(op, frames_from(_erased_frames, name, own, q, scheme, format))
                 sizes, hunts = largest(plan.sizes for plan in own), in_a_phrase(own[0].hunts)
                 is_known = is_certain(format, q, sizes["m"], sizes["L"])
                 fields: Json = {"q": q, "hunts": hunts, "format": format}
                 fields["is_heavy"] = name in HEAVY and scheme == "run"
-                id = f"{op}/{LARGE}/{folder}/{name}"
+                id = f"{op}/{LARGE}/{folder_of(q, scheme, format)}/{name}"
                 yield _large(id, make, sizes, is_known=is_known, **fields), own
 
 
@@ -150,17 +146,10 @@ def _suits(plan: Plan, op: str) -> bool:
     return plan.encodes or OPERATIONS[op].role == "decoder"
 
 
-def _exchanges(
-    op: str,
-    name: str,
-    own: Sequence[Plan],
-    q: int,
-    scheme: str,
-    format: FixedPoint | None,
-    by: Answerer,
-) -> list[Exchange]:
-    frames = ((_frame(name, plan, q, scheme, format), plan.channel.requests) for plan in own)
-    return [each for frame, requests in frames for each in frame.exchanges(op, by)[:requests]]
+def _erased_frames(
+    name: str, plans: Sequence[Plan], q: int, scheme: str, format: FixedPoint | None
+) -> list[Frame]:
+    return [erased_frame(name, plan, q, scheme, format) for plan in plans]
 
 
 def _with_noise(op: str, name: str, plan: Plan, q: int, format: FixedPoint) -> Case:
@@ -179,16 +168,15 @@ def _wide_words(
     q: int, format: FixedPoint, top: Mapping[str, int]
 ) -> Iterator[tuple[Case, Sequence[Plan]]]:
     """The longest block for the quantiser, and the largest totals for the decoders."""
-    middle, n = f"{LARGE}/{name_of(format)}/q{q}", top["n"]
+    middle, n = f"{LARGE}/{folder_of(q, format=format)}", top["n"]
     in_format = partial(_large, q=q, format=format, is_known=False)
 
     def demapped(by: Answerer) -> list[Exchange]:
         given = fixed_inputs.long_block(CaseRandom(middle), format, q, n)
         return answered([Request("fixed_demap", {"format": format_to_json(format)} | given)], by)
 
-    def totalled(op: str, plan: Plan) -> Make:
-        system = partial(planned_system, plan, q, "run")
-        return lambda by: totals_frame(system(), plan.schedule, format).exchanges(op, by)
+    def totalled(plan: Plan) -> Frame:
+        return totals_frame(planned_system(plan, q, "run"), plan.schedule, format)
 
     hunts = "An address or a buffer that is too small for n"
     case = in_format(f"fixed_demap/{middle}/long-blocks", demapped, {"n": n}, hunts=hunts)
@@ -197,12 +185,12 @@ def _wide_words(
     wish = "wide-totals", erasing(WIDE_TOTALS, patterns.everything, shape, m, delay=m)
     for name, (plan,) in fitted(iter([wish]), "run", top).items():
         for op in FIXED_DECODERS:
-            id = f"{op}/{middle}/{name}"
-            yield in_format(id, totalled(op, plan), plan.sizes, hunts=WIDE_TOTALS), [plan]
+            id, make = f"{op}/{middle}/{name}", in_a_row(op, frames_from(totalled, plan))
+            yield in_format(id, make, plan.sizes, hunts=WIDE_TOTALS), [plan]
 
 
 def _mapped(by: Answerer) -> list[Exchange]:
-    (plan,) = stretching_plans(2, "bicm", STORED)["long-blocks"]
+    (plan,) = stretching_plans(2, "bicm", LARGE_SIZES)["long-blocks"]
     frame = erased_frame("long-blocks", plan, 2, "bicm")
     bits, mapper = frame.system.code.encode(frame.message)[1], frame.system.mapper
     assert mapper

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from bmst_run.conformance.case.sizes import ALPHABETS
+from bmst_run.conformance.case.sizes import ALPHABETS, LARGE_SIZES
 from bmst_run.conformance.frames import patterns
 from bmst_run.conformance.frames.erasures import Erasing
-from bmst_run.conformance.frames.plan import Plan, Shape
+from bmst_run.conformance.frames.plan import Plan
+from bmst_run.conformance.frames.system import Shape
 
-STORED = {"n": 10_080, "m": 33, "N": 17, "d": 34, "L": 1030, "iterations": 50}
-"""Past the paper's sizes, which are n = 10,000, m = 30, N = 8, d = 33, L = 1000 and 18."""
 MOST = {"n": 33_000, "m": 65, "N": 65, "d": 130, "L": 4200, "iterations": 50}
 """A declared size is tried up to these."""
 TOGETHER = {"n": 10_080, "m": 12}
@@ -27,7 +26,7 @@ Plans = dict[str, tuple[Plan, ...]]
 
 def sizes_to_reach(q: int, declared: Mapping[str, int]) -> dict[str, int]:
     """The stored sizes, or the declared ones."""
-    top = STORED | {name: min(size, MOST[name]) for name, size in declared.items()}
+    top = LARGE_SIZES | {name: min(size, MOST[name]) for name, size in declared.items()}
     if q > max(ALPHABETS):  # So that an answer stays below the limit on a line.
         top["n"] = min(top["n"], 2**19 // q)
     return top
@@ -129,9 +128,9 @@ def _unstored(q: int, whole: Plan, top: Mapping[str, int]) -> Named:
     hunts = "Messages, tables, counters or a variance kept from an earlier frame of the same size"
     plan, most = erasing(hunts, patterns.most, (1, 2, 12), 2, 8, delay=3), patterns.most
     for channel in (
-        Erasing(most, halvings=-16, requests=1),
+        Erasing(most, halvings=-16, blocks_sent=0),
         Erasing(most),
-        Erasing(most, number=1, requests=6),
+        Erasing(most, number=1, blocks_sent=5),
         Erasing(most, number=2),
         Erasing(most, number=3, wiring=1),
     ):

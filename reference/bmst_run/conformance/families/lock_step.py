@@ -1,15 +1,15 @@
 """Lock-step: long noisy frames, on which all that a decoder says is compared with ours."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.files import LARGE
-from bmst_run.conformance.case.formats import USUAL, name_of
+from bmst_run.conformance.case.formats import USUAL, folder_of
 from bmst_run.conformance.families.large_plans import fitted, sizes_to_reach
 from bmst_run.conformance.frames.following import judged_in_lock_step
-from bmst_run.conformance.frames.frame import Frame, in_a_row
+from bmst_run.conformance.frames.frame import Frame, frames_from, in_a_row
 from bmst_run.conformance.frames.noise import Noise
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.setup import Setup
@@ -30,22 +30,18 @@ MEDIUM = {2: 15, 3: 15, 4: 11, 8: 5}
 """B for each q that has a stored case."""
 THRESHOLD = 2**-17
 
-Frames = Callable[[Setup], Sequence[Frame]]
-
 
 def lock_step_cases(setup: Setup, decoders: Collection[str]) -> Iterator[Case]:
     """The cases of one setup. In fixed point they are judged to the bit."""
     blocks = setup.at_most(_twice_round(setup.system.m, setup.delay))
-    kinds: list[tuple[str, str, int, Frames]] = [
-        ("lock-step", "Any wrong number, in a full window", blocks, _falling)
-    ]
+    kinds = [("lock-step", "Any wrong number, in a full window", blocks, _falling)]
     if setup.takes_short_frames and setup.blocks and setup.blocks > blocks:
         kinds.append(("lock-step-long", "A counter that is too small", setup.blocks, _long))
-    for name, hunts, blocks, frames in kinds:
+    for name, hunts, blocks, draw in kinds:
+        frames = frames_from(draw, setup)
         for op in decoders:
-            drawn = partial(_drawn, frames, setup)
-            fields: Json = {"make": partial(in_a_row, op, drawn), "is_known": False}
-            fields |= {} if setup.format else judged_in_lock_step(op, drawn)
+            fields: Json = {"make": in_a_row(op, frames), "is_known": False}
+            fields |= {} if setup.format else judged_in_lock_step(op, frames)
             yield from setup.case(op, name, hunts, blocks, tier="standard", **fields)
 
 
@@ -81,7 +77,7 @@ def _on_our_code(plan: Plan, q: int, scheme: str, format: FixedPoint | None) -> 
     signals = qam(16) if q == 16 else pam(4 if mapper else q)
     file = CodeFile(code, signals, "rayleigh" if q == 4 else "awgn", mapper)
     setup = Setup(file, Schedule(plan.delay, plan.iterations, plan.threshold), plan.L, 0, format)
-    folder = (f"{name_of(format)}/" if format else "") + (f"q{q}" if scheme == "run" else scheme)
+    folder = folder_of(q, scheme, format)
     for case in lock_step_cases(setup, setup.decoders):
         name = case.id.rpartition("/")[2]
         yield replace(case, id=f"{case.op}/{LARGE}/{folder}/{name}", is_large=True)
@@ -108,9 +104,3 @@ def _fall(setup: Setup, blocks: int, number: int) -> Frame:
 @cache
 def _limit(setup: Setup) -> float:
     return WorkingPoint(setup).base_db
-
-
-@lru_cache(maxsize=1)
-def _drawn(frames: Frames, setup: Setup) -> Sequence[Frame]:
-    """The frames, kept for the next operation that is sent them."""
-    return frames(setup)

@@ -1,8 +1,8 @@
 """The cases for exactly one code, signal set, schedule and arithmetic: `--code`."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request, Tier
@@ -12,7 +12,7 @@ from bmst_run.conformance.families.lock_step import lock_step_cases
 from bmst_run.conformance.families.own_stages import stage_cases
 from bmst_run.conformance.frames import patterns
 from bmst_run.conformance.frames.answers import answered
-from bmst_run.conformance.frames.frame import Frame, deferred, encoded
+from bmst_run.conformance.frames.frame import Frame, deferred, encoded, frames_from, in_a_row
 from bmst_run.conformance.frames.integer_channels import WIDE_TOTALS, totals_frame
 from bmst_run.conformance.frames.noise import Noise
 from bmst_run.conformance.frames.read_out import Digits, ReadOut
@@ -27,7 +27,7 @@ MOST_TRACED = 3_000_000
 """Costs in a trace, were no window to stop early."""
 STALE_STATE = "State that is kept from the frame before"
 
-Draw = Callable[[], Frame]
+Draw = Callable[[], Frame | Sequence[Frame]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +66,8 @@ class OwnCases:
         if setup.format or setup.system.scheme != "run":
             return []
         ops, hunts = ["two_phase_decode"], "A decoder for another code"
-        cases = [
-            *self._cases(ops, "noiseless", hunts, blocks, partial(self.noiseless, blocks), "quick")
-        ]
+        draw = partial(self.noiseless, blocks)
+        cases = self._cases(ops, "noiseless", hunts, blocks, draw, "quick")
         return cases + [x for op in (*ops, "decode_trace") for x in own_drawn_cases(op, self.code)]
 
     def noiseless(self, blocks: int, number: int = 0) -> Frame:
@@ -76,12 +75,11 @@ class OwnCases:
         sent = self.setup.system.send(message)
         return self.setup.frame(message, sent, [range(len(sent[0]))] * len(sent))
 
-    def again(self, op: str, blocks: int, by: Answerer) -> list[Exchange]:
+    def again(self, blocks: int) -> list[Frame]:
         """A frame, one that a stream drops halfway, and one that `ends_thin`."""
         first, second = (self.noiseless(blocks, number) for number in (1, 2))
         dropped = replace(second, unsent=(len(second.message) + self.setup.system.m) // 2)
-        frames = first, dropped, self.ends_thin(blocks)
-        return [exchange for frame in frames for exchange in frame.exchanges(op, by)]
+        return [first, dropped, self.ends_thin(blocks)]
 
     def ends_thin(self, blocks: int) -> Frame:
         """A frame whose last block has each symbol heard just once, and so needs all before it."""
@@ -142,9 +140,7 @@ class OwnCases:
         quick = partial(self._cases, decoders, tier="quick")
         hunts = "A decoder for another code or signal set"
         yield from quick("noiseless", hunts, blocks, partial(self.noiseless, blocks))
-        for op in decoders:
-            make = partial(self.again, op, blocks)
-            yield from setup.case(op, "again", STALE_STATE, blocks, make, "quick")
+        yield from quick("again", STALE_STATE, blocks, partial(self.again, blocks))
         if setup.delay >= setup.system.m > 0:
             hunts = "A cap on the window, or a message that is lost within it"
             yield from quick("window", hunts, self._chain[0], self.window)
@@ -158,11 +154,8 @@ class OwnCases:
         hunts = "A wrong entry in an interleaver, on the way to the + nodes"
         for p, block in enumerate(read_out.digits if count else ()):
             for number, reading in enumerate(read_out.own_layer_readings):
-                name, draw = (
-                    f"to-plus-{p}-{number}",
-                    partial(read_out.frame, reading, [block] * count),
-                )
-                reads_out = read_out, Digits(block)
+                name, reads_out = f"to-plus-{p}-{number}", (read_out, Digits(block))
+                draw = partial(read_out.frame, reading, [block] * count)
                 yield from self._cases(decoders, name, hunts, count + 1, draw, reads_out=reads_out)
         hunts = "An address that is too small for the whole window"
         blocks = setup.at_most(setup.delay + setup.system.m + 3)  # Any ring turns over.
@@ -205,9 +198,7 @@ class OwnCases:
             L = setup.length(blocks := setup.at_most(wanted))
             if 2 * L * min(setup.delay + 1, L + m) * iterations * visit <= MOST_TRACED:
                 draw = partial(self._hasty, L, iterations)
-                return [
-                    *self._cases([op], "short", "Any wrong message", blocks, draw, is_known=False)
-                ]
+                return self._cases([op], "short", "Any wrong message", blocks, draw, is_known=False)
         return []
 
     def _hasty(self, blocks: int, iterations: int) -> Frame:
@@ -223,22 +214,13 @@ class OwnCases:
         draw: Draw,
         tier: Tier = "standard",
         **fields: Any,
-    ) -> Iterator[Case]:
-        """One frame, for each of these operations."""
+    ) -> list[Case]:
+        """The cases that send the frames of `draw` to each of these operations."""
+        cases, frames = [], frames_from(draw)
         for op in ops:
-            make = partial(_exchanges, draw, op)
-            yield from self.setup.case(op, name, hunts, blocks, make, tier, **fields)
+            cases += self.setup.case(op, name, hunts, blocks, in_a_row(op, frames), tier, **fields)
+        return cases
 
 
 def _encoded(system: System, messages: list[Blocks], by: Answerer) -> list[Exchange]:
     return [encoded(system, message) for message in messages]
-
-
-def _exchanges(draw: Draw, op: str, by: Answerer) -> list[Exchange]:
-    return _drawn(draw).exchanges(op, by)
-
-
-@lru_cache(maxsize=1)
-def _drawn(draw: Draw) -> Frame:
-    """The frame, kept for the next operation that is sent it."""
-    return draw()

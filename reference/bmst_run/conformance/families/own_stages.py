@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request
-from bmst_run.conformance.case.tolerances import INTEGER_ONLY, tolerance_for
+from bmst_run.conformance.case.nested import with_each
+from bmst_run.conformance.case.tolerances import INTEGER_ONLY, float_tolerance
 from bmst_run.conformance.families.drawn import own_source
 from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.following import clear_decision
 from bmst_run.conformance.frames.frame import deferred
+from bmst_run.conformance.frames.sets import members
 from bmst_run.conformance.frames.setup import LARGE_BLOCK
 from bmst_run.conformance.recipes.draws import plainest
 from bmst_run.conformance.recipes.source import OwnCode
@@ -26,10 +27,7 @@ def stage_cases(own: OwnCode) -> Iterator[Case]:
     system = own.setup.system
     for op, name, given in (*_transmitter(own), *(() if own.setup.format else _receiver(own))):
         precisions = PRECISIONS if op in INTEGER_ONLY else PRECISIONS[:-1]
-        tolerance = {
-            each: tolerance_for(op, "binary32" if each == "binary32" else "binary64")
-            for each in precisions * (op not in INTEGER_ONLY)
-        }
+        tolerance = {} if op in INTEGER_ONLY else {x: float_tolerance(op, x) for x in precisions}
         fields: Json = {"q": system.q, "precisions": precisions, "tolerance": tolerance}
         fields |= {"many_to_one": system.many_to_one and op in ("modulate", "demap")}
         fields |= {"hunts": "A stage that is wrong for this code or signal set"}
@@ -56,7 +54,8 @@ def _transmitter(own: OwnCode) -> Inputs:
 
     def modulated() -> Json:
         symbols, dither = _random(own, "modulate").blocks(size, 2, signals)
-        return _points(own) | {"symbols": symbols, "dither": [0] * signals if mapper else dither}
+        dither = [0] * signals if mapper else dither
+        return members(system.points) | {"symbols": symbols, "dither": dither}
 
     yield "modulate", "random", modulated
 
@@ -69,7 +68,7 @@ def _receiver(own: OwnCode) -> Inputs:
         recipe = plainest({**source.choices, "gains": [gains], "dither": [not system.mapper]})
         (frame,) = source.frames(recipe, f"{own.setup.seed} demap")
         told = {"noise_variance": frame.channel.variance}
-        return _points(own) | told | frame.channel.reception(0)
+        return members(system.points) | told | frame.channel.reception(0)
 
     def rows(name: str, count: int, width: int = q) -> list[list[int]]:
         return _random(own, name).rows(width, count)
@@ -102,22 +101,10 @@ def _permuted(own: OwnCode, pi: list[int]) -> Json:
     }
 
 
-def _points(own: OwnCode) -> Json:
-    system = own.setup.system
-    return {"points": system.points} | ({"many_to_one": True} if system.many_to_one else {})
-
-
 def _exchanges(op: str, given: Callable[[], Json], by: Answerer) -> list[Exchange]:
     """A decision is left open where random priors come near a tie."""
     ((request, answer),) = answered([Request(op, given())])
-    output = {name: _as_text(x) for name, x in (answer or {}).items()}
+    output = with_each(float, repr, answer)  # A case holds each real as a string.
     if answer and "message" in answer:
         output["message"] = list(map(clear_decision, answer["posteriors"]))
     return [(request, output)]
-
-
-def _as_text(value: Any) -> Any:
-    """A case holds each real as a string."""
-    if isinstance(value, list):
-        return list(map(_as_text, value))
-    return repr(value) if isinstance(value, float) else value

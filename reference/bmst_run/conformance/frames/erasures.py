@@ -10,13 +10,11 @@ from bmst_run.conformance.frames import patterns
 from bmst_run.conformance.frames.frame import Channel, Frame
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.sets import least_squared_distance
-from bmst_run.conformance.frames.system import Blocks, System, drawn
+from bmst_run.conformance.frames.system import Blocks, System, drawn, random_code
 from bmst_run.files.json_text import Json
-from bmst_run.spec.basic_codes.block_code import repetition
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
-from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.variants.bicm import BitMapper
 
 CERTAIN_NATS = 16
@@ -110,8 +108,8 @@ class Erasing:
     """Selects the message."""
     wiring: int = 0
     """Selects the interleavers."""
-    requests: int | None = None
-    """A stream breaks off after so many."""
+    blocks_sent: int | None = None
+    """The number of blocks after which a stream is broken off, if it is."""
     halvings: int = 0
     """Of the noise variance. Only a stream of samples is told that."""
     is_peeled: bool = True
@@ -134,20 +132,19 @@ def erased_frame(
     misled = {s: left for s, own in enumerate(misleading) if (left := own - heard[s])}
     channel = Erasures(system, system.send(message), heard, misled, erasing.halvings)
     is_known = is_certain(format, q, plan.m, plan.L)
-    return Frame(system, message, channel, plan.schedule, format, is_known)
+    unsent = 0 if erasing.blocks_sent is None else max(len(heard) - erasing.blocks_sent, 0)
+    return Frame(system, message, channel, plan.schedule, format, is_known, unsent)
 
 
 def planned_system(plan: Plan, q: int, scheme: str, seed: int = 0) -> System:
     """A code of its sizes on PAM, or on 16-QAM. Its interleavers are random, or make a ring."""
-    (P, Q, B), random = plan.shape, SplitMix64(seed << 8 | q % 256)
-    basic, n = repetition(Q, B) if scheme == "binary" else RunCode(q, P, Q, B), Q * B
+    code, spare = random_code(scheme, q, plan.shape, plan.m, SplitMix64(seed << 8 | q % 256))
     if plan.channel.pattern is patterns.zigzag:
-        first, interleavers = list(range(n)), [[*range(1, n), 0]] * plan.m
-    else:
-        first, *interleavers = (random.permutation(n) for _ in range(plan.m + 1))
-    code = BmstCode(basic, interleavers, first if scheme == "binary" else None)
+        spare = list(range(code.basic.n))
+        rotations = [[*spare[1:], 0]] * plan.m
+        code = BmstCode(code.basic, rotations, spare if scheme == "binary" else None)
     if scheme == "bicm":
-        return System(code, [[-3], [-1], [3], [1]], BitMapper(first, 2))
+        return System(code, [[-3], [-1], [3], [1]], BitMapper(spare, 2))
     levels = range(1 - q, q, 2)
     square = [[x, y] for x in (-3, -1, 3, 1) for y in (-3, -1, 3, 1)]
     return System(code, square if q == 16 else [[x // (1 + q % 2)] for x in levels])

@@ -1,8 +1,8 @@
 """A frame, as requests with the answers that they must get, and as a case."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Make, Request, Tier
@@ -64,13 +64,30 @@ class Frame:
         if record.role == "encoder":
             return [encoded(self.system, self.message)]
         if record.is_fixed:
-            whole = "fixed_decode" if record.role else op
-            return of_costs(op, *_in_fixed_point(self, whole, by))
+            return of_costs(op, *self._in_fixed_point("fixed_decode" if record.role else op, by))
         output = {"message": list(self.message)}
         if record.opened_by:
             return streamed(op, self.start, map(self.channel.reception, layers), output)
         given = self.system.members | {"likelihoods": list(map(self.channel.likelihoods, layers))}
         return [(Request(op, given | self.schedule), output)]
+
+    def _in_fixed_point(self, op: str, by: Answerer) -> tuple[Json, Json]:
+        """The input and output of the whole frame."""
+        assert self.format
+        if (op, by) not in self._answered:
+            layers = range(len(self.message) + self.system.m)
+            given = self.system.members | {"format": format_to_json(self.format)}
+            given |= {"costs": [self.channel.costs(s, self.format) for s in layers]} | self.schedule
+            output: Json | None = {"message": list(self.message)}
+            if not self.is_known:
+                ((_, output),) = answered([Request(op, given)], by)
+            self._answered[op, by] = given, output or {}
+        return self._answered[op, by]
+
+    @cached_property
+    def _answered(self) -> dict[tuple[str, Answerer], tuple[Json, Json]]:
+        """The results of `_in_fixed_point`, so that a frame is decoded once for both decoders."""
+        return {}
 
     def requests(self, op: str, with_posteriors: bool = False) -> list[Request]:
         """The requests of `exchanges`. Their answers are not computed."""
@@ -91,25 +108,26 @@ class Frame:
 
 
 Frames = Callable[[], Sequence[Frame]]
-"""Draws the frames of a case, when they are needed."""
+"""A function that draws the frames of a case. It is called only when the case is sent."""
+
+
+def frames_from(draw: Callable[..., Frame | Sequence[Frame]], *arguments: Hashable) -> Frames:
+    """The frame or frames that `draw` gives for these arguments.
+
+    The last that were drawn are kept, as the next case often sends them to another operation.
+    """
+    return partial(_last_drawn, draw, *arguments)
 
 
 @lru_cache(maxsize=1)
-def _in_fixed_point(frame: Frame, op: str, by: Answerer) -> tuple[Json, Json]:
-    """The input and output of a whole frame. Both decoders get it, one after the other."""
-    assert frame.format
-    layers = range(len(frame.message) + frame.system.m)
-    given = frame.system.members | {"format": format_to_json(frame.format)}
-    given |= {"costs": [frame.channel.costs(s, frame.format) for s in layers]} | frame.schedule
-    if frame.is_known:
-        return given, {"message": list(frame.message)}
-    ((_, output),) = answered([Request(op, given)], by)
-    return given, output or {}
+def _last_drawn(draw: Callable[..., Frame | Sequence[Frame]], *arguments: Any) -> Sequence[Frame]:
+    drawn = draw(*arguments)
+    return [drawn] if isinstance(drawn, Frame) else drawn
 
 
-def in_a_row(op: str, frames: Frames, by: Answerer) -> list[Exchange]:
-    """The exchanges of several frames, one after the other."""
-    return [exchange for frame in frames() for exchange in frame.exchanges(op, by)]
+def in_a_row(op: str, frames: Frames) -> Make:
+    """The `make` of a case that sends these frames, one after the other."""
+    return lambda by: [exchange for frame in frames() for exchange in frame.exchanges(op, by)]
 
 
 def encoded(system: System, message: Sequence[Sequence[int]]) -> Exchange:

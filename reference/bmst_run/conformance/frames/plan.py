@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from bmst_run.conformance.case.sizes import Sizes
+from bmst_run.conformance.frames.system import Shape
 from bmst_run.conformance.model.mistakes import Mistake
 from bmst_run.files.json_text import Json
 from bmst_run.spec.schedule import Schedule
@@ -13,8 +14,6 @@ ABSENT: Any = ...
 
 Hunts: TypeAlias = type[Mistake] | str
 """A faulty implementation that must fail the case, or a mistake in words."""
-Shape = tuple[int, int, int]
-"""P, Q and B."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import itertools
 import math
 from array import array
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from bmst_run.files.json_text import Json
 from bmst_run.spec.constellations import gallager, named, pam
@@ -37,7 +37,7 @@ USUAL = {2: "bpsk", 3: "3-pam", 4: "4-pam", 5: "5-psk", 8: "8-psk", 16: "16-qam"
 """The set on which the frames of each alphabet are sent."""
 
 
-def members(points: Points) -> Json:
+def members(points: Sequence[Sequence[Any]]) -> Json:
     """`points` and, where it is needed, `many_to_one`."""
     repeats = len(set(map(tuple, points))) < len(points)
     return {"points": points} | ({"many_to_one": True} if repeats else {})

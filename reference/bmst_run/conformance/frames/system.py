@@ -9,13 +9,17 @@ from typing import Any
 from bmst_run.engines.encoder import encode_blocks
 from bmst_run.files.json_text import Json
 from bmst_run.files.stored.code_json import code_to_json
+from bmst_run.spec.basic_codes.block_code import repetition
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.interleaver import interleave, inverse
+from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.variants.bicm import BitMapper
 
 Blocks = list[list[int]]
+Shape = tuple[int, int, int]
+"""P, Q and B."""
 
 FIXED_DECODERS = ("fixed_receive_block", "fixed_decode")
 
@@ -114,6 +118,20 @@ class System:
     def send(self, message: Blocks) -> Blocks:
         """The symbols of the L+m blocks, or for BICM their labels."""
         return list(map(list, encode_blocks(self.code, map(bytes, message), self.mapper)))
+
+
+def random_code(
+    scheme: str, q: int, shape: Shape, m: int, random: SplitMix64
+) -> tuple[BmstCode, list[int]]:
+    """A code with random interleavers, and a further permutation that BICM can use for its bits.
+
+    Binary BMST has a repetition code, and takes that permutation as π_0.
+    """
+    P, Q, B = shape
+    first, *interleavers = (random.permutation(Q * B) for _ in range(m + 1))
+    if scheme == "binary":
+        return BmstCode(repetition(Q, B), interleavers, first), first
+    return BmstCode(RunCode(q, P, Q, B), interleavers), first
 
 
 def drawn(name: str, choices: Sequence[int], count: int) -> list[int]:

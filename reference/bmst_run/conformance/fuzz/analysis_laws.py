@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from bmst_run.conformance.case.case import Request
-from bmst_run.conformance.case.tolerances import tolerance_for
+from bmst_run.conformance.case.tolerances import float_tolerance
 from bmst_run.conformance.frames.sets import binary32
 from bmst_run.conformance.fuzz.example import MALFORMED, Example
 from bmst_run.conformance.fuzz.inputs import INPUTS
@@ -154,7 +154,6 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _is_near(op: str, some: Sampler, actual: float, expected: float) -> bool:
-    """Whether two floats agree within the tolerance. `exact` gets that of binary64."""
-    precision = "binary32" if some.declared.precision == "binary32" else "binary64"
-    relative, absolute = map(float, vars(tolerance_for(op, precision)).values())
+    """Whether two floats agree within the tolerance."""
+    relative, absolute = map(float, vars(float_tolerance(op, some.declared.precision)).values())
     return math.isclose(actual, expected, rel_tol=relative, abs_tol=absolute)

@@ -3,16 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from bmst_run.conformance.fuzz.sampler import (
-    MOST_SYMBOLS,
-    MOST_WEIGHTS,
-    Sampler,
-    alphabet_of,
-    dimension_of,
-    dyadic,
-    length_of,
-)
+from bmst_run.conformance.fuzz.sampler import MOST_SYMBOLS, MOST_WEIGHTS, Sampler, dyadic
 from bmst_run.conformance.fuzz.streams import tiny_frame
+from bmst_run.conformance.model.modem import Code
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
 
@@ -22,7 +15,7 @@ WHOLE_FRAMES = ("decode", "decode_trace", "two_phase_decode", "binary_decode", "
 
 def run_encode(some: Sampler) -> Json:
     code = some.run_code(some.q(), MOST_SYMBOLS)
-    return {"code": code, "message": some.symbols(code["q"], dimension_of(code))}
+    return {"code": code, "message": some.symbols(code["q"], Code(code).k)}
 
 
 def interleave(some: Sampler) -> Json:
@@ -122,12 +115,12 @@ def binary_memory(some: Sampler) -> Json:
 
 
 def _with_message(some: Sampler, code: Json) -> Json:
-    shape = some.integer(1, MOST_BLOCKS), dimension_of(code)
-    return {"code": code, "message": some.symbols(alphabet_of(code), *shape)}
+    shape = some.integer(1, MOST_BLOCKS), Code(code).k
+    return {"code": code, "message": some.symbols(Code(code).q, *shape)}
 
 
 def _with_priors(some: Sampler, code: Json) -> Json:
-    return {"code": code, "priors": some.weights(length_of(code), alphabet_of(code))}
+    return {"code": code, "priors": some.weights(Code(code).n, Code(code).q)}
 
 
 def _frame(op: str, some: Sampler) -> Json:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from bmst_run.conformance.case.formats import USUAL, name_of
+from bmst_run.conformance.case.sizes import LARGE_SIZES
 from bmst_run.conformance.families.drawn import own_source
-from bmst_run.conformance.families.large_plans import STORED, stretching_plans
+from bmst_run.conformance.families.large_plans import stretching_plans
 from bmst_run.conformance.families.own_code import OwnCases
 from bmst_run.conformance.frames.erasures import erased_frame
 from bmst_run.conformance.frames.frame import encoded
@@ -31,7 +32,7 @@ def large(op: str, some: Sampler) -> Example:
     """A frame with erasures, in which one size may exceed the paper's, comes out as it was sent."""
     record = OPERATIONS[op]
     q = some.q() if record.scheme == "run" else 2
-    top = {name: min(x, some.declared.largest.get(name, x)) for name, x in STORED.items()}
+    top = {name: min(x, some.declared.largest.get(name, x)) for name, x in LARGE_SIZES.items()}
     top["n"] = min(top["n"], 2**18 // q)
     size = some.choice(*(("n", "m", "N", "L") if record.role == "encoder" else _STRETCHING))
     # Large values are as likely as small ones, and a failure shrinks to the least that fails.

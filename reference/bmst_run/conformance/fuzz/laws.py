@@ -9,7 +9,8 @@ from bmst_run.conformance.case.compare import first_difference
 from bmst_run.conformance.case.tolerances import tolerance_for
 from bmst_run.conformance.fuzz.example import Example
 from bmst_run.conformance.fuzz.inputs import INPUTS
-from bmst_run.conformance.fuzz.sampler import Sampler, alphabet_of, dyadic, memory_of
+from bmst_run.conformance.fuzz.sampler import Sampler, dyadic
+from bmst_run.conformance.model.modem import Code
 from bmst_run.files.json_text import Json
 
 MESSAGES = ("likelihood", "likelihoods", "priors", "incoming")
@@ -18,7 +19,7 @@ MESSAGES = ("likelihood", "likelihoods", "priors", "incoming")
 def linearity(op: str, some: Sampler) -> Example:
     """The codeword of a sum of messages is the sum of their codewords, modulo q."""
     given = INPUTS[op](some)
-    q, first = alphabet_of(given["code"]), given["message"]
+    q, first = Code(given["code"]).q, given["message"]
     second = some.symbols(q, *_shape(first))
     inputs = [given | {"message": each} for each in (first, second, _sum(first, second, q))]
     return _related(
@@ -57,7 +58,7 @@ def causality(op: str, some: Sampler) -> Example:
     given = INPUTS[op](some)
     block_shape = _shape(given["likelihoods"][0])
     frame = [*given["likelihoods"], some.weights(*block_shape)]  # So that there is such a block.
-    t = some.integer(0, len(frame) - memory_of(given["code"]) - 2)
+    t = some.integer(0, len(frame) - Code(given["code"]).m - 2)
     given |= {"likelihoods": frame, "delay": min(given["delay"], len(frame) - t - 2)}
     seen = t + given["delay"] + 1
     changed = given | {"likelihoods": frame[:seen] + some.weights(len(frame) - seen, *block_shape)}

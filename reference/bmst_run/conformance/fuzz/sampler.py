@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from bmst_run.conformance.model.modem import Code
 from bmst_run.core.limits import MAX_Q
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.declaration import Declaration
@@ -98,7 +99,7 @@ class Sampler:
 
     def code(self, q: int, most: int) -> Json:
         code = self.run_code(q, most)
-        return code | {"interleavers": self._interleavers(length_of(code), self.integer(0, 3))}
+        return code | {"interleavers": self._interleavers(Code(code).n, self.integer(0, 3))}
 
     def block_code(self, most: int) -> Json:
         """A generator of full rank: the identity and any columns, in any order."""
@@ -111,7 +112,7 @@ class Sampler:
 
     def binary_code(self, most: int) -> Json:
         code = self.block_code(most)
-        return code | {"interleavers": self._interleavers(length_of(code), self.integer(1, 4))}
+        return code | {"interleavers": self._interleavers(Code(code).n, self.integer(1, 4))}
 
     def points(self, q: int, dimensions: int = 3) -> list[list[Decimal | int]]:
         """Distinct points, on a grid of step 1/2."""
@@ -146,23 +147,3 @@ class Sampler:
 
     def _interleavers(self, n: int, count: int) -> list[list[int]]:
         return [self.permutation(n) for _ in range(count)]
-
-
-def length_of(code: Json) -> int:
-    """n, for either kind of code."""
-    return int(code["B"] * (len(code["generator"][0]) if "generator" in code else code["Q"]))
-
-
-def dimension_of(code: Json) -> int:
-    """The number of information symbols in a block."""
-    return int(code["B"] * (len(code["generator"]) if "generator" in code else code["P"]))
-
-
-def memory_of(code: Json) -> int:
-    """m. A binary code lists π_0 too."""
-    return len(code["interleavers"]) - ("generator" in code)
-
-
-def alphabet_of(code: Json) -> int:
-    """q."""
-    return int(code.get("q", 2))

@@ -1,12 +1,12 @@
 """From a request to a case: the reference's answer, for the precisions to which it is fair."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
-from typing import Any
 
 from bmst_run.conformance.case.case import Case, Request
+from bmst_run.conformance.case.nested import innermost_lists, leaves, with_each
 from bmst_run.conformance.case.tolerances import ANALYSIS, INTEGER_ONLY, IRRATIONAL, tolerance_for
 from bmst_run.conformance.model.fairness import FairnessProof
 from bmst_run.core.arithmetic import Arithmetic, Exact, Number, Precise
@@ -70,7 +70,7 @@ def tried_case(
 
     objections = {name: reason for name in precisions if (reason := objection(name))}
     fair = tuple(name for name in precisions if name not in objections)
-    has_reals = any(isinstance(leaf, str) for leaf in _leaves(answer.output))
+    has_reals = any(isinstance(leaf, str) for leaf in leaves(answer.output))
     tolerance = {name: tolerance_for(op, name) for name in fair if has_reals}
     case = Case(id, op, members, answer.output, answer.error, fair, tolerance, (*requests[:-1],))
     many_to_one = any(request.input.get("many_to_one") is True for request in requests)
@@ -91,20 +91,20 @@ def reference_answer(requests: Sequence[Request], arithmetic: Arithmetic) -> Ans
         return Answer(output)
     digits = ANALYSIS_DIGITS if op in ANALYSIS else WEIGHT_DIGITS
     context = Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, traps=[])
-    return Answer(_mapped(str | float, lambda real: _printed(str(real), context), output))
+    return Answer(with_each(str | float, lambda real: _printed(str(real), context), output))
 
 
 def _exact_answer(requests: Sequence[Request]) -> Answer | None:
     if requests[-1].op in IRRATIONAL:
         return None
     answer = reference_answer(requests, _ShortFractions())
-    length = sum(len(leaf) for leaf in _leaves(answer.output) if isinstance(leaf, str))
+    length = sum(len(leaf) for leaf in leaves(answer.output) if isinstance(leaf, str))
     return None if answer.error == "too_large" or length > MAX_FRACTION_TEXT else answer
 
 
 def with_all_digits(given: Json) -> Json:
     """An input as a vector file holds it: each float is the decimal that equals it."""
-    return dict(_mapped(float, _exactly, given))
+    return dict(with_each(float, _exactly, given))
 
 
 def _exactly(value: float) -> Decimal:
@@ -123,7 +123,7 @@ def _printed(real: str, context: Context) -> str:
 def _objection_to_refusal(error: str, given: Json, precision: str) -> str | None:
     if error in ("too_large", "unsupported", "not_finite"):
         return f"the error {error} depends on the implementation"
-    rows = (row for name in _MESSAGES for row in _rows(given.get(name)))
+    rows = (row for name in _MESSAGES for row in innermost_lists(given.get(name)))
     if error == "contradiction" and precision != "exact" and all(map(any, rows)):
         return "with a floor under its weights, an implementation computes no contradiction"
     return None
@@ -136,32 +136,7 @@ def alphabet_in(given: Json) -> int | None:
         return None
     if "generator" in code or "bit_interleaver" in given:
         return 2
-    row = given.get("quantiser", given).get("points") or next(_rows(given.get("incoming")), None)
+    points = given.get("quantiser", given).get("points")
+    row = points or next(innermost_lists(given.get("incoming")), None)
     q = code.get("q", len(row) if isinstance(row, list) else None)
     return q if type(q) is int and q >= 2 else None
-
-
-def _rows(value: Any) -> Iterator[list[Any]]:
-    """The innermost lists."""
-    if isinstance(value, list) and value and isinstance(value[0], list):
-        for part in value:
-            yield from _rows(part)
-    elif isinstance(value, list):
-        yield value
-
-
-def _leaves(value: Any) -> Iterator[Any]:
-    if isinstance(value, list | dict):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from _leaves(part)
-    else:
-        yield value
-
-
-def _mapped(kind: Any, change: Callable[[Any], Any], value: Any) -> Any:
-    """A copy of a JSON value, in which each leaf of one type is changed."""
-    if isinstance(value, Mapping):
-        return {name: _mapped(kind, change, part) for name, part in value.items()}
-    if isinstance(value, list | tuple):
-        return [_mapped(kind, change, part) for part in value]
-    return change(value) if isinstance(value, kind) else value

@@ -18,6 +18,7 @@ from typing import Any
 
 from bmst_run.conformance.case.case import Request, Tolerance
 from bmst_run.conformance.case.compare import first_difference
+from bmst_run.conformance.case.nested import leaves
 from bmst_run.conformance.case.tolerances import (
     ANALYSIS,
     BOUNDS,
@@ -175,11 +176,8 @@ def is_binary32(value: Any) -> bool:
 
 
 def _unrepresentable(requests: Sequence[Request]) -> Iterator[str]:
-    waiting = [given.get(name) for _, given in requests for name in _REALS]
-    while waiting:
-        if isinstance(value := waiting.pop(), list):
-            waiting += value
-        elif value is not None and not is_binary32(value):
+    for value in leaves([given.get(name) for _, given in requests for name in _REALS]):
+        if value is not None and not is_binary32(value):
             yield f"{value} is not a binary32 value"
 
 

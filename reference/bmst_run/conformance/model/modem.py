@@ -20,6 +20,7 @@ class Code:
         self.P: int = len(self.generator) or given["P"]
         self.Q: int = len(self.generator[0]) if self.generator else given["Q"]
         self.B: int = given["B"]
+        self.k: int = self.P * self.B
         self.n: int = self.Q * self.B
         first = [] if self.generator else [list(range(self.n))]
         self.interleavers: list[list[int]] = first + given.get("interleavers", [])

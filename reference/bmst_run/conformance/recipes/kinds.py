@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from bmst_run.conformance.case.case import Tier
+from bmst_run.conformance.case.sizes import LARGE_SIZES
 from bmst_run.conformance.recipes.recipe import Choices
 
 
@@ -19,6 +20,9 @@ class Kind:
     replaces: Sequence[str] = ()
     """The names of the retired cases for which its first stream stands."""
     decisions_only: bool = False
+    """Whether its streams are judged on their decisions alone."""
+    in_fixed_point: Choices = field(default_factory=dict)
+    """The settings that have other choices again for a decoder in fixed point."""
 
 
 def _only(**values: object) -> dict[str, Sequence[object]]:
@@ -48,6 +52,8 @@ _ONE_NODE |= _only(stopping=2**-17)
 _LARGE = _only(outliers="none", history="none", schedule="given", snr="working", gains="none")
 _LARGE |= _only(points="regular", memory=1, delay=1, blocks=2, iterations=2)
 _LONG_BLOCKS = _LARGE | _only(block_length=4200, rate=(1, 2), iterations=8, stopping=2**-17)
+_LONGEST_BLOCKS = _only(block_length=LARGE_SIZES["n"])
+"""The choice in fixed point, where H grows with n and so tests the width of its word."""
 _WIDE_WINDOW = _LARGE | _only(memory=9, delay=20, blocks=34, iterations=1, snr="high")
 
 KINDS = (
@@ -59,7 +65,7 @@ KINDS = (
     Kind("stopping", 4, "standard", _STOPPING, ["lock-step-stopping"]),
     Kind("last-node", 3, "standard", LAST_NODE | _ONE_NODE),
     Kind("first-node", 1, "standard", FIRST_NODE | _ONE_NODE),
-    Kind("long-blocks", 1, "standard", _LONG_BLOCKS, ["stops-in-time"]),
+    Kind("long-blocks", 1, "standard", _LONG_BLOCKS, ["stops-in-time"], False, _LONGEST_BLOCKS),
     Kind("wide-window", 1, "standard", _WIDE_WINDOW),
 )
 TINY_KINDS = (Kind("any", 4, replaces=["stops-in-time"]), *(x for x in KINDS if x.decisions_only))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
 
 from bmst_run.conformance.case.sizes import Sizes, reference_seconds
-from bmst_run.conformance.frames.plan import Shape
+from bmst_run.conformance.frames.system import Shape
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.schedule import Schedule
 

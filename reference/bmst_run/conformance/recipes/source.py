@@ -12,18 +12,15 @@ from bmst_run.conformance.frames.case_random import short
 from bmst_run.conformance.frames.following import FLOATING, judged_in_lock_step
 from bmst_run.conformance.frames.frame import Frame, deferred, in_a_row
 from bmst_run.conformance.frames.setup import LARGE_BLOCK, Setup
-from bmst_run.conformance.frames.system import System, drawn
+from bmst_run.conformance.frames.system import System, drawn, random_code
 from bmst_run.conformance.recipes.channel import GAPS_DB, DrawnChannel, noise_variance, signal_set
 from bmst_run.conformance.recipes.impulses import harmless_impulses
 from bmst_run.conformance.recipes.recipe import Choices, Recipe
 from bmst_run.engines.frame_random import seed_of
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
-from bmst_run.spec.basic_codes.block_code import repetition
-from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
-from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.variants.bicm import BitMapper
 
 HUNTS = "Any wrong output on a drawn stream"
@@ -55,7 +52,7 @@ class Source:
     def case(self, id: str, recipe: Recipe, seed: str, tier: Tier = "quick") -> Case:
         """The case for one stream. Nothing is drawn until it is sent."""
         frames, is_known = partial(self.frames, recipe, seed), self._is_known(recipe)
-        fields: dict[str, Any] = {"make": partial(in_a_row, self.op, frames), "is_known": is_known}
+        fields: dict[str, Any] = {"make": in_a_row(self.op, frames), "is_known": is_known}
         if not (is_known or self.format):
             fields |= judged_in_lock_step(self.op, frames)
         elif recipe.outliers == "impulses" and not self.format:
@@ -112,11 +109,9 @@ class Source:
         return Frame(system, message, channel, schedule, self.format, is_known)
 
     def _system(self, recipe: Recipe, random: SplitMix64) -> System:
-        (P, Q, B), is_binary = recipe.shape, OPERATIONS[self.op].scheme == "binary"
-        first, *interleavers = (random.permutation(Q * B) for _ in range(recipe.memory + 1))
-        basic = repetition(Q, B) if is_binary else RunCode(recipe.q, P, Q, B)
-        code = BmstCode(basic, interleavers, first if is_binary else None)
-        mapper = BitMapper(first, recipe.bicm) if recipe.bicm else None
+        scheme = OPERATIONS[self.op].scheme
+        code, spare = random_code(scheme, recipe.q, recipe.shape, recipe.memory, random)
+        mapper = BitMapper(spare, recipe.bicm) if recipe.bicm else None
         return System(code, signal_set(recipe, random), mapper)
 
     def _is_known(self, recipe: Recipe) -> bool:

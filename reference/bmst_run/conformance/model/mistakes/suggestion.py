@@ -7,7 +7,7 @@ from typing import Any
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.compare import compare, first_difference
-from bmst_run.conformance.case.tolerances import tolerance_for
+from bmst_run.conformance.case.tolerances import float_tolerance
 from bmst_run.conformance.model.mistakes.catalogue import MISTAKES, Mistake
 from bmst_run.protocol.answer import Answer
 
@@ -27,7 +27,7 @@ def suggest(
     """
     if answer.output is None or not compare(case, answer, precision):
         return []
-    tolerance = tolerance_for(case.op, "binary32" if precision == "binary32" else "binary64")
+    tolerance = float_tolerance(case.op, precision)
     deadline, causes = time.process_time() + seconds, []
     wanted = (each for each in MISTAKES.values() if each.cause in among or not among)
     for mistake in sorted(wanted, key=lambda mistake: mistake.name != case.mistake):
