@@ -77,7 +77,7 @@ def small_codes(exact, engines):
 
 
 def large_codes(exact, engines):
-    from reference_curves import LARGE_SYSTEMS, with_thresholds
+    from tests.tools.make_curves import LARGE_SYSTEMS, with_thresholds
 
     from bmst_run.conformance.loss.large_codes import measure_floor, read_large_codes
     from bmst_run.conformance.loss.waterfall import ErrorCounter, measure_waterfall, vote
@@ -87,10 +87,13 @@ def large_codes(exact, engines):
         losses, verdicts, floors = [], [], []
         for code, stored in zip(fresh, read_large_codes(), strict=True):
             counter, thresholds = ErrorCounter(engine, 1), enumerate(code.thresholds_db)
-            decoded = [counter.decodes(code, frame, snr + ALLOWANCE) for frame, snr in thresholds]
+            decoded = [
+                counter.decodes(code.experiment, frame, snr + ALLOWANCE)
+                for frame, snr in thresholds
+            ]
             orders = (random.Random(seed).sample(decoded, len(decoded)) for seed in range(SEEDS))
             verdicts += [vote(order)[0] for order in orders]
-            losses.append(measure_waterfall(code, engine, ALLOWANCE, 0, None).loss_db)
+            losses.append(measure_waterfall(code.waterfall(0), engine, ALLOWANCE, None).loss_db)
             runs = [measure_floor(stored, engine, ALLOWANCE, s, None) for s in range(FLOOR_SEEDS)]
             floors += [run.verdict for run in runs]
             worst = max(runs, key=lambda run: run.errors).summary
@@ -99,7 +102,7 @@ def large_codes(exact, engines):
 
 
 def main():
-    from reference_curves import exact_decoder
+    from tests.tools.make_curves import exact_decoder
 
     from bmst_run.engines.command import Command
     from tests.conformance.loss import fixed_decoder

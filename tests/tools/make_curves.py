@@ -77,7 +77,7 @@ def with_thresholds(engine: Command, system: LargeSystem, seed: int) -> LargeCod
         low, high = ends = centre - 16, centre + 16
         while high - low > 1:
             middle = (low + high) // 2
-            decodes = counter.decodes(code, frame, middle * STEP_DB)
+            decodes = counter.decodes(code.experiment, frame, middle * STEP_DB)
             low, high = (low, middle) if decodes else (middle, high)
         return threshold(frame, high) if low == ends[0] or high == ends[1] else high
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from bmst_run.conformance.case.case import Request
+from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.case.files import load_cases, save_failure
 from bmst_run.conformance.case.sizes import named_sizes
 from bmst_run.conformance.fuzz.attempt import Inconclusive, attempt
@@ -68,7 +68,8 @@ def test_every_generated_number_is_exact_in_binary32(name):
     declared = Declaration("", ("bicm_decode",), "binary32", many_to_one=True, largest=MODEST)
     for seed in range(4):
         example, reals = BY_NAME[name].example(BY_NAME[name].op, Sampler(declared, seed)), []
-        loads(dumps((example.case.expanded() if example.case else example).requests), reals.append)
+        example = example.expanded() if isinstance(example, Case) else example
+        loads(dumps(example.requests), reals.append)
         assert all(is_binary32(float(text)) for text in reals)
 
 

@@ -12,7 +12,7 @@ import pytest
 from bmst_run.conformance.loss.cases import loss_cases
 from bmst_run.conformance.loss.large_codes import floor_of, measure_floor, read_large_codes
 from bmst_run.conformance.loss.measurement import measure_loss
-from bmst_run.conformance.loss.waterfall import ErrorCounter, measure_waterfall
+from bmst_run.conformance.loss.waterfall import ErrorCounter, measure_waterfall, scaled
 from bmst_run.engines.command import Command
 from bmst_run.engines.engine import BlockCounts
 from tests.conformance.loss import fixed_decoder
@@ -68,7 +68,7 @@ def test_the_table_of_large_codes(generated):
 def test_an_independent_decoder_finds_a_stored_threshold(fixed, code):
     engine = Command(fixed(8, 4))
     counter, threshold = ErrorCounter(engine, 2), code.thresholds_db[0]
-    found = [counter.decodes(code, 0, threshold + extra) for extra in (-0.1, 0.1)]
+    found = [counter.decodes(code.experiment, 0, threshold + extra) for extra in (-0.1, 0.1)]
     engine.close()
     assert found == [False, True]
 
@@ -105,27 +105,31 @@ def test_six_bits_pass_whole_frames_and_the_floor_block_by_block(fixed):
     ],
 )
 def test_a_known_loss_is_found(loss, allowance, verdict):
-    found = measure_waterfall(BPSK, Modelled(lambda frame: loss - 1e-6), allowance, 0, None)
+    found = measure_waterfall(
+        BPSK.waterfall(0), Modelled(lambda frame: loss - 1e-6), allowance, None
+    )
     assert found.verdict == verdict
     assert found.loss_db == pytest.approx(loss, abs=0.04)
 
 
 def test_a_useless_decoder_is_past_the_range():
-    found = measure_waterfall(BPSK, Modelled(lambda frame: 99), 0.25, 0, None)
+    found = measure_waterfall(BPSK.waterfall(0), Modelled(lambda frame: 99), 0.25, None)
     assert (found.verdict, found.loss_db) == ("fail", None)
     assert found.summary.startswith("loses over 4.25 dB")
 
 
 def test_a_decoder_that_loses_every_other_frame_stays_undecided():
     losses = iter([0, 1] * 16)
-    found = measure_waterfall(BPSK, Modelled(lambda frame: next(losses)), 0.25, 0, None)
+    found = measure_waterfall(BPSK.waterfall(0), Modelled(lambda frame: next(losses)), 0.25, None)
     assert (found.verdict, found.frames) == ("undecided", 32)
 
 
 def test_the_seed_chooses_the_frames():
     def frames(seed):
         seen = []
-        measure_waterfall(BPSK, Modelled(lambda frame: seen.append(frame) or 0), 0.25, seed, None)
+        measure_waterfall(
+            BPSK.waterfall(seed), Modelled(lambda frame: seen.append(frame) or 0), 0.25, None
+        )
         return seen
 
     assert frames(1) == frames(1) != frames(2)
@@ -133,7 +137,7 @@ def test_the_seed_chooses_the_frames():
 
 def test_one_error_in_each_block_passes_the_waterfall_and_fails_the_floor():
     engine = Modelled(errors_in_block=1)
-    assert measure_waterfall(BPSK, engine, 0.25, 0, None).verdict == "pass"
+    assert measure_waterfall(BPSK.waterfall(0), engine, 0.25, None).verdict == "pass"
     floor = measure_floor(BPSK, engine, 0.25, 0, None)
     assert (floor.verdict, floor.frames) == ("fail", 1)
 
@@ -142,7 +146,7 @@ def test_a_frame_has_the_same_message_and_noise_at_every_snr():
     code = replace(BPSK, blocks=1, memory=0)
     noises = []
     for snr_db in (0.0, 3.0):
-        job, sent = code.job(snr_db), []
+        job, sent = scaled(code.experiment, snr_db), []
         (block,) = job.frame(0, sent.append)
         levels = [
             job.link.points[c ^ w][0]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.families.stored import for_a_file
 from bmst_run.conformance.fuzz.example import Example, Property
-from bmst_run.conformance.model.fair_case import Unfair, alphabet_in, fair_case
+from bmst_run.conformance.model.fair_case import Unfair, fair_case
 from bmst_run.conformance.run import judge
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.core.errors import BmstError
@@ -27,15 +27,11 @@ class Inconclusive(Exception):
 
 
 def attempt(
-    implementation: judge.Implementation, property: Property, example: Example
+    implementation: judge.Implementation, property: Property, example: Example | Case
 ) -> Counterexample | None:
     """None if the example passes. Raises `Inconclusive`."""
-    if example.case:
-        outcome = judge.judge(implementation, example.case)
-        if outcome.status is Status.UNSUPPORTED:
-            raise Inconclusive
-        is_failure = outcome.status.is_failure
-        return Counterexample([for_a_file(example.case)], outcome) if is_failure else None
+    if isinstance(example, Case):
+        return _judged(implementation, property, example)
     precision = implementation.declaration.precision
     whole = Case(f"fuzz/{property.name}/", property.op, {}, before=(*example.requests,))
     if judge.exclusion(whole, implementation.declaration):  # It is past the declared sizes.
@@ -50,19 +46,26 @@ def attempt(
     try:
         complete = len(outputs) == len(example.requests)
         suspects = example.suspects(outputs) if complete else [len(outputs)]
-        cases = [
-            _case(f"fuzz/{property.name}/{i}", property, example, i, precision) for i in suspects
-        ]
+        cases = [_labeled(_fair(example, i, precision), property, i) for i in suspects]
     except (Unfair, BmstError):
         raise Inconclusive from None
     if breakdown:
         return Counterexample(cases, judge.broken(cases[0], breakdown))
     for index, case in zip(suspects, cases, strict=True):
-        if (
-            outcome := judge.assess(case, answers[index - len(case.before) : index + 1], precision)
-        ).status.is_failure:
+        outcome = judge.assess(case, answers[index - len(case.before) : index + 1], precision)
+        if outcome.status.is_failure:
             return Counterexample(cases, outcome)
     return None
+
+
+def _judged(
+    implementation: judge.Implementation, property: Property, case: Case
+) -> Counterexample | None:
+    case = case if case.drawn else _labeled(replace(case, is_large=property.is_large), property)
+    outcome = judge.judge(implementation, case)
+    if outcome.status is Status.UNSUPPORTED:
+        raise Inconclusive
+    return Counterexample([for_a_file(case)], outcome) if outcome.status.is_failure else None
 
 
 def _answers(
@@ -80,13 +83,16 @@ def _answers(
     return answers, None
 
 
-def _case(id: str, property: Property, example: Example, index: int, precision: str) -> Case:
+def _fair(example: Example, index: int, precision: str) -> Case:
+    """One request of an example, with the reference's answer, if rounding cannot fail it."""
     op, given = example.requests[index]
     before = tuple(example.requests[:index]) if OPERATIONS[op].opened_by else ()
-    if example.known:
-        q = alphabet_in(example.requests[0].input)
-        case = Case(id, op, given, example.known[index], before=before, q=q)
-    elif (case := fair_case(id, op, given, precision, before)).error:
+    if (case := fair_case("", op, given, precision, before)).error:
         raise Inconclusive
-    equation = OPERATIONS[op].equation
-    return replace(case, equation=equation, hunts=f"a breach of the law that {property.statement}")
+    return case
+
+
+def _labeled(case: Case, property: Property, index: int = 0) -> Case:
+    """The case with the id, the equation and the purpose under which its failure is reported."""
+    id, hunts = f"fuzz/{property.name}/{index}", f"a breach of the law that {property.statement}"
+    return replace(case, id=id, equation=case.operation.equation, hunts=hunts)

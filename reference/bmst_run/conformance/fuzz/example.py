@@ -3,13 +3,13 @@
 import inspect
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from bmst_run.conformance.case.case import Case, Exchange, Request, Tolerance
-from bmst_run.conformance.case.compare import first_difference
+from bmst_run.conformance.case.case import Case, Exchange, Request
 from bmst_run.conformance.case.tolerances import INTEGER_ONLY
 from bmst_run.conformance.fuzz.sampler import Sampler, alphabets
+from bmst_run.conformance.model.fair_case import alphabet_in
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import OPERATIONS
@@ -20,28 +20,16 @@ MALFORMED = (TypeError, LookupError, ValueError, ArithmeticError, RecursionError
 
 @dataclass(frozen=True)
 class Example:
-    """Requests, and a quick test of their outputs that may also fire on rounding."""
+    """Requests, with a quick test of their outputs that may also fire on rounding.
+
+    A law that knows the right outputs gives a `Case` instead, which is judged as in `bmst check`.
+    """
 
     requests: Sequence[Request]
     suspects: Callable[[Sequence[Json]], Sequence[int]]
     """From the outputs to the indices of those that look wrong."""
-    known: Sequence[Json] | None = None
-    """The outputs, where they follow from how the requests were made and hold no real."""
     then: "Callable[[Sequence[Json]], Example] | None" = None
     """From the outputs to a longer example, for a law that asks about them."""
-    case: Case | None = None
-    """A drawn stream, which has a judge of its own and takes the place of all that."""
-
-    @classmethod
-    def of(cls, exchanges: Sequence[Exchange]) -> Self:
-        """An example whose outputs must have these members."""
-        known = [output or {} for _, output in exchanges]
-
-        def suspects(outputs: Sequence[Json]) -> list[int]:
-            pairs = enumerate(zip(known, outputs, strict=True))
-            return [i for i, pair in pairs if first_difference(*pair, Tolerance())][:1]
-
-        return cls([request for request, _ in exchanges], suspects, known)
 
     @classmethod
     def relating(cls, requests: Sequence[Request], holds: Callable[..., bool]) -> Self:
@@ -56,6 +44,17 @@ class Example:
         return cls(requests, suspects)
 
 
+Law = Callable[[str, Sampler], Example | Case]
+"""A function that draws one example of a law for an operation. Its docstring states the law."""
+
+
+def case_of(exchanges: Sequence[Exchange]) -> Case:
+    """The case in which these requests must get these outputs, which hold no real."""
+    (_, first), _ = exchanges[0]
+    (op, _), _ = exchanges[-1]
+    return replace(Case(f"{op}/fuzz", op, {}).holding(exchanges), q=alphabet_in(first))
+
+
 @dataclass(frozen=True)
 class Property:
     """A law for one operation."""
@@ -63,7 +62,7 @@ class Property:
     law: str
     op: str
     statement: str
-    example: Callable[[str, Sampler], Example]
+    example: Law
     on_decisions: bool = False
     """Whether it asks nothing of a soft output, so that an approximate decoder can meet it."""
     is_large: bool = False
@@ -72,7 +71,7 @@ class Property:
     """The other operations that it asks."""
 
     @classmethod
-    def of(cls, law: Callable[..., Example], op: str, **fields: Any) -> Self:
+    def of(cls, law: Callable[..., Example | Case], op: str, **fields: Any) -> Self:
         """The property that a function's name and docstring state."""
         sentence = inspect.getdoc(law) or law.__name__
         statement = sentence[0].lower() + sentence[1:].removesuffix(".")

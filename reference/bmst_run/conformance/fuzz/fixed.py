@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from bmst_run.conformance.case.case import Request
+from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.case.formats import FORMATS, nat
 from bmst_run.conformance.frames.answers import answered
-from bmst_run.conformance.fuzz.example import Example, Property
+from bmst_run.conformance.fuzz.example import Example, Law, Property, case_of
 from bmst_run.conformance.fuzz.sampler import Sampler
-from bmst_run.conformance.fuzz.streams import drawn_example, source_for
+from bmst_run.conformance.fuzz.streams import drawn_case, source_for
 from bmst_run.core import limits
 from bmst_run.files.json_text import Json
 from bmst_run.files.stored.fixed_format import format_to_json
@@ -19,13 +19,13 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 DECODERS: tuple[str, ...] = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
 
 
-def equality(op: str, some: Sampler) -> Example:
+def equality(op: str, some: Sampler) -> Case:
     """The answer is that of the reference, to the last bit."""
     format = any_format(some)
     if op in DECODERS:
-        return drawn_example(source_for(op, some, format), some)
+        return drawn_case(source_for(op, some, format), some)
     given = {"format": format_to_json(format)} | INPUTS[op](some, format)
-    return Example.of(answered([Request(op, given)]))
+    return case_of(answered([Request(op, given)]))
 
 
 def any_format(some: Sampler) -> FixedPoint:
@@ -39,8 +39,8 @@ def any_format(some: Sampler) -> FixedPoint:
 def in_format(properties: Sequence[Property], format: FixedPoint) -> list[Property]:
     """The properties in fixed point, as if only this format were declared."""
 
-    def narrowed(law: Callable[[str, Sampler], Example]) -> Callable[[str, Sampler], Example]:
-        def example(op: str, some: Sampler) -> Example:
+    def narrowed(law: Law) -> Law:
+        def example(op: str, some: Sampler) -> Example | Case:
             some.declared = replace(some.declared, formats=(format,))
             return law(op, some)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.formats import USUAL, name_of
 from bmst_run.conformance.case.sizes import LARGE_SIZES
 from bmst_run.conformance.families.drawn import own_source
@@ -12,9 +13,9 @@ from bmst_run.conformance.families.own_code import OwnCases
 from bmst_run.conformance.frames.erasures import erased_frame
 from bmst_run.conformance.frames.frame import encoded
 from bmst_run.conformance.frames.setup import Setup
-from bmst_run.conformance.fuzz.example import Example, Property
+from bmst_run.conformance.fuzz.example import Property, case_of
 from bmst_run.conformance.fuzz.sampler import SEEDS, Sampler
-from bmst_run.conformance.fuzz.streams import drawn_example
+from bmst_run.conformance.fuzz.streams import drawn_case
 from bmst_run.protocol.operations import OPERATIONS
 
 _STRETCHING = {
@@ -28,7 +29,7 @@ _STRETCHING = {
 """The plans that stretch each size."""
 
 
-def large(op: str, some: Sampler) -> Example:
+def large(op: str, some: Sampler) -> Case:
     """A frame with erasures, in which one size may exceed the paper's, comes out as it was sent."""
     record = OPERATIONS[op]
     q = some.q() if record.scheme == "run" else 2
@@ -41,7 +42,7 @@ def large(op: str, some: Sampler) -> Example:
     name = some.choice(*[name for name in plans if name in _STRETCHING[size]] or plans)
     plan, seed = some.choice(*plans[name]), some.integer(0, SEEDS)
     format = some.choice(*some.declared.formats or [USUAL]) if record.is_fixed else None
-    return Example.of(erased_frame(name, plan, q, record.scheme, format, seed).exchanges(op))
+    return case_of(erased_frame(name, plan, q, record.scheme, format, seed).exchanges(op))
 
 
 def own_properties(setup: Setup, offered: Sequence[str]) -> list[Property]:
@@ -59,33 +60,32 @@ def own_properties(setup: Setup, offered: Sequence[str]) -> list[Property]:
     return [x if x.op == "encode" else replace(x, law=x.law + suffix) for x in found]
 
 
-def codeword(own: OwnCases, op: str, some: Sampler) -> Example:
+def codeword(own: OwnCases, op: str, some: Sampler) -> Case:
     """A message gets the reference's codeword."""
     blocks = own.setup.length(own.setup.at_most(some.integer(1, 3 * own.setup.system.m + 3)))
-    return Example.of(
-        [encoded(own.setup.system, own.setup.message(blocks, some.integer(0, SEEDS)))]
-    )
+    message = own.setup.message(blocks, some.integer(0, SEEDS))
+    return case_of([encoded(own.setup.system, message)])
 
 
-def erasures(own: OwnCases, op: str, some: Sampler) -> Example:
+def erasures(own: OwnCases, op: str, some: Sampler) -> Case:
     """After blocks that are heard in full, one place is enough to tell each symbol of the next."""
     count = some.integer(1, own.read_out.earlier_blocks + 1)
     *earlier, last = own.setup.message(count, some.integer(0, SEEDS))
     frame = own.read_out.frame(some.choice(*own.read_out.readings), earlier, last)
-    return Example.of(frame.exchanges(op))
+    return case_of(frame.exchanges(op))
 
 
-def bit_exact(own: OwnCases, op: str, some: Sampler) -> Example:
+def bit_exact(own: OwnCases, op: str, some: Sampler) -> Case:
     """A noisy frame gets the reference's posteriors and iteration counts."""
     return lock_step(own, op, some)
 
 
-def lock_step(own: OwnCases, op: str, some: Sampler) -> Example:
+def lock_step(own: OwnCases, op: str, some: Sampler) -> Case:
     """A drawn stream gets our decoder's posteriors, iteration counts and decisions."""
-    return drawn_example(own_source(op, own.code), some)
+    return drawn_case(own_source(op, own.code), some)
 
 
-def noise(own: OwnCases, op: str, some: Sampler) -> Example:
+def noise(own: OwnCases, op: str, some: Sampler) -> Case:
     """Well above the working SNR, a noisy frame is decoded to the message that was sent."""
     blocks = own.setup.at_most(some.integer(1, 2 * own.setup.delay + 2))
-    return Example.of(own.errorless(blocks, some.integer(0, SEEDS)).exchanges(op))
+    return case_of(own.errorless(blocks, some.integer(0, SEEDS)).exchanges(op))

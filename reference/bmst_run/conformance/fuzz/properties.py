@@ -1,6 +1,6 @@
 """Every property that `bmst fuzz` tries."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bmst_run.conformance.case.case import Request
@@ -8,7 +8,7 @@ from bmst_run.conformance.case.compare import first_difference
 from bmst_run.conformance.case.tolerances import tolerance_for
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.fuzz import analysis_laws, fixed, inputs
-from bmst_run.conformance.fuzz.example import Example, Property
+from bmst_run.conformance.fuzz.example import Example, Law, Property
 from bmst_run.conformance.fuzz.large import large
 from bmst_run.conformance.fuzz.laws import causality, dither, linearity, scale
 from bmst_run.conformance.fuzz.sampler import Sampler
@@ -43,9 +43,7 @@ def agreement(op: str, some: Sampler) -> Example:
     return Example(requests, suspects)
 
 
-def _for_each(
-    law: Callable[[str, Sampler], Example], ops: Iterable[str], **fields: Any
-) -> list[Property]:
+def _for_each(law: Law, ops: Iterable[str], **fields: Any) -> list[Property]:
     return [Property.of(law, op, **fields) for op in ops]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from bmst_run.conformance.case.case import Request
+from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.fuzz.attempt import Counterexample, Inconclusive, attempt
 from bmst_run.conformance.fuzz.example import Property
 from bmst_run.conformance.fuzz.sampler import Sampler
@@ -89,7 +89,8 @@ class _Search:
     def tries(self, some: Sampler) -> bool:
         """Whether this example fails, and is no larger than the smallest so far."""
         example = self.property.example(self.property.op, some)
-        previous, self.previous = self.previous, example.requests
+        is_drawn = isinstance(example, Case) and example.drawn  # Its history is a setting.
+        previous, self.previous = self.previous, () if is_drawn else example.requests
         found = attempt(self.child, self.property, example)
         if not found or (self.smallest and _size(found) > _size(self.smallest)):
             return False

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from bmst_run.conformance.case.case import Request
+from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.families.drawn import QUICK_WORK, TINY_WORK, any_code
 from bmst_run.conformance.families.suite import with_answerers
-from bmst_run.conformance.fuzz.example import Example
 from bmst_run.conformance.fuzz.sampler import SEEDS, Sampler
 from bmst_run.conformance.recipes.draws import random_recipe
 from bmst_run.conformance.recipes.kinds import NOISELESS
@@ -20,14 +19,14 @@ FOR_FRACTIONS = {**FOR_FRACTIONS, "block_length": (1,), "rate": ((1, 2), (1, 1),
 """Exact numbers grow exponentially on a graph with cycles, so their frames stay this small."""
 
 
-def lock_step(op: str, some: Sampler) -> Example:
+def lock_step(op: str, some: Sampler) -> Case:
     """A drawn stream gets our decoder's posteriors, iteration counts and decisions."""
-    return drawn_example(source_for(op, some), some)
+    return drawn_case(source_for(op, some), some)
 
 
-def round_trip(op: str, some: Sampler) -> Example:
+def round_trip(op: str, some: Sampler) -> Case:
     """A frame that arrives without noise is decoded to the message that was sent."""
-    return drawn_example(replace(source_for(op, some), decisions_only=True), some, NOISELESS)
+    return drawn_case(replace(source_for(op, some), decisions_only=True), some, NOISELESS)
 
 
 def source_for(op: str, some: Sampler, format: FixedPoint | None = None) -> Source:
@@ -35,14 +34,14 @@ def source_for(op: str, some: Sampler, format: FixedPoint | None = None) -> Sour
     return any_code(op, q, format, (op, q) == ("receive_block", 2) and some.choice(False, True))
 
 
-def drawn_example(source: Source, some: Sampler, narrowed: Choices | None = None) -> Example:
+def drawn_case(source: Source, some: Sampler, narrowed: Choices | None = None) -> Case:
     """A stream that is judged as in `bmst check`."""
     recipe = random_recipe(
         {**source.choices, **(narrowed or {})}, some, source.affordable(QUICK_WORK)
     )
     recipe, seed = recipe.within(some.declared.largest), str(some.integer(0, SEEDS))
     (case,) = with_answerers([source.case(f"{source.op}/fuzz", recipe, seed)])
-    return Example((), lambda _: (), case=case)
+    return case
 
 
 def tiny_frame(op: str, some: Sampler) -> list[Request]:

@@ -8,9 +8,8 @@ from statistics import median
 
 from bmst_run.analysis.bounds import genie_bound
 from bmst_run.conformance.loss.result import Loss, LossVerdict
-from bmst_run.conformance.loss.waterfall import ErrorCounter, Threshold, Waterfall, scaled
+from bmst_run.conformance.loss.waterfall import ErrorCounter, Waterfall
 from bmst_run.engines.engine import Engine
-from bmst_run.engines.job import Job
 from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.files.stored.formats import read_document, typed
 from bmst_run.simulation.experiment import Experiment
@@ -34,7 +33,7 @@ FLOOR_RISK = 1e-4
 
 
 @dataclass(frozen=True)
-class LargeCode(Waterfall):
+class LargeCode:
     """A code on AWGN, with the interleavers of seed 0. `seed` draws its frames."""
 
     signal_set: str
@@ -58,18 +57,15 @@ class LargeCode(Waterfall):
         code = BmstCode.random(RunCode(signals.q, self.P, self.Q, self.B), self.memory)
         return Experiment(CodeFile(code, signals), self.blocks, Schedule(self.delay), self.seed)
 
-    def job(self, snr_db: float) -> Job:
-        return scaled(self.experiment, snr_db)
-
-    def known(self, seed: int) -> list[Threshold]:
+    def waterfall(self, seed: int) -> Waterfall:
+        """Its frames, in an order that `seed` selects."""
         order = SplitMix64(seed).permutation(len(self.thresholds_db))
-        return [(frame, self.thresholds_db[frame]) for frame in order]
+        return Waterfall(self.id, self.experiment, [(x, self.thresholds_db[x]) for x in order])
 
 
 def read_large_codes() -> tuple[LargeCode, ...]:
-    codes: tuple[LargeCode, ...]
-    codes = typed(read_document(PATH, "thresholds")["codes"], tuple[LargeCode, ...])
-    return codes
+    """The shipped codes, with their thresholds."""
+    return tuple(typed(code, LargeCode) for code in read_document(PATH, "thresholds")["codes"])
 
 
 def measure_floor(

@@ -93,9 +93,10 @@ def measure_loss(
             if not code:
                 curve = ReferenceCurve.read(curve_id)
                 return measure_curve(curve, engine, allowance, seed, workers, on_progress)
-            engine.prepare(code.job(0.0))
-            measure = measure_waterfall if curve_id == code.id else measure_floor
-            return measure(code, engine, allowance, seed, on_progress)
+            engine.prepare(code.experiment.job(0.0))
+            if curve_id == code.id:
+                return measure_waterfall(code.waterfall(seed), engine, allowance, on_progress)
+            return measure_floor(code, engine, allowance, seed, on_progress)
         except BmstError as error:
             if error.code != "unsupported":
                 raise

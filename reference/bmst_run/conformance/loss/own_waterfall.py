@@ -13,12 +13,10 @@ from bmst_run.conformance.loss.waterfall import (
     Threshold,
     Waterfall,
     measure_waterfall,
-    scaled,
 )
 from bmst_run.conformance.loss.working_point import WorkingPoint
 from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
-from bmst_run.engines.job import Job
 from bmst_run.files.json_text import Json
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.scheduler import Progress
@@ -38,33 +36,23 @@ class OwnWaterfall(Waterfall):
     """The frames of an experiment. `twin` finds each threshold when the vote needs it."""
 
     def __init__(self, id: str, experiment: Experiment, twin: Engine, guess_db: float) -> None:
-        self._id, self._experiment, self._guess = id, experiment, guess_db
-        self._ours, self._found = ErrorCounter(twin, 1), list[Threshold]()
+        super().__init__(id, experiment, [])
+        self._ours, self._guess = ErrorCounter(twin, 1), guess_db
         self.iterations: list[tuple[int, int]] = []
         """The implementation's iterations and ours, for each block that both decided."""
 
-    @property
-    def id(self) -> str:
-        return self._id
-
-    def job(self, snr_db: float) -> Job:
-        return scaled(self._experiment, round(snr_db, 6))
-
-    def known(self, seed: int) -> list[Threshold]:
-        return self._found
-
-    def voters(self, seed: int) -> Iterator[Threshold]:
+    def voters(self) -> Iterator[Threshold]:
         """The frames that have a threshold, found one by one.
 
         The others are skipped. If they come to outnumber these by `LEAD`, no loss can be measured.
         """
         frame = 0
-        while len(self._found) < MOST_VOTERS:
-            if frame - 2 * len(self._found) == LEAD:
+        while len(self.thresholds) < MOST_VOTERS:
+            if frame - 2 * len(self.thresholds) == LEAD:
                 raise BmstError("unsupported", self._why_none())
             if (snr := self.threshold(frame, self._guess)) is not None:
                 self._guess = snr
-                self._found.append((frame, snr))
+                self.thresholds.append((frame, snr))
                 yield frame, snr
             frame += 1
 
@@ -73,16 +61,16 @@ class OwnWaterfall(Waterfall):
 
         A frame can be lost again above its threshold, which is then no fault of the implementation.
         """
-        its, ours = (each.decodes(self, frame, snr_db) for each in (counter, self._ours))
+        its, ours = (x.decodes(self.experiment, frame, snr_db) for x in (counter, self._ours))
         self.iterations += zip(counter.iterations, self._ours.iterations, strict=False)
         return its or not ours
 
     def threshold(self, frame: int, guess_db: float) -> float | None:
         """Our decoder's threshold for a frame, if there is one within reach of the guess."""
-        return crossing(partial(self._ours.decodes, self, frame), guess_db)
+        return crossing(partial(self._ours.decodes, self.experiment, frame), guess_db)
 
     def _why_none(self) -> str:
-        parts = "schedule or its format" if self._experiment.format else "schedule"
+        parts = "schedule or its format" if self.experiment.format else "schedule"
         return (
             f"no loss can be measured: our decoder's errors do not cross {LOST_SER:.0%} at any SNR "
             f"that was tried. The code or its {parts} is at fault, or the frames are too short"
@@ -122,8 +110,8 @@ def measure_own_waterfall(
 ) -> Measurement:
     """Measure the loss against our decoder in the same arithmetic. An undecided result fails."""
     code = OwnWaterfall(id, experiment, twin, point.base_db)
-    loss = measure_waterfall(code, engine, allowance, experiment.seed, on_progress)
-    thresholds = code.known(experiment.seed)
+    loss = measure_waterfall(code, engine, allowance, on_progress)
+    thresholds = code.thresholds
     its, ours = (round(fmean(counts), 2) for counts in zip(*code.iterations, strict=True))
     middle = round(median(snr for _, snr in thresholds), 2)
     figures: Json = asdict(loss) | {"iterations": its, "twin_iterations": ours}

@@ -6,10 +6,9 @@ loss is how far a decoder moves it. The verdict is a vote, which the bisection c
 """
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import cycle, islice
 
 from bmst_run.conformance.loss.result import RELATIONS, Loss, LossVerdict
@@ -31,32 +30,7 @@ Threshold = tuple[int, float]
 
 def scaled(experiment: Experiment, snr_db: float) -> Job:
     """The frames at this SNR. Only the scale of their noise depends on it."""
-    return replace(experiment.job(snr_db), snr_db=0.0)  # `snr_db` seeds the noise.
-
-
-class Waterfall(ABC):
-    """Frames with thresholds, which are stored or else found as they are needed."""
-
-    @property
-    @abstractmethod
-    def id(self) -> str:
-        """The permanent id of its loss."""
-
-    @abstractmethod
-    def job(self, snr_db: float) -> Job:
-        """Its frames at this SNR."""
-
-    @abstractmethod
-    def known(self, seed: int) -> Sequence[Threshold]:
-        """The thresholds that are at hand, in the order of their use."""
-
-    def voters(self, seed: int) -> Iterable[Threshold]:
-        """All the frames that a vote may use, with their thresholds."""
-        return self.known(seed)
-
-    def votes_for(self, counter: "ErrorCounter", frame: int, snr_db: float) -> bool:
-        """Whether this frame counts in the decoder's favour."""
-        return counter.decodes(self, frame, snr_db)
+    return replace(experiment.job(round(snr_db, 6)), snr_db=0.0)  # `snr_db` seeds the noise.
 
 
 class ErrorCounter:
@@ -89,26 +63,46 @@ class ErrorCounter:
         """Whether a frame has more than so many errors."""
         return self.count(job, frame, errors) > errors
 
-    def decodes(self, code: Waterfall, frame: int, snr_db: float) -> bool:
+    def decodes(self, experiment: Experiment, frame: int, snr_db: float) -> bool:
         """Whether a frame is not lost at this SNR."""
-        job = code.job(snr_db)
+        job = scaled(experiment, snr_db)
         return not self.exceeds(job, frame, LOST_SER * job.blocks * job.code.basic.k)
 
 
+@dataclass
+class Waterfall:
+    """The frames of one code that vote on a decoder, each with its threshold."""
+
+    id: str
+    """The permanent id of the loss that they measure."""
+    experiment: Experiment
+    thresholds: list[Threshold]
+    """In the order of their use."""
+
+    def voters(self) -> Iterable[Threshold]:
+        """All the frames that a vote may use."""
+        return self.thresholds
+
+    def votes_for(self, counter: ErrorCounter, frame: int, snr_db: float) -> bool:
+        """Whether this frame counts in the decoder's favour."""
+        return counter.decodes(self.experiment, frame, snr_db)
+
+
 def measure_waterfall(
-    code: Waterfall, engine: Engine, allowance: float, seed: int, on_progress: Progress | None
+    code: Waterfall, engine: Engine, allowance: float, on_progress: Progress | None
 ) -> Loss:
     """Send frames at their thresholds plus the allowance, and then bisect for the loss."""
     counter = ErrorCounter(engine, LEAD + 7, on_progress)
-    votes = (code.votes_for(counter, frame, snr + allowance) for frame, snr in code.voters(seed))
+    votes = (code.votes_for(counter, frame, snr + allowance) for frame, snr in code.voters())
     verdict, decoded = vote(votes)
     count = f"{decoded} of {counter.frames} frames decoded with the allowance added"
-    frames = islice(cycle(code.known(seed)), counter.frames, None)
+    frames = islice(cycle(code.thresholds), counter.frames, None)
     ends = (LEAST_LOSS_DB, allowance)
     low, high = ends = (allowance, allowance + MOST_EXCESS_DB) if verdict == "fail" else ends
     while verdict != "undecided" and high - low > RESOLUTION_DB:
         middle, (frame, snr) = (low + high) / 2, next(frames)
-        low, high = (low, middle) if counter.decodes(code, frame, snr + middle) else (middle, high)
+        decodes = counter.decodes(code.experiment, frame, snr + middle)
+        low, high = (low, middle) if decodes else (middle, high)
     loss = allowance if verdict == "undecided" else round(high, 2) + 0.0
     is_past = verdict == "fail" and high == ends[1]
     said = f"over {high:g}" if is_past else f"about {loss:.2f}"

@@ -17,7 +17,6 @@ from bmst_run.conformance.run import trace
 from bmst_run.conformance.run.causes import confirmed, stored_witnesses, suspects
 from bmst_run.conformance.run.judge import Implementation, judge
 from bmst_run.conformance.run.outcome import Outcome, Status
-from bmst_run.conformance.run.pace import Pace
 from bmst_run.conformance.run.simplify import fresh_streams, simplest, wider_streams
 from bmst_run.core.errors import BmstError
 from bmst_run.protocol.operations import OPERATIONS
@@ -85,7 +84,7 @@ class Explainer:
         for count in dict.fromkeys(min(count, len(sent)) for count in HISTORIES):
             self.implementation.close()
             cases = [*sent[len(sent) - count :], failure.case]
-            *_, again = (judge(self.implementation, x, Pace([]).patience(x)) for x in cases)
+            *_, again = (judge(self.implementation, x) for x in cases)
             if again.status.is_failure:
                 shown = again if again.status is failure.status else failure
                 return replace(shown, history=tuple(each.id for each in cases[:-1]))

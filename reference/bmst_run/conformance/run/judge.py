@@ -14,6 +14,7 @@ from bmst_run.conformance.case.case import Case, Request, Tolerance
 from bmst_run.conformance.case.compare import compare, size_of
 from bmst_run.conformance.frames.streams import spot_of
 from bmst_run.conformance.run.outcome import Outcome, Status
+from bmst_run.conformance.run.pace import Pace
 from bmst_run.core.errors import BmstError
 from bmst_run.files.json_text import dumps
 from bmst_run.protocol.answer import Answer, Breakdown, Parser
@@ -42,13 +43,13 @@ def exclusion(case: Case, declared: Declaration) -> str | None:
     """Why a case lies outside what an implementation declares, or None if it is to be sent."""
     is_offered = all(request.op in declared.ops for request in case.requests)
     formats = (None, case.format) if declared.formats is None else (None, *declared.formats)
+    precision = declared.precision
     reasons = {
         "the operation is not offered": not (is_offered or set(case.decoders) & set(declared.ops)),
         OTHER_Q: case.q is not None and not declared.handles(case.q),
         "input validation is not declared": case.error and not declared.validates,
         "many-to-one signal sets are not declared": case.many_to_one and not declared.many_to_one,
-        f"the case is not for precision {declared.precision}": declared.precision
-        not in case.precisions,
+        f"the case is not for precision {precision}": precision not in case.precisions,
         "the format is not declared": case.format not in formats,
     }
     for name, most in declared.largest.items():
@@ -56,16 +57,16 @@ def exclusion(case: Case, declared: Declaration) -> str | None:
     return next((reason for reason, applies in reasons.items() if applies), case.withheld or None)
 
 
-def judge(implementation: Implementation, case: Case, patience: float = 0) -> Outcome:
+def judge(implementation: Implementation, case: Case, pace: Pace | None = None) -> Outcome:
     """Send a case, if it is within the declaration, and judge the answer.
 
-    Each answer may take `patience` seconds, if that is longer than the time-out.
+    The wait for each answer follows the implementation's `pace`, or else the reference's.
     """
     if reason := exclusion(case, implementation.declaration):
         return Outcome(case, Status.UNSUPPORTED, reason)
     start = time.perf_counter()
     try:
-        outcome = _sent_and_assessed(implementation, case, patience)
+        outcome = _sent_and_assessed(implementation, case, (pace or Pace()).patience(case))
     except Breakdown as breakdown:
         outcome = broken(case, breakdown)
     return replace(outcome, case=case, seconds=time.perf_counter() - start)
@@ -76,9 +77,8 @@ def _sent_and_assessed(implementation: Implementation, case: Case, patience: flo
     parse = json.loads if case.make else _KEEPING_DIGITS  # Only stored cases have long reals.
     if not case.follower:
         full = case.expanded()
-        return assess(
-            full, send(implementation, full.requests, case.id, parse, patience), precision
-        )
+        sent = send(implementation, full.requests, case.id, parse, patience)
+        return assess(full, sent, precision)
     answers: list[Answer] = []
     requests = case.follower.requests()
     for answer in send(implementation, requests, case.id, parse, patience):

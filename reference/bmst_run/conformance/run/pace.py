@@ -39,7 +39,7 @@ class _Sums:
 class Pace:
     """What the cases that passed have shown, for each operation and for all together."""
 
-    def __init__(self, waiting: Iterable[Case]) -> None:
+    def __init__(self, waiting: Iterable[Case] = ()) -> None:
         self._left = _by_operation(waiting)
         self._shown = defaultdict[str, _Sums](_Sums)
 

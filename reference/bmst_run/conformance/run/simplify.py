@@ -20,7 +20,6 @@ from bmst_run.conformance.recipes.recipe import SIZES, Recipe
 from bmst_run.conformance.recipes.source import Drawn, Source
 from bmst_run.conformance.run.judge import Implementation, judge
 from bmst_run.conformance.run.outcome import Outcome, Simplest, Status
-from bmst_run.conformance.run.pace import Pace
 from bmst_run.spec.randomness import SplitMix64
 
 MOST_RUNS = 200
@@ -122,10 +121,8 @@ class _Search:
     def keeps(self, recipe: Recipe) -> bool | None:
         """Whether a stream of this recipe fails, or None if none could be judged."""
         verdict = None
-        for seed in (
-            self.seed,
-            *(f"{self.runs} {number}" for number in range(1, _streams(recipe))),
-        ):
+        others = [f"{self.runs} {number}" for number in range(1, _streams(recipe))]
+        for seed in (self.seed, *others):
             if self.runs >= MOST_RUNS:
                 self.is_cut_short = True
                 raise _OutOfRuns
@@ -142,7 +139,7 @@ class _Search:
 
     def _sent(self, case: Case) -> Outcome:
         self.runs += 1
-        outcome = judge(self.implementation, case, Pace([]).patience(case))
+        outcome = judge(self.implementation, case)
         if outcome.status is Status.TIMEOUT:  # Not worth another wait.
             self.is_cut_short = True
             raise _OutOfRuns
@@ -152,9 +149,8 @@ class _Search:
         """The values that come before the present one."""
         source, values = self.source, self.source.choices.get(name, ())
         if name == "q" and not source.own:
-            return [
-                q for q in self.implementation.declaration.q or ALPHABETS if 2 <= q < self.recipe.q
-            ]
+            alphabets = self.implementation.declaration.q or ALPHABETS
+            return [q for q in alphabets if 2 <= q < self.recipe.q]
         if name == "bicm" and source.op == "receive_block" and not source.own:
             values = (0, *values)
         distinct, present = [*dict.fromkeys(values)], getattr(self.recipe, name)
