@@ -52,7 +52,7 @@ def row(title, losses, *verdicts):
 
 
 def small_codes(exact, engines):
-    from bmst_run.conformance.loss.measurement import LOOKS, judge
+    from bmst_run.conformance.loss.measurement import LOOKS, loss_of_pairs
     from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
     from bmst_run.simulation.running.workers import run_frame
 
@@ -62,7 +62,7 @@ def small_codes(exact, engines):
 
     def verdict(curve, pairs, seed):
         pairs = random.Random(seed).sample(pairs, len(pairs))
-        looks = (judge(curve, pairs[:look], ALLOWANCE).verdict for look in LOOKS)
+        looks = (loss_of_pairs(curve, pairs[:look], ALLOWANCE).verdict for look in LOOKS)
         return next((found for found in islice(looks, 5) if found != "undecided"), "undecided")
 
     curves = sorted(map(ReferenceCurve.read, small_curve_ids()), key=lambda c: c.results.q)
@@ -71,16 +71,15 @@ def small_codes(exact, engines):
         losses, verdicts = [], []
         for curve, counts in zip(curves, known, strict=True):
             pairs = list(zip(errors(engine, curve), counts, strict=True))
-            losses.append(judge(curve, pairs, ALLOWANCE).loss_db)
+            losses.append(loss_of_pairs(curve, pairs, ALLOWANCE).loss_db)
             verdicts += [verdict(curve, pairs, seed) for seed in range(SEEDS)]
         row(title, losses, verdicts)
 
 
 def large_codes(exact, engines):
-    from tests.tools.make_curves import LARGE_SYSTEMS, with_thresholds
-
     from bmst_run.conformance.loss.large_codes import measure_floor, read_large_codes
     from bmst_run.conformance.loss.waterfall import ErrorCounter, measure_waterfall, vote
+    from tests.tools.make_curves import LARGE_SYSTEMS, with_thresholds
 
     fresh = [with_thresholds(exact, system, FRESH_SEED) for system in LARGE_SYSTEMS]
     for title, engine in engines.items():
@@ -102,10 +101,9 @@ def large_codes(exact, engines):
 
 
 def main():
-    from tests.tools.make_curves import exact_decoder
-
     from bmst_run.engines.command import Command
     from tests.conformance.loss import fixed_decoder
+    from tests.tools.make_curves import exact_decoder
 
     with tempfile.TemporaryDirectory() as build:
         subprocess.run(["make", "-s", "-C", "docs/examples/c", f"BUILD={build}"], check=True)

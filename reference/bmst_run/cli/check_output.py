@@ -14,7 +14,7 @@ from bmst_run.cli.implementation import (
 from bmst_run.cli.output import print_table, say
 from bmst_run.conformance.case.sizes import in_words
 from bmst_run.conformance.run.outcome import NEEDS_NOTHING, Outcome, Status
-from bmst_run.conformance.run.report import Report, common_to_all, listed
+from bmst_run.conformance.run.reports.report import Report, common_to_all, listed
 
 LISTED_FAILURES = 3
 """For each operation, so many failures that are not explained get a line."""

@@ -19,13 +19,13 @@ from bmst_run.conformance.loss.cases import loss_cases
 from bmst_run.conformance.loss.measurement import DEFAULT_ALLOWANCE_DB
 from bmst_run.conformance.loss.own_cases import own_loss_cases
 from bmst_run.conformance.recipes.source import Source
-from bmst_run.conformance.run.capabilities import fitted
-from bmst_run.conformance.run.diagnosis import Explainer
+from bmst_run.conformance.run.capabilities import with_capabilities
+from bmst_run.conformance.run.diagnosis.explainer import Explainer
+from bmst_run.conformance.run.diagnosis.wrong_entries import EntrySearch
 from bmst_run.conformance.run.judge import exclusion, measured
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
 from bmst_run.conformance.run.runner import in_running_order, run_cases
-from bmst_run.conformance.run.wrong_entries import Search
 from bmst_run.core.printing import duration_text
 from bmst_run.protocol.child import Child
 from bmst_run.protocol.declaration import Declaration
@@ -67,7 +67,7 @@ class Suite:
 
     cases: list[Case]
     sources: Sources = any_code
-    searches: Sequence[Search] = ()
+    searches: Sequence[EntrySearch] = ()
 
 
 def own_suite(
@@ -76,7 +76,8 @@ def own_suite(
     """The cases for one code in each arithmetic. Each other operation is listed as not covered."""
     declared, cases = child.declaration, dict[str, Case]()
     families = [
-        OwnCases(fitted(each, child), snr_db) for each in setup.for_each_arithmetic(declared)
+        OwnCases(with_capabilities(each, child), snr_db)
+        for each in setup.for_each_arithmetic(declared)
     ]
     for own in families:
         found = own.cases(own.setup.offered(declared.ops) or own.setup.decoders[:1], tier)
@@ -90,7 +91,7 @@ def own_suite(
     def sources(op: str, q: int, format: FixedPoint | None) -> Source | None:
         return next((own_source(op, x.code) for x in families if x.setup.format == format), None)
 
-    searches = [Search(child, own.read_out) for own in families]
+    searches = [EntrySearch(child, own.read_out) for own in families]
     return Suite([*cases.values(), *(x for x in others if x.op in OPERATIONS)], sources, searches)
 
 
@@ -141,7 +142,7 @@ def _judged(
 
 def _measured(child: Child, cases: Mapping[str, Case], run: Sequence[Outcome]) -> Iterator[Outcome]:
     """A simulation says nothing new of a decoder that fails frames without noise."""
-    broken = {x.case.format for x in run if x.status.is_failure and x.case.is_known}
+    broken = {x.case.format for x in run if x.status.is_failure and x.case.is_decodable}
     for case in cases.values():
         if case.format in broken:
             yield Outcome(case, Status.NOT_RUN, "skipped, as the decoder fails noiseless frames")

@@ -9,11 +9,11 @@ from bmst_run.conformance.case.files import load_cases
 from bmst_run.conformance.case.formats import FORMATS
 from bmst_run.conformance.model import FloatModel
 from bmst_run.conformance.model.mistakes import MISTAKES
-from bmst_run.conformance.run.diagnosis import diagnose
+from bmst_run.conformance.run.diagnosis.explainer import diagnose
 from bmst_run.conformance.run.judge import exclusion, judge
 from bmst_run.conformance.run.outcome import Status
 from bmst_run.conformance.run.pytest_adapter import InProcess
-from bmst_run.conformance.run.report import Report, largest_passed
+from bmst_run.conformance.run.reports.report import Report, largest_passed
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.protocol.answer import Breakdown
 from bmst_run.protocol.declaration import Declaration, read_declaration

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from bmst_run import BmstCode, FixedPoint, RunCode, Schedule, decode
 from bmst_run.cli.app import app
-from bmst_run.conformance.export.fixed import LAYOUTS
+from bmst_run.conformance.export.fixed import FIXED_LAYOUTS
 from bmst_run.conformance.families.own_code import OwnCases
 from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.fuzz.fixed import in_format
@@ -17,9 +17,9 @@ from bmst_run.conformance.fuzz.properties import PROPERTIES
 from bmst_run.conformance.fuzz.search import fuzz
 from bmst_run.conformance.model import FloatModel
 from bmst_run.conformance.model.mistakes import MISTAKES
-from bmst_run.conformance.run.capabilities import fitted
+from bmst_run.conformance.run.capabilities import with_capabilities
+from bmst_run.conformance.run.diagnosis.wrong_entries import EntrySearch
 from bmst_run.conformance.run.runner import run_cases
-from bmst_run.conformance.run.wrong_entries import Search
 from bmst_run.core.errors import BmstError
 from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.files.stored.code_json import code_to_json
@@ -42,12 +42,12 @@ def serving(model, ops=STREAMING, formats=(FORMAT,)):
 
 def checked(implementation):
     (setup,) = SETUP.for_each_arithmetic(implementation.declaration)
-    own = OwnCases(fitted(setup, implementation), snr_db=3)
+    own = OwnCases(with_capabilities(setup, implementation), snr_db=3)
     outcomes = list(
         run_cases(implementation, own.cases(setup.offered(implementation.declaration.ops)))
     )
     failed = {each.case.id.rpartition("/")[2] for each in outcomes if each.status.is_failure}
-    return failed, Search(implementation, own.read_out).findings(outcomes)
+    return failed, EntrySearch(implementation, own.read_out).findings(outcomes)
 
 
 def bmst(*words):
@@ -130,9 +130,9 @@ def test_a_bad_format_is_refused(text, code, tmp_path):
 
 
 def c_program(folder):
-    lines = ["#include <stdio.h>", *(f'#include "{op}_vectors.h"' for op in LAYOUTS)]
+    lines = ["#include <stdio.h>", *(f'#include "{op}_vectors.h"' for op in FIXED_LAYOUTS)]
     lines.append("int main(void) {")
-    for op, layout in LAYOUTS.items():
+    for op, layout in FIXED_LAYOUTS.items():
         lines.append(f"for (int at = 0; at < BMST_{op.upper()}_CASES; at++) {{")
         lines.append(f"const bmst_{op}_case *c = &bmst_{op}_cases[at];")
         for member in layout:
@@ -148,9 +148,9 @@ def c_program(folder):
 
 
 def verilog_program(folder):
-    lines = ["module main;", *(f'`include "{op}_vectors.vh"' for op in LAYOUTS)]
+    lines = ["module main;", *(f'`include "{op}_vectors.vh"' for op in FIXED_LAYOUTS)]
     lines.append("integer c, i; initial begin")
-    for op, layout in LAYOUTS.items():
+    for op, layout in FIXED_LAYOUTS.items():
         lines.append(f"{op}_load; for (c = 0; c < {op.upper()}_CASES; c = c + 1) begin")
         for member in layout:
             count = size(member, f"{op}_{{}}(c)".format) or 1
@@ -189,7 +189,9 @@ def test_an_export_reads_back_as_stimulus_with_its_outputs(format, program, code
         return [values[at : at + length] for at in range(0, len(values), length)]
 
     frames = [case for case in cases.values() if "interleavers" in case]
-    assert {len(case) for case in frames} == {len(LAYOUTS[op]) for op in list(LAYOUTS)[3:]}
+    assert {len(case) for case in frames} == {
+        len(FIXED_LAYOUTS[op]) for op in list(FIXED_LAYOUTS)[3:]
+    }
     for case in frames:
         assert (case["correction"], case["stop_threshold"]) == ([3, 2, 1], [0])
         code, visits = BmstCode(CODE.basic, rows(case["interleavers"], 8)), []
@@ -210,5 +212,5 @@ def test_an_export_reads_back_as_stimulus_with_its_outputs(format, program, code
 
 
 def test_the_manual_lists_the_members(generated):
-    rows = [f"| `{op}` | `{' '.join(map(str, layout))}` |" for op, layout in LAYOUTS.items()]
+    rows = [f"| `{op}` | `{' '.join(map(str, layout))}` |" for op, layout in FIXED_LAYOUTS.items()]
     generated("export-tables.md", "fixed", "\n".join(["| Table | Members |", "|---|---|", *rows]))

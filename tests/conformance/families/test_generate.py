@@ -9,7 +9,7 @@ from bmst_run.conformance.families import stored
 from bmst_run.conformance.families.small import invalid
 from bmst_run.conformance.families.small.draft import Draft
 from bmst_run.conformance.families.stored import drafts, golden_case
-from bmst_run.conformance.frames.redraws import REDRAWS
+from bmst_run.conformance.frames.case_random import REDRAWS
 from bmst_run.core.arithmetic import Precise
 from bmst_run.core.errors import BmstError
 from bmst_run.protocol.operations import reference_operations

@@ -9,12 +9,12 @@ import pytest
 from bmst_run import CodeFile, FixedPoint, Schedule, design, gallager, pam
 from bmst_run.conformance.families.own_code import OwnCases
 from bmst_run.conformance.frames.setup import Setup
-from bmst_run.conformance.run.capabilities import fitted
+from bmst_run.conformance.run.capabilities import with_capabilities
+from bmst_run.conformance.run.diagnosis.wrong_entries import EntrySearch
 from bmst_run.conformance.run.outcome import Status
 from bmst_run.conformance.run.pytest_adapter import InProcess
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.conformance.run.selection import names_of
-from bmst_run.conformance.run.wrong_entries import Search
 from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import reference_operations
 from tests.conformance.families import faulty
@@ -34,7 +34,7 @@ def in_process(operations, precision="approximate"):
 
 def checked(implementation, file, schedule=None, blocks=None, only="/code/"):
     """The ids that do not pass, and the findings."""
-    own = OwnCases(fitted(Setup(file, schedule or Schedule(), blocks), implementation))
+    own = OwnCases(with_capabilities(Setup(file, schedule or Schedule(), blocks), implementation))
     ops = implementation.declaration.ops
     cases = [
         case
@@ -44,7 +44,7 @@ def checked(implementation, file, schedule=None, blocks=None, only="/code/"):
     ]
     run = list(run_cases(implementation, cases))
     assert run
-    return [x.case.id for x in run if x.status is not Status.PASS], Search(
+    return [x.case.id for x in run if x.status is not Status.PASS], EntrySearch(
         implementation, own.read_out
     ).findings(run)
 

@@ -11,12 +11,12 @@ from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.case.files import load_cases, write_cases
 from bmst_run.conformance.case.sizes import ALPHABETS
 from bmst_run.conformance.families.large_plans import stretching_plans
-from bmst_run.conformance.frames.erasures import erased_frame
+from bmst_run.conformance.frames.channels.erasures import erased_frame
 from bmst_run.conformance.fuzz.properties import PROPERTIES
 from bmst_run.conformance.fuzz.search import fuzz
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pytest_adapter import InProcess
-from bmst_run.conformance.run.report import Report, largest_passed
+from bmst_run.conformance.run.reports.report import Report, largest_passed
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.protocol.declaration import PRECISIONS, Declaration, read_declaration
 from bmst_run.protocol.operations import reference_operations

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import pytest
 
-from bmst_run.conformance.loss.measurement import LOOKS, judge, measure_loss
+from bmst_run.conformance.loss.measurement import LOOKS, loss_of_pairs, measure_loss
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, code_path, small_curve_ids
 from bmst_run.engines.reference import Reference
 from bmst_run.simulation.running.workers import run_frame
@@ -72,7 +72,7 @@ def test_verdicts_over_many_seeds_on_counts_of_known_loss(curve_id):
             pairs += [
                 (round(e * scale * rng.uniform(0.3, 1.7)), e) for e in exact[len(pairs) : look]
             ]
-            if (found := judge(curve, pairs, 0.25)).verdict != "undecided":
+            if (found := loss_of_pairs(curve, pairs, 0.25)).verdict != "undecided":
                 break
         return found.verdict, found.low_db < loss < found.high_db
 
@@ -82,7 +82,7 @@ def test_verdicts_over_many_seeds_on_counts_of_known_loss(curve_id):
 
 def test_a_loss_next_to_the_allowance_stays_undecided():
     curve = ReferenceCurve.read(BPSK)
-    loss = judge(curve, [(e, e) for e in curve.errors_by_frame], allowance_db=0)
+    loss = loss_of_pairs(curve, [(e, e) for e in curve.errors_by_frame], allowance_db=0)
     assert (loss.verdict, loss.loss_db) == ("undecided", 0)
     assert -0.02 < loss.low_db < 0 < loss.high_db < 0.02
 
@@ -92,7 +92,7 @@ def test_a_loss_next_to_the_allowance_stays_undecided():
 )
 def test_past_the_ends_of_the_curve(errors, verdict, text):
     curve = ReferenceCurve.read(BPSK)
-    loss = judge(curve, [(errors, e) for e in curve.errors_by_frame[:100]], 6)
+    loss = loss_of_pairs(curve, [(errors, e) for e in curve.errors_by_frame[:100]], 6)
     assert (loss.verdict, loss.loss_db) == (verdict, None)
     assert loss.summary.startswith(f"loses {text}")
 

@@ -9,7 +9,8 @@ from bmst_run import FixedPoint
 from bmst_run.conformance.case.files import load_cases
 from bmst_run.conformance.families.fixed import fixed_cases
 from bmst_run.conformance.model import FloatModel
-from bmst_run.conformance.model.mistakes import MISTAKES, Mistake, suggest
+from bmst_run.conformance.model.mistakes import MISTAKES, Mistake
+from bmst_run.conformance.run.diagnosis.causes import suggest
 from bmst_run.protocol.answer import Answer
 from bmst_run.protocol.operations import OPERATIONS
 

@@ -6,8 +6,13 @@ from itertools import combinations, product
 import pytest
 
 from bmst_run.conformance.case.files import load_cases
-from bmst_run.conformance.families.drawn import STORED, any_code, drawn_cases, stored_drawn_cases
-from bmst_run.conformance.recipes.recipe import SIZES, Recipe
+from bmst_run.conformance.families.drawn import (
+    STORED_CHOICES,
+    any_code,
+    drawn_cases,
+    stored_drawn_cases,
+)
+from bmst_run.conformance.recipes.recipe import SIZE_SETTINGS, Recipe
 from bmst_run.files.shipped import shipped_folder
 
 SOURCE = any_code("receive_block", 3)
@@ -36,7 +41,9 @@ def test_in_the_shipped_streams_each_pair_of_settings_meets(op):
     shipped = {case.id: case for case in load_cases(shipped_folder() / "drawn.json")}
     cases = [case for case in stored_drawn_cases(op) if "/bicm/" not in case.id]
     assert all(shipped[case.id].sizes["n"] == case.sizes["n"] for case in cases)
-    choices = {name: STORED.get(name, x) for name, x in cases[0].drawn.source.choices.items()}
+    choices = {
+        name: STORED_CHOICES.get(name, x) for name, x in cases[0].drawn.source.choices.items()
+    }
     recipes = [case.drawn.recipe for case in cases]
     for a, b in combinations(choices, 2):
         met = {(getattr(recipe, a), getattr(recipe, b)) for recipe in recipes}
@@ -69,7 +76,7 @@ def test_each_setting_that_is_not_plain_can_be_put_in_words():
     for name, values in choices.items():
         words = {Recipe().with_setting(name, x).in_words(name) for x in values if x != values[0]}
         assert all(words)
-        assert name in (*SIZES, "stopping") or len(words) == len(set(values)) - 1
+        assert name in (*SIZE_SETTINGS, "stopping") or len(words) == len(set(values)) - 1
 
 
 def test_an_earlier_frame_keeps_within_the_sizes_of_its_case():

@@ -5,7 +5,7 @@ from dataclasses import replace
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.model.fair_case import fair_case
 from bmst_run.conformance.run.pytest_adapter import InProcess
-from bmst_run.conformance.run.report import Report
+from bmst_run.conformance.run.reports.report import Report
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.protocol.answer import Answer, Breakdown
 from bmst_run.protocol.declaration import Declaration

@@ -3,10 +3,10 @@
 import pytest
 
 from bmst_run.conformance.case.files import load_cases
-from bmst_run.conformance.run.advice import note_on
-from bmst_run.conformance.run.diagnosis import Explainer
-from bmst_run.conformance.run.json_report import report_to_json
-from bmst_run.conformance.run.junit import junit_xml
+from bmst_run.conformance.run.diagnosis.advice import note_on
+from bmst_run.conformance.run.diagnosis.explainer import Explainer
+from bmst_run.conformance.run.reports.json_report import report_to_json
+from bmst_run.conformance.run.reports.junit import junit_xml
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.engines.twin.cache import library
 from bmst_run.engines.twin.operations import native_operations

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from bmst_run.conformance.model.mistakes import MISTAKES
-from bmst_run.conformance.run.diagnosis import diagnose
+from bmst_run.conformance.run.diagnosis.explainer import diagnose
 from bmst_run.conformance.run.judge import judge
 from bmst_run.protocol.operations import reference_operations
 from tests.conformance import served

@@ -5,7 +5,7 @@ import pytest
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.compare import first_difference
 from bmst_run.conformance.case.tolerances import tolerance_for
-from bmst_run.conformance.run.diagnosis import hint
+from bmst_run.conformance.run.diagnosis.explainer import hint
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.protocol.operations import OPERATIONS
 

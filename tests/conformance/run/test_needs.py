@@ -10,9 +10,9 @@ import pytest
 
 from bmst_run import BmstError, design
 from bmst_run.conformance.families.drawn import drawn_cases, stored_drawn_cases
-from bmst_run.conformance.run import simplify
-from bmst_run.conformance.run.advice import note_on
-from bmst_run.conformance.run.diagnosis import Explainer, diagnose
+from bmst_run.conformance.run.diagnosis import simplify
+from bmst_run.conformance.run.diagnosis.advice import note_on
+from bmst_run.conformance.run.diagnosis.explainer import Explainer, diagnose
 from bmst_run.conformance.run.judge import judge
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.engines.twin.cache import library

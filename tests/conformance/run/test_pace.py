@@ -4,7 +4,7 @@ import pytest
 
 from bmst_run.cli import check_run
 from bmst_run.conformance.case.sizes import reference_seconds
-from bmst_run.conformance.run.diagnosis import Explainer
+from bmst_run.conformance.run.diagnosis.explainer import Explainer
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
 from bmst_run.conformance.run.runner import in_running_order, run_cases

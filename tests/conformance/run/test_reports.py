@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from bmst_run.conformance.run.json_report import report_to_json
-from bmst_run.conformance.run.junit import junit_xml
 from bmst_run.conformance.run.known_failures import StaleEntry
+from bmst_run.conformance.run.reports.json_report import report_to_json
+from bmst_run.conformance.run.reports.junit import junit_xml
 from tests.conformance.run.samples import Scripted, case, report_on
 
 STALE = [StaleEntry(1, "right/a", "right/a passes")]

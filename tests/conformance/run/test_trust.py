@@ -6,7 +6,7 @@ import pytest
 
 from bmst_run.conformance.case.files import load_cases
 from bmst_run.conformance.model.mistakes import MISTAKES
-from bmst_run.conformance.run.diagnosis import Explainer
+from bmst_run.conformance.run.diagnosis.explainer import Explainer
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.files.shipped import shipped_folder
 from bmst_run.protocol.answer import Answer

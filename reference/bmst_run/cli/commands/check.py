@@ -68,12 +68,12 @@ def check(
     from bmst_run.conformance.families.drawn import no_streams
     from bmst_run.conformance.families.suite import with_answerers
     from bmst_run.conformance.loss.measurement import checked_allowance
-    from bmst_run.conformance.run.advice import note_on
-    from bmst_run.conformance.run.diagnosis import EXPLAINED_FAILURES, Explainer
-    from bmst_run.conformance.run.json_report import report_to_json
-    from bmst_run.conformance.run.junit import junit_xml
+    from bmst_run.conformance.run.diagnosis.advice import note_on
+    from bmst_run.conformance.run.diagnosis.explainer import EXPLAINED_FAILURES, Explainer
     from bmst_run.conformance.run.known_failures import read_known_failures, stale_entries
-    from bmst_run.conformance.run.report import Report
+    from bmst_run.conformance.run.reports.json_report import report_to_json
+    from bmst_run.conformance.run.reports.junit import junit_xml
+    from bmst_run.conformance.run.reports.report import Report
     from bmst_run.conformance.run.runner import in_running_order
     from bmst_run.conformance.run.selection import operation_names, select
     from bmst_run.files.text import write_atomically

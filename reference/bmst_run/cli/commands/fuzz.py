@@ -47,8 +47,8 @@ def fuzz(
     from bmst_run.conformance.fuzz.large import own_properties
     from bmst_run.conformance.fuzz.properties import PROPERTIES
     from bmst_run.conformance.fuzz.summary import Summary
-    from bmst_run.conformance.run.advice import note_on
-    from bmst_run.conformance.run.capabilities import fitted
+    from bmst_run.conformance.run.capabilities import with_capabilities
+    from bmst_run.conformance.run.diagnosis.advice import note_on
     from bmst_run.conformance.run.selection import operation_names
 
     if not seconds > 0:
@@ -62,7 +62,9 @@ def fuzz(
         declared = child.declaration
         offered = in_format(PROPERTIES, format) if format else list(PROPERTIES)
         if setup:
-            setups = (fitted(each, child) for each in setup.for_each_arithmetic(declared))
+            setups = (
+                with_capabilities(each, child) for each in setup.for_each_arithmetic(declared)
+            )
             laws = (law for each in setups for law in own_properties(each, declared.ops))
             offered = list({law.name: law for law in laws}.values())
         properties = [each for each in offered if not ops or each.op in ops]

@@ -113,7 +113,7 @@ class Case:
     """If it has one, a check asks it. `make` then gives all that can be judged from a file."""
     answered_by: Answerer = "reference"
     """Whom `make` or `measure` asks, where the right answer is not known beforehand."""
-    is_known: bool = field(default=False, compare=False)
+    is_decodable: bool = field(default=False, compare=False)
     """Whether it sends frames that any sound decoder decodes to the message that was sent."""
     withheld: str = ""
     """Why it is only listed and not sent, if that is so."""

@@ -11,9 +11,9 @@ from bmst_run.protocol.declaration import Declaration
 from bmst_run.protocol.operations import operation
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
-USUAL = FixedPoint(6, 3)
+USUAL_FORMAT = FixedPoint(6, 3)
 FORMATS = (
-    *(USUAL, FixedPoint(5, 2), FixedPoint(6, 2), FixedPoint(8, 4), FixedPoint(3, 0)),
+    *(USUAL_FORMAT, FixedPoint(5, 2), FixedPoint(6, 2), FixedPoint(8, 4), FixedPoint(3, 0)),
     *(FixedPoint(6, 2, []), FixedPoint(5, 2, [4, 0, 6, 1, 1]), FixedPoint(4, 5)),
     *(FixedPoint(16, 8), FixedPoint(32, 12), FixedPoint(1, 0)),
 )

@@ -25,7 +25,9 @@ IRRATIONAL = [op for op, it in OPERATIONS.items() if it.numbers != "rational"]
 INTEGER_ONLY = [op for op, it in OPERATIONS.items() if ":real" not in it.shapes]
 """Only these are asked of an `approximate` implementation."""
 
-WEIGHTS = {name: Tolerance(*map(Decimal, parts)) for name, parts in record.WEIGHTS.items()}
+WEIGHT_TOLERANCES = {
+    name: Tolerance(*map(Decimal, parts)) for name, parts in record.WEIGHTS.items()
+}
 
 
 def tolerance_for(op: str, precision: str) -> Tolerance:

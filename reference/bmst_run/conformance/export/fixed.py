@@ -26,7 +26,7 @@ _TRACE = (
     "want_target[visits] want_iteration[visits] want_layer[visits] "
     "want_plus[visits][m+1][n][q] want_equal[visits][m+1][n][q]"
 )
-LAYOUTS = {
+FIXED_LAYOUTS = {
     name: members(f"bits fraction_bits {shapes}")
     for name, shapes in {
         "fixed_demap": "scale shift gain_fraction_bits q dim n points[q][dim] dither[n] "
@@ -56,7 +56,9 @@ def fixed_tables(cases: Sequence[Case], with_format_in_name: bool) -> list[Table
                     if record not in (records := found.setdefault((format, name), {})).values():
                         records[id] = record
     return [
-        _table(name + f"_{name_of(format)}" * with_format_in_name, LAYOUTS[name], format, records)
+        _table(
+            name + f"_{name_of(format)}" * with_format_in_name, FIXED_LAYOUTS[name], format, records
+        )
         for (format, name), records in found.items()
     ]
 
@@ -64,7 +66,7 @@ def fixed_tables(cases: Sequence[Case], with_format_in_name: bool) -> list[Table
 def _records(case: Case, format: FixedPoint) -> list[tuple[str, str, Record]]:
     try:
         return [
-            (name, id, _record(LAYOUTS[name], format, given, output))
+            (name, id, _record(FIXED_LAYOUTS[name], format, given, output))
             for name, id, given, output in _entries(case)
         ]
     except (LookupError, TypeError, AttributeError):  # A vector file may hold any input.

@@ -7,7 +7,7 @@ from functools import cache, partial
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.files import LARGE
-from bmst_run.conformance.case.formats import USUAL, folder_of, name_of
+from bmst_run.conformance.case.formats import USUAL_FORMAT, folder_of, name_of
 from bmst_run.conformance.case.sizes import ALPHABETS
 from bmst_run.conformance.families.large import at_both_sizes
 from bmst_run.conformance.frames.answers import TWIN_DECODERS
@@ -35,7 +35,7 @@ DECODING = ("decode", "bicm_decode", "receive_block", *FIXED_DECODERS, *SELDOM_O
 
 TINY_WORK, QUICK_WORK, STANDARD_WORK = 0.04, 0.2, 2
 """The most work of a stream, in seconds of the reference."""
-STORED: Choices = {
+STORED_CHOICES: Choices = {
     "points": ("regular", "irregular", "circle"),
     "rate": ((1, 2), (1, 1), (1, 3), (3, 7)),
     "iterations": (1, 2, 12),
@@ -99,11 +99,11 @@ def stored_drawn_cases(op: str) -> list[Case]:
     """Those of `vectors/drawn.json`. Each value of a setting meets each value of every other."""
     if op in SELDOM_OFFERED:
         return []
-    cases, format = [], USUAL if OPERATIONS[op].is_fixed else None
+    cases, format = [], USUAL_FORMAT if OPERATIONS[op].is_fixed else None
     for is_bicm in (False, True) if op == "receive_block" else (False,):
         source = Source(op, choices_for(op, ALPHABETS, is_bicm), format)
         folder = f"{name_of(format)}/" if format else "bicm/" * is_bicm
-        fewer = {name: STORED.get(name, values) for name, values in source.choices.items()}
+        fewer = {name: STORED_CHOICES.get(name, values) for name, values in source.choices.items()}
         for index, recipe in enumerate(pairwise_recipes(fewer, TINY_WORK)):
             seed = f"{folder}pairs-{index}"
             cases.append(replace(source.case(f"{op}/drawn/{seed}", recipe, seed), file="drawn"))

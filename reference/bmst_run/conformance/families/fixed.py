@@ -8,13 +8,13 @@ from dataclasses import replace
 from functools import partial
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request
-from bmst_run.conformance.case.formats import FORMATS, USUAL, folder_of, nat
+from bmst_run.conformance.case.formats import FORMATS, USUAL_FORMAT, folder_of, nat
 from bmst_run.conformance.case.sizes import ALPHABETS
 from bmst_run.conformance.families import fixed_inputs
 from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.case_random import CaseRandom
+from bmst_run.conformance.frames.channels.integer_costs import Orthogonal, orthogonal_frame
 from bmst_run.conformance.frames.frame import deferred, frames_from, in_a_row
-from bmst_run.conformance.frames.integer_channels import Orthogonal, orthogonal_frame
 from bmst_run.conformance.frames.plan import ABSENT, Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.model.mistakes import MISTAKES, fixed as wrong
@@ -72,11 +72,11 @@ def stored_fixed_cases() -> Iterator[Case]:
     For q above 2, a frame that is long enough for the twin is made only when a check needs it.
     """
     small = [case for place, q in enumerate(ALPHABETS) for case in in_turn(q, place)]
-    small += [case for case in fixed_cases(USUAL, 2) if not case.operation.opened_by]
+    small += [case for case in fixed_cases(USUAL_FORMAT, 2) if not case.operation.opened_by]
     for case in {x.id: x for x in small}.values():
         if case.q == 2 or case.answered_by == "reference":
             yield case
-    yield from invalid_fixed_cases(USUAL, 3)
+    yield from invalid_fixed_cases(USUAL_FORMAT, 3)
 
 
 def fixed_cases(format: FixedPoint, q: int) -> list[Case]:
@@ -110,7 +110,7 @@ def noisy_case(
     seed = f"{middle}/{name if plan.channel.margin is None else 'boundary'}"
     make = in_a_row(op, frames_from(orthogonal_frame, seed, plan, q, format))
     id, hunts = f"{op}/{folder}{middle}/{name}", in_a_phrase(plan.hunts)
-    return deferred(id, make, plan.sizes, is_known=False, q=q, hunts=hunts, format=format)
+    return deferred(id, make, plan.sizes, is_decodable=False, q=q, hunts=hunts, format=format)
 
 
 def node_cases(format: FixedPoint, q: int, folder: str = "") -> list[Case]:
@@ -143,5 +143,5 @@ def _opening(stream: Case) -> Case:
         return [(replace(stream, answered_by=by).expanded().requests[0], {})]
 
     return deferred(
-        id, make, stream.sizes, is_known=False, q=stream.q, hunts=hunts, format=stream.format
+        id, make, stream.sizes, is_decodable=False, q=stream.q, hunts=hunts, format=stream.format
     )

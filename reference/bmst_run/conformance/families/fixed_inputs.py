@@ -10,7 +10,7 @@ from bmst_run.files.json_text import Json
 from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
-Inputs = Iterator[tuple[str, str, Json]]
+NamedInputs = Iterator[tuple[str, str, Json]]
 """Each comes with its name, and with the name of the mistake that it hunts or with words."""
 
 
@@ -26,7 +26,7 @@ def unfitted(random: CaseRandom, rows: list[list[int]]) -> list[list[int]]:
     return [[cost + offset - 100 for cost in row] for row, offset in pairs]
 
 
-def fixed_plus_node(random: CaseRandom, format: FixedPoint, q: int) -> Inputs:
+def fixed_plus_node(random: CaseRandom, format: FixedPoint, q: int) -> NamedInputs:
     M, soft, end = format.max_cost, 3 * nat(format), len(format.table)
 
     def node(rows: list[list[int]]) -> Json:
@@ -55,7 +55,7 @@ def fixed_plus_node(random: CaseRandom, format: FixedPoint, q: int) -> Inputs:
         yield name, hunts, node([lone(half), lone(index - half), [0, *lone(index - half)[:0:-1]]])
 
 
-def fixed_equal_node(random: CaseRandom, format: FixedPoint, q: int) -> Inputs:
+def fixed_equal_node(random: CaseRandom, format: FixedPoint, q: int) -> NamedInputs:
     M = format.max_cost
     rows = unfitted(random, messages(random, q, 1, 2 * M))
     yield "one-edge", "input-not-fitted", {"incoming": rows}
@@ -77,7 +77,7 @@ def long_block(random: CaseRandom, format: FixedPoint, q: int, n: int) -> Json:
     return given | {"gains": random.symbols(8, n)}
 
 
-def fixed_demap(random: CaseRandom, format: FixedPoint, q: int) -> Inputs:
+def fixed_demap(random: CaseRandom, format: FixedPoint, q: int) -> NamedInputs:
     def signed(reach: int, count: int, dimension: int) -> list[list[int]]:
         rows = random.blocks(2 * reach, count, dimension)
         return [[x - reach for x in row] for row in rows]

@@ -7,7 +7,7 @@ from functools import partial
 
 from bmst_run.conformance.case.case import Answerer, Case, Exchange, Request
 from bmst_run.conformance.case.files import LARGE
-from bmst_run.conformance.case.formats import USUAL, folder_of
+from bmst_run.conformance.case.formats import USUAL_FORMAT, folder_of
 from bmst_run.conformance.case.sizes import ALPHABETS, LARGE_SIZES, largest
 from bmst_run.conformance.families import fixed_inputs
 from bmst_run.conformance.families.fixed import noisy_case
@@ -15,18 +15,18 @@ from bmst_run.conformance.families.large_plans import (
     HEAVY,
     Plans,
     all_plans,
+    cut_to,
     erasing,
-    fitted,
     sizes_to_reach,
     stretching_plans,
 )
 from bmst_run.conformance.families.lock_step import planned_lock_step
-from bmst_run.conformance.frames import patterns
 from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.case_random import CaseRandom
-from bmst_run.conformance.frames.erasures import erased_frame, is_certain, planned_system
+from bmst_run.conformance.frames.channels import patterns
+from bmst_run.conformance.frames.channels.erasures import erased_frame, is_certain, planned_system
+from bmst_run.conformance.frames.channels.integer_costs import WIDE_TOTALS, Orthogonal, totals_frame
 from bmst_run.conformance.frames.frame import Frame, deferred, frames_from, in_a_row
-from bmst_run.conformance.frames.integer_channels import WIDE_TOTALS, Orthogonal, totals_frame
 from bmst_run.conformance.frames.plan import Plan, in_a_phrase
 from bmst_run.conformance.frames.system import FIXED_DECODERS
 from bmst_run.conformance.recipes.recipe import Recipe
@@ -61,7 +61,7 @@ def stored_large_cases() -> Iterator[Case]:
     yield _large(f"bicm_map/{LARGE}/bicm/long-blocks", _mapped, {}, q=2, hunts=hunts)
     for name, (plan, *_) in stretching_plans(2, "run", LARGE_SIZES).items():
         if name in STORED_WITH_NOISE:
-            yield _with_noise("fixed_decode", name, plan, 2, USUAL)
+            yield _with_noise("fixed_decode", name, plan, 2, USUAL_FORMAT)
 
 
 def large_cases(alphabets: Sequence[int], declared: Mapping[str, int]) -> Iterator[Case]:
@@ -132,11 +132,11 @@ def _erased(
             if own := tuple(plan for plan in every if _suits(plan, op)):
                 make = in_a_row(op, frames_from(_erased_frames, name, own, q, scheme, format))
                 sizes, hunts = largest(plan.sizes for plan in own), in_a_phrase(own[0].hunts)
-                is_known = is_certain(format, q, sizes["m"], sizes["L"])
+                is_decodable = is_certain(format, q, sizes["m"], sizes["L"])
                 fields: Json = {"q": q, "hunts": hunts, "format": format}
                 fields["is_heavy"] = name in HEAVY and scheme == "run"
                 id = f"{op}/{LARGE}/{folder_of(q, scheme, format)}/{name}"
-                yield _large(id, make, sizes, is_known=is_known, **fields), own
+                yield _large(id, make, sizes, is_decodable=is_decodable, **fields), own
 
 
 def _suits(plan: Plan, op: str) -> bool:
@@ -169,7 +169,7 @@ def _wide_words(
 ) -> Iterator[tuple[Case, Sequence[Plan]]]:
     """The longest block for the quantiser, and the largest totals for the decoders."""
     middle, n = f"{LARGE}/{folder_of(q, format=format)}", top["n"]
-    in_format = partial(_large, q=q, format=format, is_known=False)
+    in_format = partial(_large, q=q, format=format, is_decodable=False)
 
     def demapped(by: Answerer) -> list[Exchange]:
         given = fixed_inputs.long_block(CaseRandom(middle), format, q, n)
@@ -183,7 +183,7 @@ def _wide_words(
     yield case, [Plan(hunts, shape=(1, 1, n))]
     shape, m = (1, min(8, top["N"]), 16), min(16, top["m"], top["d"])
     wish = "wide-totals", erasing(WIDE_TOTALS, patterns.everything, shape, m, delay=m)
-    for name, (plan,) in fitted(iter([wish]), "run", top).items():
+    for name, (plan,) in cut_to(iter([wish]), "run", top).items():
         for op in FIXED_DECODERS:
             id, make = f"{op}/{middle}/{name}", in_a_row(op, frames_from(totalled, plan))
             yield in_format(id, make, plan.sizes, hunts=WIDE_TOTALS), [plan]

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from bmst_run.conformance.case.sizes import ALPHABETS, LARGE_SIZES
-from bmst_run.conformance.frames import patterns
-from bmst_run.conformance.frames.erasures import Erasing
+from bmst_run.conformance.frames.channels import patterns
+from bmst_run.conformance.frames.channels.erasures import Erasing
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.system import Shape
 
@@ -19,7 +19,7 @@ HEAVY = ("all-at-once", "layers-reused", "iterates-to-the-end", "long-frame-odd-
 MOST_EDGE_VISITS = 2 * 10**9
 """In a frame that is large in every way, times q. Past it, n is cut."""
 
-Named = Iterator[tuple[str, Plan]]
+NamedPlans = Iterator[tuple[str, Plan]]
 """Plans of one name are the frames of one case."""
 Plans = dict[str, tuple[Plan, ...]]
 
@@ -34,7 +34,7 @@ def sizes_to_reach(q: int, declared: Mapping[str, int]) -> dict[str, int]:
 
 def stretching_plans(q: int, scheme: str, top: Mapping[str, int]) -> Plans:
     """The plans of the stored cases. They reach the sizes `top`, and nowhere pass them."""
-    return fitted(_stretching(q, scheme, **top), scheme, top)
+    return cut_to(_stretching(q, scheme, **top), scheme, top)
 
 
 def all_plans(q: int, scheme: str, declared: Mapping[str, int]) -> Plans:
@@ -42,11 +42,11 @@ def all_plans(q: int, scheme: str, declared: Mapping[str, int]) -> Plans:
     top = sizes_to_reach(q, declared)
     whole = _all_at_once(q, scheme, top, declared)
     d = top["d"] if "d" in declared else max(whole.delay, top["d"])
-    unstored = fitted(_unstored(q, whole, top), scheme, top | {"d": d})
+    unstored = cut_to(_unstored(q, whole, top), scheme, top | {"d": d})
     return stretching_plans(q, scheme, top) | unstored
 
 
-def fitted(wishes: Named, scheme: str, top: Mapping[str, int]) -> Plans:
+def cut_to(wishes: NamedPlans, scheme: str, top: Mapping[str, int]) -> Plans:
     """These plans, cut down to the sizes `top`, or left out where they cannot be."""
     plans: Plans = {}
     for name, plan in wishes:
@@ -69,7 +69,7 @@ def erasing(
 
 def _stretching(
     q: int, scheme: str, n: int, m: int, N: int, d: int, L: int, iterations: int
-) -> Named:
+) -> NamedPlans:
     few = 16 if q == 2 else 8 if q < 8 else 4  # So many symbols are not right by luck.
     rates = [(1, 2)] if scheme == "binary" else [(7, 8), (6, 7), (4, 5), (2, 3)]
     P, Q = next((P, Q) for P, Q in [*rates, (1, 1)] if n % Q == 0)
@@ -124,7 +124,7 @@ def _all_at_once(q: int, scheme: str, top: Mapping[str, int], declared: Mapping[
     return Plan(hunts, m, blocks, d, shape=(P, Q, n // Q), channel=channel)
 
 
-def _unstored(q: int, whole: Plan, top: Mapping[str, int]) -> Named:
+def _unstored(q: int, whole: Plan, top: Mapping[str, int]) -> NamedPlans:
     hunts = "Messages, tables, counters or a variance kept from an earlier frame of the same size"
     plan, most = erasing(hunts, patterns.most, (1, 2, 12), 2, 8, delay=3), patterns.most
     for channel in (

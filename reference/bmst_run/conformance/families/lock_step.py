@@ -6,11 +6,11 @@ from functools import cache, partial
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.files import LARGE
-from bmst_run.conformance.case.formats import USUAL, folder_of
-from bmst_run.conformance.families.large_plans import fitted, sizes_to_reach
+from bmst_run.conformance.case.formats import USUAL_FORMAT, folder_of
+from bmst_run.conformance.families.large_plans import cut_to, sizes_to_reach
+from bmst_run.conformance.frames.channels.noise import Noise
 from bmst_run.conformance.frames.following import judged_in_lock_step
 from bmst_run.conformance.frames.frame import Frame, frames_from, in_a_row
-from bmst_run.conformance.frames.noise import Noise
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.loss.working_point import WorkingPoint
@@ -40,7 +40,7 @@ def lock_step_cases(setup: Setup, decoders: Collection[str]) -> Iterator[Case]:
     for name, hunts, blocks, draw in kinds:
         frames = frames_from(draw, setup)
         for op in decoders:
-            fields: Json = {"make": in_a_row(op, frames), "is_known": False}
+            fields: Json = {"make": in_a_row(op, frames), "is_decodable": False}
             fields |= {} if setup.format else judged_in_lock_step(op, frames)
             yield from setup.case(op, name, hunts, blocks, tier="standard", **fields)
 
@@ -52,14 +52,14 @@ def planned_lock_step(
     B = 150 if scheme == "bicm" else 149 if q <= 4 else 43 if q <= 16 else 9
     wish = Plan("", 4, _twice_round(4, 10), 10, 18, THRESHOLD, (3, 7, B))
     wishes = [("", wish), ("", replace(wish, shape=(1, 1, B)))]  # The second, for a small n or N.
-    for plan, *_ in fitted(iter(wishes), scheme, sizes_to_reach(q, declared)).values():
+    for plan, *_ in cut_to(iter(wishes), scheme, sizes_to_reach(q, declared)).values():
         for case in _on_our_code(plan, q, scheme, format):
             yield case, [plan]
 
 
 def stored_lock_step() -> Iterator[Case]:
     """Streams of medium size, which the reference can answer."""
-    for format in (None, USUAL):
+    for format in (None, USUAL_FORMAT):
         for q, B in MEDIUM.items():
             plan = Plan("", 2, _twice_round(2, 4), 4, 8, 2**-10, (3, 7, B))
             case = next(_on_our_code(plan, q, "run", format))

@@ -10,11 +10,11 @@ from bmst_run.conformance.families.drawn import own_drawn_cases
 from bmst_run.conformance.families.fixed import node_cases
 from bmst_run.conformance.families.lock_step import lock_step_cases
 from bmst_run.conformance.families.own_stages import stage_cases
-from bmst_run.conformance.frames import patterns
 from bmst_run.conformance.frames.answers import answered
+from bmst_run.conformance.frames.channels import patterns
+from bmst_run.conformance.frames.channels.integer_costs import WIDE_TOTALS, totals_frame
+from bmst_run.conformance.frames.channels.noise import Noise
 from bmst_run.conformance.frames.frame import Frame, deferred, encoded, frames_from, in_a_row
-from bmst_run.conformance.frames.integer_channels import WIDE_TOTALS, totals_frame
-from bmst_run.conformance.frames.noise import Noise
 from bmst_run.conformance.frames.read_out import Digits, ReadOut
 from bmst_run.conformance.frames.setup import LARGE_BLOCK, Setup
 from bmst_run.conformance.frames.system import Blocks, System
@@ -23,7 +23,7 @@ from bmst_run.conformance.recipes.source import OwnCode
 
 NOISY_SIGNALS = 300_000
 """In a noisy frame of the default length."""
-MOST_TRACED = 3_000_000
+MOST_TRACED_COSTS = 3_000_000
 """Costs in a trace, were no window to stop early."""
 STALE_STATE = "State that is kept from the frame before"
 
@@ -176,7 +176,9 @@ class OwnCases:
         yield from self._traced()
         if setup.takes_short_frames:
             draw = partial(totals_frame, setup.system, setup.members, format)
-            yield from self._cases(decoders, "wide-totals", WIDE_TOTALS, 1, draw, is_known=False)
+            yield from self._cases(
+                decoders, "wide-totals", WIDE_TOTALS, 1, draw, is_decodable=False
+            )
         hunts = "A wrong cost from the quantiser of this signal set"
         for case in setup.case("fixed_demap", "working-snr", hunts, 1, self._demapped, "standard"):
             yield replace(case, sizes={"n": case.sizes["n"]}, tier="standard")
@@ -196,9 +198,11 @@ class OwnCases:
         choices = [(blocks, setup.schedule.max_iterations) for blocks in range(m + 2, 1, -1)]
         for wanted, iterations in [*choices, (2, 1), (1, 1)]:
             L = setup.length(blocks := setup.at_most(wanted))
-            if 2 * L * min(setup.delay + 1, L + m) * iterations * visit <= MOST_TRACED:
+            if 2 * L * min(setup.delay + 1, L + m) * iterations * visit <= MOST_TRACED_COSTS:
                 draw = partial(self._hasty, L, iterations)
-                return self._cases([op], "short", "Any wrong message", blocks, draw, is_known=False)
+                return self._cases(
+                    [op], "short", "Any wrong message", blocks, draw, is_decodable=False
+                )
         return []
 
     def _hasty(self, blocks: int, iterations: int) -> Frame:

@@ -18,7 +18,7 @@ from bmst_run.conformance.recipes.source import OwnCode
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.declaration import PRECISIONS
 
-Inputs = Iterator[tuple[str, str, Callable[[], Json]]]
+StageInputs = Iterator[tuple[str, str, Callable[[], Json]]]
 """An operation, the name of a case, and what makes its input."""
 
 
@@ -37,7 +37,7 @@ def stage_cases(own: OwnCode) -> Iterator[Case]:
         )
 
 
-def _transmitter(own: OwnCode) -> Inputs:
+def _transmitter(own: OwnCode) -> StageInputs:
     system, n = own.setup.system, own.setup.system.code.basic.n
     size, signals = len(system.points), len(system.nodes_of)
     code = system.members["code"]
@@ -60,7 +60,7 @@ def _transmitter(own: OwnCode) -> Inputs:
     yield "modulate", "random", modulated
 
 
-def _receiver(own: OwnCode) -> Inputs:
+def _receiver(own: OwnCode) -> StageInputs:
     system, q, n = own.setup.system, own.setup.system.q, own.setup.system.code.basic.n
     source = own_source("receive_block", own)
 

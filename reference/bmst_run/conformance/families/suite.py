@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import product
 
 from bmst_run.conformance.case.case import Answerer, Case, Tier
-from bmst_run.conformance.case.formats import USUAL, offers_fixed_point
+from bmst_run.conformance.case.formats import USUAL_FORMAT, offers_fixed_point
 from bmst_run.conformance.case.sizes import ALPHABETS
 from bmst_run.conformance.families.drawn import DECODING, drawn_cases, stored_drawn_cases
 from bmst_run.conformance.families.fixed import fixed_cases, in_turn, invalid_fixed_cases
@@ -32,7 +32,9 @@ def shipped_suite(stored: Sequence[Case], declared: Declaration, tier: Tier) -> 
     cases = {case.id: case for case in stored}
     for case in (_in_its_tier(each, declared) for each in _made(declared, tier)):
         if case.id in cases:
-            unfiled = {name: getattr(case, name) for name in ("former_ids", "drawn", "is_known")}
+            unfiled = {
+                name: getattr(case, name) for name in ("former_ids", "drawn", "is_decodable")
+            }
             cases[case.id] = replace(cases[case.id], **unfiled)
         elif case.op in declared.ops and case.is_in(tier):
             cases[case.id] = case
@@ -74,7 +76,7 @@ def _in_its_tier(case: Case, declared: Declaration) -> Case:
 def _made(declared: Declaration, tier: Tier) -> Iterator[Case]:
     """The cases that are made at run time. If no format is listed, they are in the usual one."""
     alphabets = [q for q in declared.q or ALPHABETS if 2 <= q <= MAX_Q]
-    formats = [USUAL] if declared.formats is None else declared.formats
+    formats = [USUAL_FORMAT] if declared.formats is None else declared.formats
     for op in (op for op in DECODING if op in declared.ops):
         yield from stored_drawn_cases(op)
         for q, format in product(

@@ -8,13 +8,60 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
-from bmst_run.conformance.frames.redraws import REDRAWS
 from bmst_run.conformance.frames.sets import Points, squared_distance
 from bmst_run.files.json_text import Json
 from bmst_run.spec.interleaver import inverse
 from bmst_run.spec.randomness import SplitMix64
 
 _DECIMAL = Context(20, ROUND_HALF_EVEN, -999_999, 999_999, traps=[])
+
+REDRAWS: dict[str, int] = {
+    "bicm_decode/4-bits/defaults": 1,
+    "binary_encode/not-systematic/memory-1": 1,
+    "binary_encode/repetition-3/memory-0": 1,
+    "binary_encode/repetition-3/memory-1": 1,
+    "decode/q16/entropy-at-target": 2,
+    "decode/q16/entropy-in-nats": 69,
+    "decode/q16/entropy-is-a-mean": 5,
+    "decode/q16/entropy-rises": 7,
+    "decode/q16/fewer-blocks-than-memory": 1,
+    "decode/q2/default-threshold": 10,
+    "decode/q2/entropy-in-nats": 28,
+    "decode/q2/entropy-is-a-mean": 7,
+    "decode/q2/sub-block-of-1000": 1,
+    "decode/q3/entropy-at-target": 5,
+    "decode/q3/entropy-in-nats": 3,
+    "decode/q3/entropy-rises": 1,
+    "decode/q4/entropy-at-target": 3,
+    "decode/q4/entropy-in-nats": 20,
+    "decode/q4/entropy-is-a-mean": 11,
+    "decode/q4/entropy-rises": 8,
+    "decode/q5/entropy-at-target": 4,
+    "decode/q5/entropy-in-nats": 26,
+    "decode/q8/entropy-at-target": 1,
+    "decode/q8/entropy-in-nats": 62,
+    "decode/q8/entropy-is-a-mean": 5,
+    "decode/q8/entropy-rises": 3,
+    "receive_block/bicm-8-psk/rayleigh": 1,
+    "receive_block/q2/rayleigh": 6,
+    "receive_block/q3/memory-0": 1,
+    "receive_block/q3/rayleigh": 3,
+    "receive_block/q5/rayleigh": 1,
+    "receive_block/q8/rayleigh": 6,
+    "run_encode/q3/unreduced": 1,
+    "run_siso/q16/rate-1": 19,
+    "run_siso/q16/unreduced": 3,
+    "run_siso/q3/unreduced": 1,
+    "run_siso/q4/two-copies": 1,
+    "run_siso/q4/unreduced": 2,
+    "run_siso/q8/two-copies": 1,
+    "two_phase_decode/q2/extrinsic-guesses": 3,
+    "two_phase_decode/q2/stops-early": 1,
+    "two_phase_decode/q3/extrinsic-guesses": 1,
+    "two_phase_decode/q4/extrinsic-guesses": 3,
+    "two_phase_decode/q8/extrinsic-guesses": 1,
+}
+"""The cases whose first draw was unfair or missed its mistake, each with the draw that it uses."""
 
 
 class CaseRandom:

@@ -20,7 +20,7 @@ HEAVY_SECONDS = 10
 """A case of more work is in the tier `full` alone."""
 
 
-class Channel:
+class ChannelOutput:
     """What is received of a frame, layer by layer. It has those of these forms that it is asked."""
 
     variance: float
@@ -46,10 +46,10 @@ class Frame:
     system: System
     message: Sequence[Sequence[Any]]
     """An entry that is None is not judged."""
-    channel: Channel
+    channel: ChannelOutput
     schedule: Json
     format: FixedPoint | None = None
-    is_known: bool = True
+    is_decodable: bool = True
     """Whether any sound decoder gives the message back. If not, all its outputs are computed."""
     unsent: int = 0
     """A stream is dropped before its last so many blocks."""
@@ -79,7 +79,7 @@ class Frame:
             given = self.system.members | {"format": format_to_json(self.format)}
             given |= {"costs": [self.channel.costs(s, self.format) for s in layers]} | self.schedule
             output: Json | None = {"message": list(self.message)}
-            if not self.is_known:
+            if not self.is_decodable:
                 ((_, output),) = answered([Request(op, given)], by)
             self._answered[op, by] = given, output or {}
         return self._answered[op, by]
@@ -91,7 +91,7 @@ class Frame:
 
     def requests(self, op: str, with_posteriors: bool = False) -> list[Request]:
         """The requests of `exchanges`. Their answers are not computed."""
-        first, *others = (request for request, _ in replace(self, is_known=True).exchanges(op))
+        first, *others = (request for request, _ in replace(self, is_decodable=True).exchanges(op))
         is_asked = with_posteriors and first.op == "receive_start"
         return [
             Request(first.op, first.input | {"posteriors": True}) if is_asked else first,
@@ -143,7 +143,7 @@ def deferred(
     make: Make,
     sizes: Mapping[str, int],
     tier: Tier = "quick",
-    is_known: bool = True,
+    is_decodable: bool = True,
     **fields: Any,
 ) -> Case:
     """A case whose requests are made when they are needed. Its id starts with its operation.
@@ -156,6 +156,6 @@ def deferred(
         sizes = {name: size for name, size in sizes.items() if name not in ("d", "iterations")}
     case = Case(id, op, {}, before=before, equation=record.equation, sizes=sizes, **fields)
     tier = "full" if tier == "standard" and case.work > HEAVY_SECONDS else tier
-    by: Answerer = "reference" if is_known or case.work <= BRIEF_SECONDS else "twin"
-    is_known = is_known and record.role == "decoder"
-    return replace(case, make=make, tier=tier, answered_by=by, is_known=is_known)
+    by: Answerer = "reference" if is_decodable or case.work <= BRIEF_SECONDS else "twin"
+    is_decodable = is_decodable and record.role == "decoder"
+    return replace(case, make=make, tier=tier, answered_by=by, is_decodable=is_decodable)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from bmst_run.conformance.frames.frame import Frame
 from bmst_run.conformance.frames.setup import Setup
-from bmst_run.conformance.frames.system import Blocks, drawn
+from bmst_run.conformance.frames.system import Blocks, hashed
 from bmst_run.spec.randomness import SplitMix64
 
 Place = tuple[int, int]
@@ -67,7 +67,7 @@ class ReadOut:
     def values(self) -> list[int]:
         """A block without the symbol that a tie gives."""
         others = [symbol for symbol in range(self.setup.system.q) if symbol != self.setup.tie]
-        return drawn(f"values {self.setup.seed}", others, self.setup.system.k)
+        return hashed(f"values {self.setup.seed}", others, self.setup.system.k)
 
     def frame(
         self, reading: Reading, earlier: Sequence[list[int]] = (), last: list[int] | None = None

@@ -33,7 +33,7 @@ SETS: dict[str, Points] = {
 """Gray where there is a Gray labeling. The last two are many-to-one."""
 
 GALLAGER = [name for name in SETS if name.startswith("gallager")]
-USUAL = {2: "bpsk", 3: "3-pam", 4: "4-pam", 5: "5-psk", 8: "8-psk", 16: "16-qam"}
+USUAL_SETS = {2: "bpsk", 3: "3-pam", 4: "4-pam", 5: "5-psk", 8: "8-psk", 16: "16-qam"}
 """The set on which the frames of each alphabet are sent."""
 
 

@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import Any, Self
 
 from bmst_run.conformance.case.case import Case, Make, Tier
-from bmst_run.conformance.case.formats import USUAL, name_of, offers_fixed_point
+from bmst_run.conformance.case.formats import USUAL_FORMAT, name_of, offers_fixed_point
 from bmst_run.conformance.case.sizes import frame_sizes
 from bmst_run.conformance.frames.case_random import short
-from bmst_run.conformance.frames.erasures import Erasures, is_certain
+from bmst_run.conformance.frames.channels.erasures import Erasures, is_certain
+from bmst_run.conformance.frames.channels.noise import Noise
 from bmst_run.conformance.frames.frame import Frame, deferred
-from bmst_run.conformance.frames.noise import Noise
-from bmst_run.conformance.frames.system import Blocks, System, drawn
+from bmst_run.conformance.frames.system import Blocks, System, hashed
 from bmst_run.core import inputs
 from bmst_run.core.errors import require
 from bmst_run.core.limits import MAX_FRAME_SYMBOLS, within
@@ -88,7 +88,7 @@ class Setup:
         """The given format alone. Or else floating point and the declared formats, as offered."""
         if self.format or self.system.scheme != "run" or not offers_fixed_point(declared):
             return [self]
-        formats = [USUAL] if declared.formats is None else declared.formats
+        formats = [USUAL_FORMAT] if declared.formats is None else declared.formats
         fixed = [replace(self, format=format) for format in formats]
         return [self] * bool(self.offered(declared.ops) or not fixed) + fixed
 
@@ -99,7 +99,7 @@ class Setup:
         system, sizes = self.system, self.sizes(blocks)
         if not self.fits(op, blocks):
             return []
-        fields.setdefault("is_known", is_certain(self.format, system.q, system.m, sizes["L"]))
+        fields.setdefault("is_decodable", is_certain(self.format, system.q, system.m, sizes["L"]))
         fields |= {"q": system.q, "hunts": hunts, "is_large": sizes["n"] >= LARGE_BLOCK}
         fields |= {"many_to_one": op == "receive_block" and system.many_to_one}
         return [deferred(self.id_of(op, name), make, sizes, tier, format=self.format, **fields)]
@@ -115,7 +115,7 @@ class Setup:
 
     def message(self, blocks: int, number: int = 0) -> Blocks:
         system, seed = self.system, f"{self.seed} {number}"
-        return [drawn(f"message {seed} {t}", range(system.q), system.k) for t in range(blocks)]
+        return [hashed(f"message {seed} {t}", range(system.q), system.k) for t in range(blocks)]
 
     def at_most(self, blocks: int) -> int:
         """So many blocks, or L if that is fewer."""
@@ -136,8 +136,8 @@ class Setup:
         sent, heard = [[0] * signals] * zeros + sent, [range(signals)] * zeros + [*heard]
         message = [[0] * self.system.k] * zeros + [*expected]
         system, channel = self.system, Erasures(self.system, sent, heard)
-        is_known = is_certain(self.format, system.q, system.m, len(message))
-        return Frame(system, message, channel, self.members, self.format, is_known)
+        is_decodable = is_certain(self.format, system.q, system.m, len(message))
+        return Frame(system, message, channel, self.members, self.format, is_decodable)
 
     def noisy(
         self, blocks: int, snr_db: float, number: int = 0, channel: Callable[..., Noise] = Noise

@@ -134,10 +134,10 @@ def random_code(
     return BmstCode(RunCode(q, P, Q, B), interleavers), first
 
 
-def drawn(name: str, choices: Sequence[int], count: int) -> list[int]:
+def hashed(name: str, choices: Sequence[int], count: int) -> list[int]:
     """Symbols that depend on `name` alone. They come fast, and are only roughly uniform.
 
-    >>> drawn("a", range(3), 6)
+    >>> hashed("a", range(3), 6)
     [2, 0, 2, 2, 1, 0]
     """
     table = (bytes(choices) * 256)[:256]

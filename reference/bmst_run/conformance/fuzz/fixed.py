@@ -10,21 +10,20 @@ from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.fuzz.example import Example, Law, Property, case_of
 from bmst_run.conformance.fuzz.sampler import Sampler
 from bmst_run.conformance.fuzz.streams import drawn_case, source_for
+from bmst_run.conformance.model.mistakes.catalogue import FIXED_FRAME_OPS
 from bmst_run.core import limits
 from bmst_run.files.json_text import Json
 from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
-DECODERS: tuple[str, ...] = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
-
 
 def equality(op: str, some: Sampler) -> Case:
     """The answer is that of the reference, to the last bit."""
     format = any_format(some)
-    if op in DECODERS:
+    if op in FIXED_FRAME_OPS:
         return drawn_case(source_for(op, some, format), some)
-    given = {"format": format_to_json(format)} | INPUTS[op](some, format)
+    given = {"format": format_to_json(format)} | FIXED_INPUTS[op](some, format)
     return case_of(answered([Request(op, given)]))
 
 
@@ -79,7 +78,7 @@ def _equal_node(some: Sampler, format: FixedPoint) -> Json:
     return {"incoming": _costs(some, format, some.integer(1, 20), some.q())}
 
 
-INPUTS: dict[str, Callable[[Sampler, FixedPoint], Json]] = {
+FIXED_INPUTS: dict[str, Callable[[Sampler, FixedPoint], Json]] = {
     "fixed_demap": _demap,
     "fixed_plus_node": _plus_node,
     "fixed_equal_node": _equal_node,

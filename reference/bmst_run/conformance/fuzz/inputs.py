@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from bmst_run.conformance.fuzz.sampler import MOST_SYMBOLS, MOST_WEIGHTS, Sampler, dyadic
+from bmst_run.conformance.fuzz.sampler import MOST_BLOCK_WEIGHTS, MOST_SYMBOLS, Sampler, dyadic
 from bmst_run.conformance.fuzz.streams import tiny_frame
 from bmst_run.conformance.model.modem import Code
 from bmst_run.files.json_text import Json
@@ -49,11 +49,11 @@ def demap(some: Sampler) -> Json:
 
 def run_siso(some: Sampler) -> Json:
     q = some.q()
-    return _with_priors(some, some.run_code(q, max(MOST_WEIGHTS // q, 4)))
+    return _with_priors(some, some.run_code(q, max(MOST_BLOCK_WEIGHTS // q, 4)))
 
 
 def binary_siso(some: Sampler) -> Json:
-    return _with_priors(some, some.block_code(MOST_WEIGHTS // 2))
+    return _with_priors(some, some.block_code(MOST_BLOCK_WEIGHTS // 2))
 
 
 def plus_node(some: Sampler) -> Json:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from bmst_run.conformance.case.case import Case
-from bmst_run.conformance.case.formats import USUAL, name_of
+from bmst_run.conformance.case.formats import USUAL_FORMAT, name_of
 from bmst_run.conformance.case.sizes import LARGE_SIZES
 from bmst_run.conformance.families.drawn import own_source
 from bmst_run.conformance.families.large_plans import stretching_plans
 from bmst_run.conformance.families.own_code import OwnCases
-from bmst_run.conformance.frames.erasures import erased_frame
+from bmst_run.conformance.frames.channels.erasures import erased_frame
 from bmst_run.conformance.frames.frame import encoded
 from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.fuzz.example import Property, case_of
@@ -41,7 +41,7 @@ def large(op: str, some: Sampler) -> Case:
     plans = stretching_plans(q, record.scheme, top)
     name = some.choice(*[name for name in plans if name in _STRETCHING[size]] or plans)
     plan, seed = some.choice(*plans[name]), some.integer(0, SEEDS)
-    format = some.choice(*some.declared.formats or [USUAL]) if record.is_fixed else None
+    format = some.choice(*some.declared.formats or [USUAL_FORMAT]) if record.is_fixed else None
     return case_of(erased_frame(name, plan, q, record.scheme, format, seed).exchanges(op))
 
 

@@ -13,11 +13,12 @@ from bmst_run.conformance.fuzz.large import large
 from bmst_run.conformance.fuzz.laws import causality, dither, linearity, scale
 from bmst_run.conformance.fuzz.sampler import Sampler
 from bmst_run.conformance.fuzz.streams import lock_step, round_trip, tiny_frame
+from bmst_run.conformance.model.mistakes.catalogue import FIXED_FRAME_OPS
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import reference_operations
 
-DECODERS = ("decode", "binary_decode", "bicm_decode")
-NODES = ("run_siso", "plus_node", "equal_node", "binary_siso", "bicm_demap")
+PLAIN_DECODERS = ("decode", "binary_decode", "bicm_decode")
+ON_MESSAGES = ("run_siso", "plus_node", "equal_node", "binary_siso", "bicm_demap")
 ON_POINTS = ("union_bound", "genie_bound", "capacity", "shannon_limit", "memory")
 
 
@@ -49,10 +50,10 @@ def _for_each(law: Law, ops: Iterable[str], **fields: Any) -> list[Property]:
 
 PROPERTIES = (
     *_for_each(linearity, ("run_encode", "encode", "binary_encode")),
-    *_for_each(round_trip, (*DECODERS, "receive_block"), on_decisions=True),
-    *_for_each(scale, (*NODES, *DECODERS)),
+    *_for_each(round_trip, (*PLAIN_DECODERS, "receive_block"), on_decisions=True),
+    *_for_each(scale, (*ON_MESSAGES, *PLAIN_DECODERS)),
     *_for_each(dither, ("modulate", "demap")),
-    *_for_each(causality, DECODERS),
+    *_for_each(causality, PLAIN_DECODERS),
     *_for_each(analysis_laws.total, ["edef"]),
     *_for_each(analysis_laws.rotation, ("edef", *ON_POINTS)),
     *_for_each(analysis_laws.monotony, analysis_laws.RISING),
@@ -63,10 +64,10 @@ PROPERTIES = (
     *_for_each(lock_step, ("decode", "bicm_decode", "receive_block")),
     *_for_each(
         large,
-        ("encode", "binary_encode", *DECODERS, "receive_block"),
+        ("encode", "binary_encode", *PLAIN_DECODERS, "receive_block"),
         on_decisions=True,
         is_large=True,
     ),
-    *_for_each(fixed.equality, (*fixed.INPUTS, *fixed.DECODERS)),
+    *_for_each(fixed.equality, (*fixed.FIXED_INPUTS, *FIXED_FRAME_OPS)),
     *_for_each(large, FIXED_DECODERS, is_large=True),
 )

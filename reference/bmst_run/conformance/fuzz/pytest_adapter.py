@@ -16,7 +16,7 @@ from bmst_run.protocol import server
 
 SHRINKING_SECONDS = 60
 """The clock bears on how small a failure is made, and never on whether a test fails."""
-SHOWN_CHARACTERS = 2000
+LONGEST_REQUEST = 2000
 
 
 def property_tests(
@@ -55,7 +55,7 @@ def property_tests(
             pytest.skip(finding.reason)
         if found := finding.counterexample:
             requests = dumps([each._asdict() for each in found.cases[0].requests])
-            shown = requests[:SHOWN_CHARACTERS] + "..." * (len(requests) > SHOWN_CHARACTERS)
+            shown = requests[:LONGEST_REQUEST] + "..." * (len(requests) > LONGEST_REQUEST)
             lines = f"It must hold that {law.statement}.", found.outcome.explanation()
             pytest.fail("\n".join([*lines, f"  {'requests':<10}{shown}"]), pytrace=False)
 

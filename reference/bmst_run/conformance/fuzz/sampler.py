@@ -12,17 +12,17 @@ from bmst_run.spec.randomness import SplitMix64
 
 T = TypeVar("T")
 
-ALPHABETS = (2, 3, 4, 5, 6, 7, 8, 9, 16)
+FUZZED_Q = (2, 3, 4, 5, 6, 7, 8, 9, 16)
 SEEDS = 2**16
 MOST_SYMBOLS = 70
 """The longest list of symbols: past the vector width and the word size of common machines."""
-MOST_WEIGHTS = 80
+MOST_BLOCK_WEIGHTS = 80
 """The most weights, n times q, in a block of messages."""
 
 
 def alphabets(declared: Declaration) -> tuple[int, ...]:
     """The values of q to draw from."""
-    return ALPHABETS if declared.q is None else tuple(q for q in declared.q if 2 <= q <= MAX_Q)
+    return FUZZED_Q if declared.q is None else tuple(q for q in declared.q if 2 <= q <= MAX_Q)
 
 
 def dyadic(numerator: int, halvings: int) -> Decimal | int:

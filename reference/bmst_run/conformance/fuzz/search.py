@@ -9,7 +9,7 @@ from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.fuzz.attempt import Counterexample, Inconclusive, attempt
 from bmst_run.conformance.fuzz.example import Property
 from bmst_run.conformance.fuzz.sampler import Sampler
-from bmst_run.conformance.run.diagnosis import diagnose
+from bmst_run.conformance.run.diagnosis.explainer import diagnose
 from bmst_run.conformance.run.judge import Implementation
 from bmst_run.conformance.run.outcome import Status
 from bmst_run.conformance.run.runner import run_cases

@@ -1,6 +1,7 @@
 """The decoders' inputs and laws. They come from the recipes of the drawn streams."""
 
 from dataclasses import replace
+from typing import Any
 
 from bmst_run.conformance.case.case import Case, Request
 from bmst_run.conformance.families.drawn import QUICK_WORK, TINY_WORK, any_code
@@ -14,8 +15,8 @@ from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 ONE_FRAME: Choices = {"history": ("none",), "schedule": ("given",), "points": ("irregular",)}
-FOR_FRACTIONS: Choices = {"memory": (0, 1), "delay": (0, 1), "blocks": (1, 2), "iterations": (1,)}
-FOR_FRACTIONS = {**FOR_FRACTIONS, "block_length": (1,), "rate": ((1, 2), (1, 1), (1, 3))}
+FOR_FRACTIONS: dict[str, Any] = {"memory": (0, 1), "delay": (0, 1), "blocks": (1, 2)}
+FOR_FRACTIONS |= {"iterations": (1,), "block_length": (1,), "rate": ((1, 2), (1, 1), (1, 3))}
 """Exact numbers grow exponentially on a graph with cycles, so their frames stay this small."""
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 from bmst_run.conformance.fuzz.search import Finding
-from bmst_run.conformance.run.json_report import outcome_to_json
 from bmst_run.conformance.run.outcome import Status
+from bmst_run.conformance.run.reports.json_report import outcome_to_json
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.declaration import Declaration
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from bmst_run.conformance.case.case import Answerer, Case, Measurement
 from bmst_run.conformance.case.sizes import frame_sizes
 from bmst_run.conformance.loss.large_codes import FLOOR_SUFFIX
-from bmst_run.conformance.loss.measurement import large_cases, measure_loss
+from bmst_run.conformance.loss.measurement import large_codes_by_id, measure_loss
 from bmst_run.conformance.loss.reference_curve import ReferenceCurve, small_curve_ids
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.workers import all_cores
@@ -18,7 +18,7 @@ FLOOR_HUNTS = "an error floor above the genie-aided bound, as saturation or wrap
 def loss_cases(allowance_db: float, seed: int) -> list[Case]:
     """A case for each small curve, and two for each large code. None has an input of its own."""
     experiments = {id: ReferenceCurve.read(id).experiment for id in small_curve_ids()}
-    experiments |= {id: code.experiment for id, code in large_cases().items()}
+    experiments |= {id: code.experiment for id, code in large_codes_by_id().items()}
     return [_case(id, each, allowance_db, seed) for id, each in experiments.items()]
 
 
@@ -47,7 +47,7 @@ def _case(id: str, experiment: Experiment, allowance_db: float, seed: int) -> Ca
         precisions=("approximate",),
         hunts=FLOOR_HUNTS if id.endswith(FLOOR_SUFFIX) else LOSS_HUNTS,
         q=experiment.basic.q,
-        tier="standard" if id in large_cases() else "quick",
+        tier="standard" if id in large_codes_by_id() else "quick",
         sizes=sizes,
         measure=measure,
         decoders=("receive_block", "decode"),

@@ -45,7 +45,7 @@ LARGE_PATIENCE = 10
 
 
 @cache
-def large_cases() -> dict[str, LargeCode]:
+def large_codes_by_id() -> dict[str, LargeCode]:
     """The large codes, by the ids of their loss and of their floor."""
     return {code.id + end: code for code in read_large_codes() for end in ("", FLOOR_SUFFIX)}
 
@@ -81,7 +81,7 @@ def measure_loss(
     `command`, `timeout`, `workers` and `on_progress` are as in `simulate`. On a large code each
     frame decides what is sent next, so one worker runs them all.
     """
-    allowance, large = float(checked_allowance(allowance_db)), large_cases()
+    allowance, large = float(checked_allowance(allowance_db)), large_codes_by_id()
     if curve_id not in (ids := [*small_curve_ids(), *large]):
         message = f"there is no curve {short_repr(curve_id)}: use {', '.join(ids)}"
         raise BmstError("invalid_value", message)
@@ -117,10 +117,12 @@ def measure_curve(
     with worker_pool(None, workers) as pool:
         pool.submit(engine.prepare, run.job).result()
         Scheduler([run], engine, pool, on_progress=on_progress).finish()
-    return judge(curve, run.pairs, allowance)
+    return loss_of_pairs(curve, run.pairs, allowance)
 
 
-def judge(curve: ReferenceCurve, pairs: Sequence[tuple[int, int]], allowance_db: float) -> Loss:
+def loss_of_pairs(
+    curve: ReferenceCurve, pairs: Sequence[tuple[int, int]], allowance_db: float
+) -> Loss:
     """The verdict on frames with these errors: the implementation's, and the exact decoder's."""
     loss, low, high = map(curve.loss_db, _ratio_with_interval(curve, pairs))
     verdict: LossVerdict = "pass" if high <= allowance_db else "undecided"
@@ -188,7 +190,10 @@ class _PairedRun(SnrRun):
         self.pairs.append((tally.symbols.count, exact))
         super().count(tally)
         is_look = len(self.pairs) in LOOKS
-        if is_look and judge(self._curve, self.pairs, self._allowance).verdict != "undecided":
+        if (
+            is_look
+            and loss_of_pairs(self._curve, self.pairs, self._allowance).verdict != "undecided"
+        ):
             self.reason = "verdict"
 
     def share_done(self, blocks_in_flight: int) -> float:

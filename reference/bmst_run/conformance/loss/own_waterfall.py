@@ -10,7 +10,7 @@ from bmst_run.conformance.loss.waterfall import (
     LEAD,
     LOST_SER,
     ErrorCounter,
-    Threshold,
+    FrameThreshold,
     Waterfall,
     measure_waterfall,
 )
@@ -41,7 +41,7 @@ class OwnWaterfall(Waterfall):
         self.iterations: list[tuple[int, int]] = []
         """The implementation's iterations and ours, for each block that both decided."""
 
-    def voters(self) -> Iterator[Threshold]:
+    def voters(self) -> Iterator[FrameThreshold]:
         """The frames that have a threshold, found one by one.
 
         The others are skipped. If they come to outnumber these by `LEAD`, no loss can be measured.
@@ -128,7 +128,7 @@ def measure_own_waterfall(
 
 
 def _format_loss(
-    id: str, experiment: Experiment, twin: Engine, thresholds: list[Threshold]
+    id: str, experiment: Experiment, twin: Engine, thresholds: list[FrameThreshold]
 ) -> float | None:
     """How far our decoder's thresholds fall in floating point, with its usual stopping rule."""
     schedule = experiment.schedule

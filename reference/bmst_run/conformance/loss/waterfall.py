@@ -24,7 +24,7 @@ LEAD = 6
 LEAST_LOSS_DB, MOST_EXCESS_DB, RESOLUTION_DB = -0.25, 4.0, 0.04
 """The bisection for the loss: its lower end, its reach past the allowance, and its resolution."""
 
-Threshold = tuple[int, float]
+FrameThreshold = tuple[int, float]
 """A frame's number, and the least SNR at which the exact decoder does not lose it."""
 
 
@@ -76,10 +76,10 @@ class Waterfall:
     id: str
     """The permanent id of the loss that they measure."""
     experiment: Experiment
-    thresholds: list[Threshold]
+    thresholds: list[FrameThreshold]
     """In the order of their use."""
 
-    def voters(self) -> Iterable[Threshold]:
+    def voters(self) -> Iterable[FrameThreshold]:
         """All the frames that a vote may use."""
         return self.thresholds
 

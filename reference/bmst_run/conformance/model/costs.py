@@ -6,14 +6,14 @@ from functools import cache
 
 from bmst_run.files.json_text import Json
 
-Row = list[int]
+CostRow = list[int]
 """The q costs of one message."""
 
 
 @cache
-def corrections(fraction_bits: int, offset: float = 0.5) -> Row:
+def corrections(fraction_bits: int, offset: float = 0.5) -> CostRow:
     """2^F ln(1 + exp(-k / 2^F)) + `offset`, rounded down, until that is 0."""
-    table, one = Row(), 1 << fraction_bits
+    table, one = CostRow(), 1 << fraction_bits
     while entry := int(one * math.log(1 + math.exp(-len(table) / one)) + offset):
         table.append(entry)
     return table
@@ -31,20 +31,20 @@ class CostModel:
         self.W, self.F = format["bits"], format["fraction_bits"]
         self.M, self.T = 2**self.W - 1, self.table(format.get("correction"))
 
-    def table(self, given: Row | None) -> Row:
+    def table(self, given: CostRow | None) -> CostRow:
         return corrections(self.F) if given is None else given
 
     def saturate(self, cost: int) -> int:
         return int(min(cost, self.M))
 
-    def fit(self, costs: Row) -> Row:
+    def fit(self, costs: CostRow) -> CostRow:
         low = min(costs)
         return [self.saturate(cost - low) for cost in costs]
 
-    def admit(self, costs: Row) -> Row:
+    def admit(self, costs: CostRow) -> CostRow:
         return self.fit(costs)
 
-    def neg(self, costs: Row) -> Row:
+    def neg(self, costs: CostRow) -> CostRow:
         return [costs[-v] for v in range(len(costs))]
 
     def correction(self, distance: int) -> int:
@@ -53,19 +53,19 @@ class CostModel:
     def least(self, s: int, t: int) -> int:
         return min(s, t) - self.correction(abs(s - t))
 
-    def fold(self, sums: Row) -> int:
+    def fold(self, sums: CostRow) -> int:
         s = sums[0]
         for t in sums[1:]:
             s = self.least(s, t)
         return s
 
-    def folds(self, a: Row, b: Row) -> Row:
+    def folds(self, a: CostRow, b: CostRow) -> CostRow:
         return [self.fold([a[x] + b[v - x] for x in range(len(a))]) for v in range(len(a))]
 
-    def conv(self, a: Row, b: Row) -> Row:
+    def conv(self, a: CostRow, b: CostRow) -> CostRow:
         return self.fit(self.folds(a, b))
 
-    def plus_costs(self, channel: Row, e: Sequence[Row]) -> list[Row]:
+    def plus_costs(self, channel: CostRow, e: Sequence[CostRow]) -> list[CostRow]:
         """What a `+` node sends, given the negated messages e."""
         before, after = [channel], [e[-1]]
         for j in range(len(e) - 1):
@@ -74,32 +74,32 @@ class CostModel:
             after.insert(0, self.conv(after[0], e[j]))
         return [*(self.conv(before[k], after[k]) for k in range(len(e) - 1)), before[-1]]
 
-    def cost_total(self, incoming: Sequence[Row]) -> Row:
+    def cost_total(self, incoming: Sequence[CostRow]) -> CostRow:
         return [sum(costs) for costs in zip(*incoming, strict=True)]
 
-    def extrinsic_costs(self, total: Row, own: Row) -> Row:
+    def extrinsic_costs(self, total: CostRow, own: CostRow) -> CostRow:
         return self.fit([a - b for a, b in zip(total, own, strict=True)])
 
-    def cheapest(self, posterior: Row) -> int:
+    def cheapest(self, posterior: CostRow) -> int:
         return posterior.index(min(posterior))
 
-    def sureness(self, sent: Sequence[Row]) -> int:
+    def sureness(self, sent: Sequence[CostRow]) -> int:
         """H, the sum of the costs that the stopping rule watches. Each counts up to 8 nats."""
         return sum(min(cost, 8 << self.F) for row in sent for cost in row)
 
-    def is_done(self, H: Row, threshold: int) -> bool:
+    def is_done(self, H: CostRow, threshold: int) -> bool:
         return len(H) >= 2 and abs(H[-1] - H[-2]) <= threshold
 
-    def plus_edges(self, s: int) -> Row:
+    def plus_edges(self, s: int) -> CostRow:
         return [i for i in range(len(self.pi)) if 0 <= s - i < self.L]
 
-    def scaled_distances(self, D: Row, scale: int, shift: int) -> Row:
+    def scaled_distances(self, D: CostRow, scale: int, shift: int) -> CostRow:
         return [self.shifted((d - min(D)) * scale, shift) for d in D]
 
     def shifted(self, value: int, shift: int) -> int:
         return (value + (1 << shift >> 1)) >> shift
 
-    def distance_squared(self, y: Row, h: int, point: Row, G: int) -> int:
+    def distance_squared(self, y: CostRow, h: int, point: CostRow, G: int) -> int:
         return sum(((a << G) - h * b) ** 2 for a, b in zip(y, point, strict=True))
 
     def fixed_demap(self, given: Json) -> Json:
@@ -145,9 +145,9 @@ class CostModel:
         self.symbol_of = [x for x, times in enumerate(repeats) for _ in range(times)]
         self.pi = [list(range(len(self.symbol_of))), *code["interleavers"]]
         self.zeros = [[0] * code["q"]] * len(self.symbol_of)
-        self.channels: list[list[Row]] = []
-        self.to_plus: dict[tuple[int, int], list[Row]] = {}
-        self.to_equal: dict[tuple[int, int], list[Row]] = {}
+        self.channels: list[list[CostRow]] = []
+        self.to_plus: dict[tuple[int, int], list[CostRow]] = {}
+        self.to_equal: dict[tuple[int, int], list[CostRow]] = {}
         """Both hold messages, keyed by (layer, edge) of the `=` nodes, in their order."""
         self.visits: list[Json] = []
         self.next_target = 0
@@ -165,7 +165,7 @@ class CostModel:
         return output
 
     def iterate_costs(self, t: int, window: range) -> int:
-        H, threshold = Row(), self.settings.get("stop_threshold", 0)
+        H, threshold = CostRow(), self.settings.get("stop_threshold", 0)
         for iteration in range(1, self.settings.get("max_iterations", 18) + 1):
             for s in [*window, *window[::-1]]:
                 visit: Json = {"target": t, "iteration": iteration, "layer": s}
@@ -177,8 +177,8 @@ class CostModel:
                 break
         return len(H)
 
-    def visit_plus_costs(self, s: int, t: int) -> list[list[Row] | None]:
-        edges, sent = self.plus_edges(s), list[list[Row] | None]([None] * len(self.pi))
+    def visit_plus_costs(self, s: int, t: int) -> list[list[CostRow] | None]:
+        edges, sent = self.plus_edges(s), list[list[CostRow] | None]([None] * len(self.pi))
         heard = [(self.to_plus.get((s - i, i), self.zeros), self.pi[i]) for i in edges]
         answers = [
             self.plus_costs(channel, [self.neg(block[pi[j]]) for block, pi in heard])
@@ -191,9 +191,9 @@ class CostModel:
                 self.to_equal[s - i, i] = [row for _, row in by_node]
         return sent
 
-    def visit_equal_costs(self, s: int) -> list[list[Row]]:
+    def visit_equal_costs(self, s: int) -> list[list[CostRow]]:
         blocks = [self.to_equal.get((s, i), self.zeros) for i in range(len(self.pi))]
-        about: dict[int, list[Row]] = {}
+        about: dict[int, list[CostRow]] = {}
         for j, x in enumerate(self.symbol_of):
             about.setdefault(x, []).extend(block[j] for block in blocks)
         self.totals = list(map(self.cost_total, about.values()))

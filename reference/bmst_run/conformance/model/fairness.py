@@ -26,7 +26,7 @@ from bmst_run.conformance.case.tolerances import (
     IRRATIONAL,
     LEAST_BOUNDS,
     STOP_MARGINS,
-    WEIGHTS,
+    WEIGHT_TOLERANCES,
     tolerance_for,
 )
 from bmst_run.conformance.model import FloatModel
@@ -116,7 +116,9 @@ class FairnessProof:
         for posterior in self.truth.posteriors:
             second, top = sorted(posterior)[-2:]
             rivals = [p for p in posterior if p < top * (1 - _TIE)] if self.ties else [second]
-            if rivals and max(rivals) >= top * (1 - 4 * float(WEIGHTS[precision].relative)):
+            if rivals and max(rivals) >= top * (
+                1 - 4 * float(WEIGHT_TOLERANCES[precision].relative)
+            ):
                 yield "a decision is a tie, or within the tolerance of one"
 
     def _close_stops(self, precision: str) -> Iterator[str]:
@@ -141,7 +143,7 @@ class FairnessProof:
         name, tolerance = f"{variant.__name__} in {precision}", tolerance_for(self.op, precision)
         if found := first_difference(self.output, record.output, _tighter(tolerance)):
             yield f"{name} strays at {found}"
-        hidden = _tighter(WEIGHTS[precision])
+        hidden = _tighter(WEIGHT_TOLERANCES[precision])
         if "posteriors" not in self.output and (
             found := first_difference(self.truth.posteriors, record.posteriors, hidden)
         ):

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from bmst_run.conformance.frames.case_random import short
-from bmst_run.conformance.frames.noise import TOP_WEIGHT, Noise
+from bmst_run.conformance.frames.channels.noise import TOP_WEIGHT, Noise
 from bmst_run.conformance.frames.sets import Points, least_squared_distance
 from bmst_run.conformance.frames.system import System
-from bmst_run.conformance.recipes.impulses import Node
+from bmst_run.conformance.recipes.impulses import PlusNode
 from bmst_run.conformance.recipes.recipe import Recipe
 from bmst_run.engines.frame_random import FrameRandom, seed_of
 from bmst_run.files.json_text import Json
@@ -66,8 +66,8 @@ class DrawnChannel(Noise):
     """
 
     recipe: Recipe = field(default_factory=Recipe)
-    impulses: Collection[Node] = ()
-    is_known: bool = False
+    impulses: Collection[PlusNode] = ()
+    is_decodable: bool = False
     """Whether only the decisions on its frame are judged."""
 
     def reception(self, s: int) -> Json:
@@ -91,7 +91,7 @@ class DrawnChannel(Noise):
     def likelihoods(self, s: int) -> list[list[int]]:
         """Without noise or impulses, the other symbols have the weight 0. Fractions stay short."""
         rows = super().likelihoods(s)
-        if self.is_known and not self.impulses:
+        if self.is_decodable and not self.impulses:
             return [[weight // TOP_WEIGHT for weight in row] for row in rows]
         return rows
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
 from typing import Any, Protocol
 
-from bmst_run.conformance.recipes.recipe import SIZES, Choices, Recipe
+from bmst_run.conformance.recipes.recipe import SIZE_SETTINGS, Choices, Recipe
 from bmst_run.spec.randomness import SplitMix64
 
 Setting = tuple[str, Any]
 """A name with a value."""
 
-OF_THE_WORK = {*SIZES, "history", "schedule", "bicm", "q", "rate"}
+OF_THE_WORK = {*SIZE_SETTINGS, "history", "schedule", "bicm", "q", "rate"}
 """The settings on which the work of a recipe depends."""
 
 

@@ -14,7 +14,7 @@ from functools import cache
 from bmst_run.conformance.frames.system import System
 from bmst_run.spec.randomness import SplitMix64
 
-Node = tuple[int, int]
+PlusNode = tuple[int, int]
 """A layer, and one of its `+` nodes."""
 Symbol = tuple[int, int]
 """A block, and one of its information symbols."""
@@ -23,7 +23,7 @@ TRIES = 6
 """For each block, so many nodes are tried."""
 
 
-def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix64) -> set[Node]:
+def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix64) -> set[PlusNode]:
     """Nodes that meet those conditions. Most give the first or the last message of a symbol."""
 
     @cache
@@ -32,7 +32,7 @@ def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix6
         return {(s - i, system.symbol_at[i][j]) for i in edges}
 
     @cache
-    def nodes_of(t: int, x: int) -> list[Node]:
+    def nodes_of(t: int, x: int) -> list[PlusNode]:
         """Those in its window."""
         return [(t + i, j) for i, j in system.places[x] if i <= delay]
 
@@ -51,7 +51,7 @@ def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix6
         beside = (symbols_on(*node) - {symbol} for node in nodes_of(*symbol))
         return sum(all(is_clear(other, misled) for other in others) for others in beside) >= 2
 
-    impulses, misled = set[Node](), set[Symbol]()
+    impulses, misled = set[PlusNode](), set[Symbol]()
     for t in range(blocks) if not system.mapper else ():
         for _ in range(TRIES):
             nodes = nodes_of(t, random.below(system.k))

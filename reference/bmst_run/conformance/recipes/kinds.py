@@ -68,5 +68,8 @@ KINDS = (
     Kind("long-blocks", 1, "standard", _LONG_BLOCKS, ["stops-in-time"], False, _LONGEST_BLOCKS),
     Kind("wide-window", 1, "standard", _WIDE_WINDOW),
 )
-TINY_KINDS = (Kind("any", 4, replaces=["stops-in-time"]), *(x for x in KINDS if x.decisions_only))
+TINY_KINDS = (
+    Kind("any", 4, replaces=["stops-in-time"]),
+    *(x for x in KINDS if x.decisions_only),
+)
 """For an operation whose trace is long, or which only the reference can answer."""

@@ -69,7 +69,7 @@ class Recipe:
         if top["N"] < self.sizes["N"] or top["n"] < step:
             return replace(self, rate=(1, 1)).within(largest) if self.rate != (1, 1) else self
         top["n"] -= top["n"] % step
-        sizes: dict[str, Any] = {name: top[symbol] for name, symbol in SIZES.items()}
+        sizes: dict[str, Any] = {name: top[symbol] for name, symbol in SIZE_SETTINGS.items()}
         return replace(self, schedule="given", **sizes)
 
     @property
@@ -112,14 +112,14 @@ class Recipe:
         'n above 4,096'
         """
         value = getattr(self, name)
-        if name in SIZES:
+        if name in SIZE_SETTINGS:
             below = replace(self, schedule="given").with_setting(name, value - 1)
-            return f"{SIZES[name]} above {below.sizes[SIZES[name]]:,}"
+            return f"{SIZE_SETTINGS[name]} above {below.sizes[SIZE_SETTINGS[name]]:,}"
         return _WORDS.get((name, value)) or _PATTERNS[name].format(value)
 
 
-SIZES = {"iterations": "iterations", "blocks": "L", "delay": "d", "memory": "m"}
-SIZES |= {"block_length": "n"}
+SIZE_SETTINGS = {"iterations": "iterations", "blocks": "L", "delay": "d", "memory": "m"}
+SIZE_SETTINGS |= {"block_length": "n"}
 """The settings that may be any whole number, with their symbols."""
 
 _PATTERNS = {

@@ -12,7 +12,7 @@ from bmst_run.conformance.frames.case_random import short
 from bmst_run.conformance.frames.following import FLOATING, judged_in_lock_step
 from bmst_run.conformance.frames.frame import Frame, deferred, in_a_row
 from bmst_run.conformance.frames.setup import LARGE_BLOCK, Setup
-from bmst_run.conformance.frames.system import System, drawn, random_code
+from bmst_run.conformance.frames.system import System, hashed, random_code
 from bmst_run.conformance.recipes.channel import GAPS_DB, DrawnChannel, noise_variance, signal_set
 from bmst_run.conformance.recipes.impulses import harmless_impulses
 from bmst_run.conformance.recipes.recipe import Choices, Recipe
@@ -51,9 +51,9 @@ class Source:
 
     def case(self, id: str, recipe: Recipe, seed: str, tier: Tier = "quick") -> Case:
         """The case for one stream. Nothing is drawn until it is sent."""
-        frames, is_known = partial(self.frames, recipe, seed), self._is_known(recipe)
-        fields: dict[str, Any] = {"make": in_a_row(self.op, frames), "is_known": is_known}
-        if not (is_known or self.format):
+        frames, is_decodable = partial(self.frames, recipe, seed), self._is_decodable(recipe)
+        fields: dict[str, Any] = {"make": in_a_row(self.op, frames), "is_decodable": is_decodable}
+        if not (is_decodable or self.format):
             fields |= judged_in_lock_step(self.op, frames)
         elif recipe.outliers == "impulses" and not self.format:
             fields["precisions"] = FLOATING
@@ -62,7 +62,7 @@ class Source:
         fields |= {"is_large": recipe.sizes["n"] >= LARGE_BLOCK or tier != "quick"}
         fields |= {"hunts": HUNTS, "frames": recipe.frames, "drawn": Drawn(self, recipe, seed)}
         case = deferred(id, sizes=recipe.sizes, tier=tier, **fields)
-        needs_twin = not case.is_known and self.op in TWIN_DECODERS
+        needs_twin = not case.is_decodable and self.op in TWIN_DECODERS
         return replace(case, answered_by="twin" if needs_twin else "reference")
 
     def frames(self, recipe: Recipe, seed: str) -> list[Frame]:
@@ -85,14 +85,18 @@ class Source:
 
         In lock-step it has no outliers, as a conflict in its last layers would go unseen.
         """
-        calm = recipe if self._is_known(recipe) else replace(recipe, outliers="none", snr="working")
+        calm = (
+            recipe
+            if self._is_decodable(recipe)
+            else replace(recipe, outliers="none", snr="working")
+        )
         frame = self._frame(calm, f"{seed} dropped")
         return replace(frame, unsent=int(recipe.blocks + recipe.memory > 1))
 
     def _frame(self, recipe: Recipe, seed: str, variance_factor: float = 1) -> Frame:
         random, own = SplitMix64(seed_of("frame", seed)), self.own
         system = own.setup.system if own else self._system(recipe, random)
-        message = [drawn(f"{seed} {t}", range(system.q), system.k) for t in range(recipe.blocks)]
+        message = [hashed(f"{seed} {t}", range(system.q), system.k) for t in range(recipe.blocks)]
         if own and recipe.snr in GAPS_DB:
             snr_db = own.limit_db() + GAPS_DB[recipe.snr]
             variance = short(own.setup.file.signal_set.noise_variance(snr_db), 8)
@@ -103,10 +107,10 @@ class Source:
             impulses = harmless_impulses(system, recipe.blocks, recipe.sizes["d"], random)
         fading = not own or own.setup.file.channel == "rayleigh"
         given = system, system.send(message), variance * variance_factor, fading, seed
-        is_known = self._is_known(recipe)
-        channel = DrawnChannel(*given, recipe=recipe, impulses=impulses, is_known=is_known)
+        is_decodable = self._is_decodable(recipe)
+        channel = DrawnChannel(*given, recipe=recipe, impulses=impulses, is_decodable=is_decodable)
         schedule = own.setup.members if own else _schedule(recipe, self.format)
-        return Frame(system, message, channel, schedule, self.format, is_known)
+        return Frame(system, message, channel, schedule, self.format, is_decodable)
 
     def _system(self, recipe: Recipe, random: SplitMix64) -> System:
         scheme = OPERATIONS[self.op].scheme
@@ -114,7 +118,7 @@ class Source:
         mapper = BitMapper(spare, recipe.bicm) if recipe.bicm else None
         return System(code, signal_set(recipe, random), mapper)
 
-    def _is_known(self, recipe: Recipe) -> bool:
+    def _is_decodable(self, recipe: Recipe) -> bool:
         """Whether the right answer is the message sent. Fixed point is always judged to the bit."""
         is_wanted = self.decisions_only or recipe.outliers == "impulses"
         is_clear = recipe.is_noiseless and not self._repeats_a_point(recipe)

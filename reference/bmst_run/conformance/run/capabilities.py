@@ -11,7 +11,7 @@ from bmst_run.files.json_text import Json
 from bmst_run.protocol.answer import Breakdown
 
 
-def fitted(setup: Setup, implementation: Implementation) -> Setup:
+def with_capabilities(setup: Setup, implementation: Implementation) -> Setup:
     """The setup with what the implementation accepts, as learnt from frames that are all erased."""
     own, output = setup, decoded(implementation, _silence(setup))
     if output is None and setup.blocks:

@@ -10,12 +10,12 @@ from bmst_run.conformance.run.selection import matching, names_of
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.files.text import read_text
 
-MAX_FILE_BYTES = 1 << 20
-MAX_ENTRIES = 5000
+MAX_LIST_BYTES = 1 << 20
+MAX_PATTERNS = 5000
 
 
 @dataclass(frozen=True)
-class Entry:
+class KnownFailure:
     """A line of the file, and the ids of the cases that it names."""
 
     line: int
@@ -35,31 +35,34 @@ class StaleEntry:
         return f"known failure {self.pattern} (line {self.line}): {self.reason}"
 
 
-def read_known_failures(path: Path | str, suite: Iterable[Case]) -> list[Entry]:
+def read_known_failures(path: Path | str, suite: Iterable[Case]) -> list[KnownFailure]:
     """Read one id or pattern a line. `#` starts a comment."""
     names = names_of(suite)
-    lines = read_text(path, MAX_FILE_BYTES, legacy=True).split("\n")
+    lines = read_text(path, MAX_LIST_BYTES, legacy=True).split("\n")
     stripped = (line.partition("#")[0].strip() for line in lines)
     patterns = {number: text for number, text in enumerate(stripped, start=1) if text}
-    if len(patterns) > MAX_ENTRIES:
-        raise BmstError("too_large", f"{path} is past the limit of {MAX_ENTRIES:,} entries")
+    if len(patterns) > MAX_PATTERNS:
+        raise BmstError("too_large", f"{path} is past the limit of {MAX_PATTERNS:,} entries")
     for number, pattern in patterns.items():
         if len(pattern.split()) > 1 or len(pattern) > 200:
             advice = "write one id a line, and # before a comment"
             raise BmstError(
                 "bad_file", f"{path}, line {number}: {advice}, not {short_repr(pattern)}"
             )
-    return [Entry(number, text, tuple(matching(text, names))) for number, text in patterns.items()]
+    return [
+        KnownFailure(number, text, tuple(matching(text, names)))
+        for number, text in patterns.items()
+    ]
 
 
-def stale_entries(entries: Sequence[Entry], outcomes: Iterable[Outcome]) -> list[StaleEntry]:
+def stale_entries(entries: Sequence[KnownFailure], outcomes: Iterable[Outcome]) -> list[StaleEntry]:
     """The entries that this run shows to be wrong. Cases that it left out prove nothing."""
     statuses = {outcome.case.id: outcome.status for outcome in outcomes}
     reasons = ((entry, _staleness(entry, statuses)) for entry in entries)
     return [StaleEntry(entry.line, entry.pattern, reason) for entry, reason in reasons if reason]
 
 
-def _staleness(entry: Entry, statuses: Mapping[str, Status]) -> str | None:
+def _staleness(entry: KnownFailure, statuses: Mapping[str, Status]) -> str | None:
     if not entry.ids:
         return "it names no case"
     if passing := [id for id in entry.ids if statuses.get(id) is Status.PASS]:

@@ -8,8 +8,8 @@ from bmst_run.conformance.case.case import TIERS, Case, Tier
 from bmst_run.conformance.case.files import load_cases
 from bmst_run.conformance.families.drawn import any_code, no_streams
 from bmst_run.conformance.families.suite import shipped_suite, with_answerers
-from bmst_run.conformance.run.advice import note_on
-from bmst_run.conformance.run.diagnosis import Explainer
+from bmst_run.conformance.run.diagnosis.advice import note_on
+from bmst_run.conformance.run.diagnosis.explainer import Explainer
 from bmst_run.conformance.run.judge import exclusion, judge
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.core.errors import BmstError

@@ -8,10 +8,10 @@ from bmst_run.conformance.families.small.frames import (
     drawn_likelihoods,
     drawn_message,
 )
-from bmst_run.conformance.families.small.nodes import Rows, certain
+from bmst_run.conformance.families.small.nodes import WeightRows, certain
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.plan import ABSENT, Hunts, Plan
-from bmst_run.conformance.frames.sets import SETS, USUAL, binary32
+from bmst_run.conformance.frames.sets import SETS, USUAL_SETS, binary32
 from bmst_run.conformance.model.mistakes import (
     analysis,
     binary_and_bicm as wrong,
@@ -53,7 +53,7 @@ def basic_decoding() -> Iterator[Draft]:
         n, hides = len(generator[0]), name in ("mixed-6-3", "not-systematic")
         for situation in ("one-copy", "three-copies", "certain-bit", "erased"):
             random = CaseRandom(f"binary_siso/{name}/{situation}")
-            kinds: dict[str, tuple[Rows, Hunts]] = {
+            kinds: dict[str, tuple[WeightRows, Hunts]] = {
                 "one-copy": (random.rows(2, n), nodes.PosteriorFromEqual),
                 "three-copies": (
                     random.rows(2, 3 * n),
@@ -110,7 +110,7 @@ def bicm_stages() -> Iterator[Draft]:
         given |= {"bit_interleaver": random.permutation(12), "bits": random.symbols(2, 12)}
         yield Draft(random.id, given, wrong.InverseBitInterleaver)
         random, n = CaseRandom(f"bicm_demap/{b}-bits"), 3 * b
-        situations: dict[str, tuple[Rows, Hunts]] = {
+        situations: dict[str, tuple[WeightRows, Hunts]] = {
             "no-priors": ([[1, 1]] * n, order),
             "priors": (random.rows(2, n), wrong.DemapperSendsPosterior),
             "certain-priors": (
@@ -140,7 +140,7 @@ def bicm_frames() -> Iterator[Draft]:
         _, codeword = drawn_message(plan, random, code)
         pi = random.permutation(len(codeword[0]))
         heard = drawn_likelihoods(
-            plan, random, SETS[USUAL[2**b]], list(map(BitMapper(pi, b).labels, codeword))
+            plan, random, SETS[USUAL_SETS[2**b]], list(map(BitMapper(pi, b).labels, codeword))
         )
         yield Draft(random.id, {"code": code, "bit_interleaver": pi} | heard, plan.hunts)
 

@@ -13,10 +13,10 @@ from bmst_run.conformance.families.small.frames import (
     drawn_likelihoods,
     drawn_message,
 )
-from bmst_run.conformance.families.small.nodes import Rows, certain, rescaled
+from bmst_run.conformance.families.small.nodes import WeightRows, certain, rescaled
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.plan import ABSENT, Plan
-from bmst_run.conformance.frames.sets import SETS, USUAL
+from bmst_run.conformance.frames.sets import SETS, USUAL_SETS
 from bmst_run.conformance.model.mistakes import decoding as wrong, encoding, nodes
 from bmst_run.files.json_text import Json
 
@@ -151,12 +151,12 @@ def wrong_frames() -> Iterator[Draft]:
         plan = Plan(wrong.NoCancelation, channel=Gaussian(3))
         code = drawn_code(plan, random, q)
         message, codeword = drawn_message(plan, random, code)
-        given = {"code": code} | drawn_likelihoods(plan, random, SETS[USUAL[q]], codeword)
+        given = {"code": code} | drawn_likelihoods(plan, random, SETS[USUAL_SETS[q]], codeword)
         yield Draft(random.id, given, plan.hunts, lost=message)
 
 
 def extreme_likelihoods() -> Iterator[Draft]:
-    changes: dict[str, tuple[Plan, Callable[[Rows, list[int]], Rows]]] = {
+    changes: dict[str, tuple[Plan, Callable[[WeightRows, list[int]], WeightRows]]] = {
         "noiseless": (Plan(encoding.InterleaversShifted, 2, 2, 2, 4, ABSENT), _noiseless),
         "very-high-snr": (Plan(nodes.SmallWeightsClipped), _sharpened),
         "some-erased": (Plan(wrong.TailNotKnown, delay=2), _first_erased),
@@ -172,13 +172,15 @@ def _sent(id: str, q: int, plan: Plan) -> Draft:
     return _altered(id, q, plan, lambda rows, _: rows)
 
 
-def _altered(id: str, q: int, plan: Plan, change: Callable[[Rows, list[int]], Rows]) -> Draft:
+def _altered(
+    id: str, q: int, plan: Plan, change: Callable[[WeightRows, list[int]], WeightRows]
+) -> Draft:
     """The case of a random frame, whose likelihoods `change` alters.
 
     `change` gets the likelihoods and the sent symbols of each block.
     """
     random = CaseRandom(id)
-    points = SETS[USUAL[q]] if q in USUAL else [[float(x)] for x in range(q)]
+    points = SETS[USUAL_SETS[q]] if q in USUAL_SETS else [[float(x)] for x in range(q)]
     code = drawn_code(plan, random, q)
     _, codeword = drawn_message(plan, random, code)
     given: Json = {"code": code} | drawn_likelihoods(plan, random, points, codeword)
@@ -186,22 +188,22 @@ def _altered(id: str, q: int, plan: Plan, change: Callable[[Rows, list[int]], Ro
     return Draft(id, given, plan.hunts)
 
 
-def _noiseless(rows: Rows, symbols: list[int]) -> Rows:
+def _noiseless(rows: WeightRows, symbols: list[int]) -> WeightRows:
     return [certain(len(rows[0]), symbol) for symbol in symbols]
 
 
-def _sharpened(rows: Rows, symbols: list[int]) -> Rows:
+def _sharpened(rows: WeightRows, symbols: list[int]) -> WeightRows:
     return [
         [1 if v == symbol else math.ldexp(weight, -32) for v, weight in enumerate(row)]
         for row, symbol in zip(rows, symbols, strict=True)
     ]
 
 
-def _first_erased(rows: Rows, symbols: list[int]) -> Rows:
+def _first_erased(rows: WeightRows, symbols: list[int]) -> WeightRows:
     return [[1] * len(rows[0]), *rows[1:]]
 
 
-def _all_erased(rows: Rows, symbols: list[int]) -> Rows:
+def _all_erased(rows: WeightRows, symbols: list[int]) -> WeightRows:
     return [[1] * len(row) for row in rows]
 
 

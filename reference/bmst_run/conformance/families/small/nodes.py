@@ -11,7 +11,7 @@ from bmst_run.conformance.frames.plan import Hunts
 from bmst_run.conformance.model.mistakes import encoding, nodes as wrong
 from bmst_run.files.json_text import Json
 
-Rows = Sequence[Sequence[float]]
+WeightRows = Sequence[Sequence[float]]
 
 _RUN_CODES: dict[str, tuple[int, int, int, Hunts]] = {
     "rate-1": (2, 2, 2, wrong.PosteriorFromRun),
@@ -29,12 +29,12 @@ def certain(q: int, symbol: int) -> list[int]:
     return [int(v == symbol) for v in range(q)]
 
 
-def rescaled(rows: Rows) -> list[list[float]]:
+def rescaled(rows: WeightRows) -> list[list[float]]:
     """The same messages, at scales near both ends of the range of binary32."""
     return [[math.ldexp(w, (-110, 90, 0)[j % 3]) for w in row] for j, row in enumerate(rows)]
 
 
-def with_zeros(rows: Rows, keep: int) -> list[list[float]]:
+def with_zeros(rows: WeightRows, keep: int) -> list[list[float]]:
     """The same messages with every third weight 0, but never that of the symbol `keep`."""
     return [
         [w if v == keep or (v + j) % 3 else 0 for v, w in enumerate(row)]
@@ -48,7 +48,7 @@ def plus_nodes() -> Iterator[Draft]:
         sure = [certain(q, symbol) for symbol in (0, 1, q - 1, 1)]
         signs = (wrong.WrongSignAtPlus, wrong.NegatedAtPlus, wrong.ParityCheckAtPlus)
         sign, negated, check = signs if q > 2 else (wrong.MaxProduct,) * 3
-        situations: dict[str, tuple[Rows, Hunts]] = {
+        situations: dict[str, tuple[WeightRows, Hunts]] = {
             "one-edge": (random.rows(q, 2), "An edge that hears its own message"),
             "two-edges": (random.rows(q, 3), sign),
             "three-edges": (random.rows(q, 4), check),
@@ -70,7 +70,7 @@ def plus_nodes() -> Iterator[Draft]:
 def equal_nodes() -> Iterator[Draft]:
     for q in ALPHABETS:
         random = CaseRandom(f"equal_node/q{q}")
-        situations: dict[str, tuple[Rows, Hunts]] = {
+        situations: dict[str, tuple[WeightRows, Hunts]] = {
             "one-edge": (random.rows(q, 1), "An empty product that is not uniform"),
             "two-edges": (random.rows(q, 2), wrong.PosteriorFromEqual),
             "five-edges": (random.rows(q, 5), wrong.NormalisedToLargest),
@@ -106,7 +106,7 @@ def decisions() -> Iterator[Draft]:
     """
     for q in ALPHABETS:
         low = [1] * (q - 2)
-        situations: dict[str, tuple[Rows, Hunts]] = {
+        situations: dict[str, tuple[WeightRows, Hunts]] = {
             "erased": ([[1] * q] * 2, wrong.TieToLargest),
             "tie-of-the-last-two": ([[*low, 4, 4], [*low, 2, 2]], wrong.TieToLargest),
             "nearly-a-tie": ([[*low, 127, 128], [*low, 2, 2]], wrong.CoarseTies),
@@ -135,7 +135,7 @@ def conflicts() -> Iterator[Draft]:
         )
 
 
-def _siso(priors: Rows, P: int = 1, B: int = 1) -> Json:
+def _siso(priors: WeightRows, P: int = 1, B: int = 1) -> Json:
     return {"code": {"q": len(priors[0]), "P": P, "Q": len(priors) // B, "B": B}, "priors": priors}
 
 

@@ -14,7 +14,7 @@ from bmst_run.conformance.families.small.frames import (
 )
 from bmst_run.conformance.frames.case_random import CaseRandom
 from bmst_run.conformance.frames.plan import ABSENT, Plan
-from bmst_run.conformance.frames.sets import GALLAGER, SETS, USUAL, Points, members
+from bmst_run.conformance.frames.sets import GALLAGER, SETS, USUAL_SETS, Points, members
 from bmst_run.conformance.model.mistakes import binary_and_bicm, channel, decoding
 from bmst_run.files.json_text import Json
 from bmst_run.spec.variants.bicm import BitMapper, bits_in_label
@@ -36,7 +36,7 @@ _BLOCKS = {
 def blocks() -> Iterator[Draft]:
     for q, (name, (plan, block)) in product(ALPHABETS, _BLOCKS.items()):
         random = CaseRandom(f"receive_block/q{q}/{name}")
-        yield judged(random, frame(random, SETS[USUAL[q]], plan)[: block + 2], plan)
+        yield judged(random, frame(random, SETS[USUAL_SETS[q]], plan)[: block + 2], plan)
 
 
 def memories() -> Iterator[Draft]:
@@ -62,12 +62,12 @@ def starts() -> Iterator[Draft]:
     for q in ALPHABETS:
         random = CaseRandom(f"receive_start/q{q}/opens")
         plan = Plan("A frame that is refused")
-        yield judged(random, frame(random, SETS[USUAL[q]], plan)[:1], plan)
+        yield judged(random, frame(random, SETS[USUAL_SETS[q]], plan)[:1], plan)
         random = CaseRandom(f"receive_block/q{q}/second-frame")
         plan = Plan(decoding.StaleFrame)
-        abandoned = frame(random, SETS[USUAL[q]], replace(plan, channel=Gaussian(0.25)))[:3]
+        abandoned = frame(random, SETS[USUAL_SETS[q]], replace(plan, channel=Gaussian(0.25)))[:3]
         second = replace(plan, delay=0)
-        yield judged(random, abandoned + frame(random, SETS[USUAL[q]], second)[:2], plan)
+        yield judged(random, abandoned + frame(random, SETS[USUAL_SETS[q]], second)[:2], plan)
 
 
 def other_systems() -> Iterator[Draft]:

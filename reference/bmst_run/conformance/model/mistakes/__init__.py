@@ -13,7 +13,6 @@ from bmst_run.conformance.model.mistakes import (
     nodes,
 )
 from bmst_run.conformance.model.mistakes.catalogue import MISTAKES, Mistake
-from bmst_run.conformance.model.mistakes.suggestion import suggest
 
-__all__ = ["MISTAKES", "Mistake", "suggest"]
+__all__ = ["MISTAKES", "Mistake"]
 __all__ += ["analysis", "binary_and_bicm", "channel", "decoding", "encoding", "fixed", "nodes"]

@@ -13,6 +13,7 @@ MISTAKES: dict[str, type["Mistake"]] = {}
 
 RUN_DECODERS = ("decode", "decode_trace", "bicm_decode", "receive_block")
 DECODERS = (*RUN_DECODERS, "binary_decode")
+FIXED_FRAME_OPS = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
 ENCODERS = ("encode", "binary_encode")
 DEMAPPERS = ("demap", "receive_block")
 GENIE = ("genie_bound", "memory")

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from functools import reduce
 
-from bmst_run.conformance.model.costs import Row, corrections
-from bmst_run.conformance.model.mistakes.catalogue import Mistake
+from bmst_run.conformance.model.costs import CostRow, corrections
+from bmst_run.conformance.model.mistakes.catalogue import FIXED_FRAME_OPS, Mistake
 
-FIXED_DECODERS = ("fixed_decode", "fixed_decode_trace", "fixed_receive_block")
 PLUS, EQUAL, DEMAP = (
-    ("fixed_plus_node", *FIXED_DECODERS),
-    ("fixed_equal_node", *FIXED_DECODERS),
+    ("fixed_plus_node", *FIXED_FRAME_OPS),
+    ("fixed_equal_node", *FIXED_FRAME_OPS),
     ("fixed_demap",),
 )
 FIXED_NODE_OPS = ("fixed_plus_node", *EQUAL)
@@ -32,35 +31,35 @@ class SaturatesAtHalf(Mistake, ops=(*DEMAP, *FIXED_NODE_OPS)):
 class LeastNotSubtracted(Mistake, ops=EQUAL):
     """No normalisation after the = node: the least cost is not subtracted."""
 
-    def extrinsic_costs(self, total: Row, own: Row) -> Row:
+    def extrinsic_costs(self, total: CostRow, own: CostRow) -> CostRow:
         return [self.saturate(a - b) for a, b in zip(total, own, strict=True)]
 
 
 class ConvNotNormalised(Mistake, ops=PLUS):
     """No normalisation after a convolution: its costs are only clipped to the word."""
 
-    def conv(self, a: Row, b: Row) -> Row:
+    def conv(self, a: CostRow, b: CostRow) -> CostRow:
         return [self.saturate(max(cost, 0)) for cost in self.folds(a, b)]
 
 
 class InputNotFitted(Mistake, ops=FIXED_NODE_OPS):
     """Given costs that are clipped to the word before their least is subtracted."""
 
-    def admit(self, costs: Row) -> Row:
+    def admit(self, costs: CostRow) -> CostRow:
         return self.fit([self.saturate(max(cost, 0)) for cost in costs])
 
 
 class TableTruncated(Mistake, ops=PLUS):
     """A standard table whose entries are truncated, not rounded."""
 
-    def table(self, given: Row | None) -> Row:
+    def table(self, given: CostRow | None) -> CostRow:
         return corrections(self.F, 0) if given is None else given
 
 
 class OwnTableIgnored(Mistake, ops=PLUS):
     """The standard table in place of the one that is given."""
 
-    def table(self, given: Row | None) -> Row:
+    def table(self, given: CostRow | None) -> CostRow:
         return corrections(self.F)
 
 
@@ -74,7 +73,7 @@ class TableOffByOne(Mistake, ops=PLUS):
 class LastEntryMissing(Mistake, ops=PLUS):
     """A table that lacks its last entry."""
 
-    def table(self, given: Row | None) -> Row:
+    def table(self, given: CostRow | None) -> CostRow:
         return super().table(given)[:-1]
 
 
@@ -116,14 +115,14 @@ class LeastClippedAtZero(Mistake, ops=PLUS):
 class SumsSaturatedInConv(Mistake, ops=PLUS):
     """The sums a[x] + b[v-x] saturated to W bits, where they need W+1."""
 
-    def fold(self, sums: Row) -> int:
+    def fold(self, sums: CostRow) -> int:
         return super().fold(list(map(self.saturate, sums)))
 
 
 class FoldAsTree(Mistake, ops=PLUS):
     """Another order of operations: the q sums of a convolution combined as a tree."""
 
-    def fold(self, sums: Row) -> int:
+    def fold(self, sums: CostRow) -> int:
         half = (len(sums) + 1) // 2
         return self.least(self.fold(sums[:half]), self.fold(sums[half:])) if sums[1:] else sums[0]
 
@@ -131,28 +130,28 @@ class FoldAsTree(Mistake, ops=PLUS):
 class OperandsSwapped(Mistake, ops=PLUS):
     """Another order of operations: conv(b, a) for conv(a, b)."""
 
-    def conv(self, a: Row, b: Row) -> Row:
+    def conv(self, a: CostRow, b: CostRow) -> CostRow:
         return super().conv(b, a)
 
 
 class AfterRunsUpwards(Mistake, ops=PLUS):
     """Another order of operations: the + node takes all the other edges in rising order."""
 
-    def plus_costs(self, channel: Row, e: Sequence[Row]) -> list[Row]:
+    def plus_costs(self, channel: CostRow, e: Sequence[CostRow]) -> list[CostRow]:
         return [reduce(self.conv, [*e[:k], *e[k + 1 :]], channel) for k in range(len(e))]
 
 
 class CostsNotNegated(Mistake, ops=PLUS):
     """Costs that enter the + node without `neg`."""
 
-    def neg(self, costs: Row) -> Row:
+    def neg(self, costs: CostRow) -> CostRow:
         return costs
 
 
-class AbsentEdgesAreCertain(Mistake, ops=FIXED_DECODERS):
+class AbsentEdgesAreCertain(Mistake, ops=FIXED_FRAME_OPS):
     """Edges past the frame's ends fed with a saturated 0, where they should be left out."""
 
-    def plus_costs(self, channel: Row, e: Sequence[Row]) -> list[Row]:
+    def plus_costs(self, channel: CostRow, e: Sequence[CostRow]) -> list[CostRow]:
         zero = [0, *[self.M] * (len(channel) - 1)]
         return super().plus_costs(channel, [*e, *[zero] * (len(self.pi) - len(e))])
 
@@ -160,70 +159,70 @@ class AbsentEdgesAreCertain(Mistake, ops=FIXED_DECODERS):
 class TotalSaturates(Mistake, ops=EQUAL):
     """A total that passes through `fit` after each addition."""
 
-    def cost_total(self, incoming: Sequence[Row]) -> Row:
+    def cost_total(self, incoming: Sequence[CostRow]) -> CostRow:
         return reduce(lambda a, b: self.fit([x + y for x, y in zip(a, b, strict=True)]), incoming)
 
 
 class TotalWraps(Mistake, ops=EQUAL):
     """A total of only W+2 bits, which wraps."""
 
-    def cost_total(self, incoming: Sequence[Row]) -> Row:
+    def cost_total(self, incoming: Sequence[CostRow]) -> CostRow:
         return [cost % (4 << self.W) for cost in super().cost_total(incoming)]
 
 
 class ExtrinsicFromPosterior(Mistake, ops=EQUAL):
     """An edge's own message subtracted from the saturated posterior, not from the total."""
 
-    def extrinsic_costs(self, total: Row, own: Row) -> Row:
+    def extrinsic_costs(self, total: CostRow, own: CostRow) -> CostRow:
         return super().extrinsic_costs(self.fit(total), own)
 
 
 class HighestOfTiedCosts(Mistake, ops=EQUAL):
     """The largest symbol of cost 0 as the decision, not the smallest."""
 
-    def cheapest(self, posterior: Row) -> int:
+    def cheapest(self, posterior: CostRow) -> int:
         return len(posterior) - 1 - super().cheapest(posterior[::-1])
 
 
-class StopsBelowThreshold(Mistake, ops=FIXED_DECODERS):
+class StopsBelowThreshold(Mistake, ops=FIXED_FRAME_OPS):
     """A stop only if the change in H is below the threshold, and not if it is equal."""
 
-    def is_done(self, H: Row, threshold: int) -> bool:
+    def is_done(self, H: CostRow, threshold: int) -> bool:
         return super().is_done(H, threshold - 1)
 
 
-class StopsOnSignedChange(Mistake, ops=FIXED_DECODERS):
+class StopsOnSignedChange(Mistake, ops=FIXED_FRAME_OPS):
     """A stop whenever H falls: the change is not taken as an absolute value."""
 
-    def is_done(self, H: Row, threshold: int) -> bool:
+    def is_done(self, H: CostRow, threshold: int) -> bool:
         return len(H) >= 2 and H[-1] - H[-2] <= threshold
 
 
-class FirstChangeFromZero(Mistake, ops=FIXED_DECODERS):
+class FirstChangeFromZero(Mistake, ops=FIXED_FRAME_OPS):
     """A stopping test after the first iteration, against an H of 0."""
 
-    def is_done(self, H: Row, threshold: int) -> bool:
+    def is_done(self, H: CostRow, threshold: int) -> bool:
         return super().is_done([0, *H], threshold)
 
 
-class SurenessNotCapped(Mistake, ops=FIXED_DECODERS):
+class SurenessNotCapped(Mistake, ops=FIXED_FRAME_OPS):
     """Costs that count in full towards H, past 8 nats."""
 
-    def sureness(self, sent: Sequence[Row]) -> int:
+    def sureness(self, sent: Sequence[CostRow]) -> int:
         return sum(map(sum, sent))
 
 
-class SureAtNineNats(Mistake, ops=FIXED_DECODERS):
+class SureAtNineNats(Mistake, ops=FIXED_FRAME_OPS):
     """Costs that count towards H up to 9 nats, not 8."""
 
-    def sureness(self, sent: Sequence[Row]) -> int:
+    def sureness(self, sent: Sequence[CostRow]) -> int:
         return sum(min(cost, 9 << self.F) for row in sent for cost in row)
 
 
-class SurenessOfPosteriors(Mistake, ops=FIXED_DECODERS):
+class SurenessOfPosteriors(Mistake, ops=FIXED_FRAME_OPS):
     """The posteriors summed for H, in place of the messages on edge 0."""
 
-    def sureness(self, sent: Sequence[Row]) -> int:
+    def sureness(self, sent: Sequence[CostRow]) -> int:
         return super().sureness(list(map(self.fit, self.totals)))
 
 
@@ -245,7 +244,7 @@ class HalvesToEven(Mistake, ops=DEMAP):
 class RoundedBeforeSubtracting(Mistake, ops=DEMAP):
     """Distances that are scaled and rounded before the least is subtracted."""
 
-    def scaled_distances(self, D: Row, scale: int, shift: int) -> Row:
+    def scaled_distances(self, D: CostRow, scale: int, shift: int) -> CostRow:
         return [self.shifted(d * scale, shift) - self.shifted(min(D) * scale, shift) for d in D]
 
 

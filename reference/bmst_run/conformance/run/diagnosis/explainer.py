@@ -11,13 +11,13 @@ from bmst_run.conformance.families.drawn import Sources, any_code
 from bmst_run.conformance.frames.answers import TWIN_DECODERS
 from bmst_run.conformance.frames.following import stopping_distance
 from bmst_run.conformance.recipes.draws import plainest
-from bmst_run.conformance.recipes.recipe import SIZES
+from bmst_run.conformance.recipes.recipe import SIZE_SETTINGS
 from bmst_run.conformance.recipes.source import Drawn
-from bmst_run.conformance.run import trace
-from bmst_run.conformance.run.causes import confirmed, stored_witnesses, suspects
+from bmst_run.conformance.run.diagnosis import trace
+from bmst_run.conformance.run.diagnosis.causes import confirmed, stored_witnesses, suspects
+from bmst_run.conformance.run.diagnosis.simplify import fresh_streams, simplest, wider_streams
 from bmst_run.conformance.run.judge import Implementation, judge
 from bmst_run.conformance.run.outcome import Outcome, Status
-from bmst_run.conformance.run.simplify import fresh_streams, simplest, wider_streams
 from bmst_run.core.errors import BmstError
 from bmst_run.protocol.operations import OPERATIONS
 
@@ -63,9 +63,8 @@ class Explainer:
             is_settled = not case.drawn and any(each.simplest or each.causes for each in own)
             is_spent = self._tried[_group(case)] >= MOST_FOR_AN_OPERATION
             if is_settled or is_spent or self._tried.total() >= EXPLAINED_FAILURES:
-                return (
-                    replace(failure, history=None) if any(x.history != () for x in own) else failure
-                )
+                has_history = any(each.history != () for each in own)
+                return replace(failure, history=None) if has_history else failure
         self._tried[_group(case)] += 1
         failure = diagnose(self.implementation, self._repeated(failure), self.sources)
         failure = replace(failure, hint=hint(failure, self.run))
@@ -103,8 +102,8 @@ def _has_the_needs(case: Case, explained: Outcome) -> bool:
     recipe, plain = case.drawn.recipe, plainest(source.choices)
 
     def has(name: str) -> bool:
-        if name in SIZES:
-            return bool(recipe.sizes[SIZES[name]] >= needed.sizes[SIZES[name]])
+        if name in SIZE_SETTINGS:
+            return bool(recipe.sizes[SIZE_SETTINGS[name]] >= needed.sizes[SIZE_SETTINGS[name]])
         least = {"q": needed.q - 1, "bicm": 0}.get(name)
         value = getattr(recipe, name)
         return bool(value != getattr(plain, name) if least is None else value > least)
@@ -121,7 +120,7 @@ def _need_the_same(one: Outcome, other: Outcome) -> bool:
 
 def _gist(needs: Mapping[str, str]) -> Mapping[str, str]:
     """The needs by which failures are told apart. Sizes count only if there is nothing else."""
-    return {name: words for name, words in needs.items() if name not in SIZES} or needs
+    return {name: words for name, words in needs.items() if name not in SIZE_SETTINGS} or needs
 
 
 def diagnose(
@@ -136,9 +135,8 @@ def diagnose(
         drawn = found.outcome.case.drawn
         fresh = [judge(implementation, each) for each in fresh_streams(drawn)]
         wider = (judge(implementation, each) for each in wider_streams(drawn, found.needs))
-        shown = _with_evidence(
-            implementation, _with_size(found.outcome, fresh), chain(fresh, wider)
-        )
+        shown = _with_size(found.outcome, fresh)
+        shown = _with_evidence(implementation, shown, chain(fresh, wider))
         found = replace(found, outcome=shown)
         evidence = {name: getattr(shown, name) for name in ("causes", "divergence")}
         return replace(failure, simplest=found, needs=found.needs, **evidence)
@@ -151,12 +149,11 @@ def _of_the_same_sizes(
     case: Case, sources: Sources, implementation: Implementation
 ) -> Drawn | None:
     """For a large frame, the plainest stream of its sizes. If that fails, they can be bisected."""
-    is_frame = (
-        case.is_large and case.op in TWIN_DECODERS and "d" in case.sizes and not case.is_heavy
-    )
-    if not (source := is_frame and sources(case.op, case.q or 2, case.format)) or source.own:
+    if not case.is_large or case.is_heavy or case.op not in TWIN_DECODERS or "d" not in case.sizes:
         return None
-    sizes: dict[str, int] = {name: case.sizes[symbol] for name, symbol in SIZES.items()}
+    if not (source := sources(case.op, case.q or 2, case.format)) or source.own:
+        return None
+    sizes: dict[str, int] = {name: case.sizes[symbol] for name, symbol in SIZE_SETTINGS.items()}
     recipe = replace(plainest(source.choices), rate=(1, max(case.sizes["N"], 2)), **sizes)  # type: ignore[arg-type]
     if implementation.declaration.precision == "approximate" and not case.format:
         source, recipe = replace(source, decisions_only=True), replace(recipe, snr="very high")
@@ -167,11 +164,7 @@ def _with_evidence(
     implementation: Implementation, failure: Outcome, witnesses: Iterable[Outcome] | None
 ) -> Outcome:
     """Add the trace and the causes. The witnesses are by default some stored cases."""
-    found, answer, precision = (
-        failure.difference,
-        failure.answer,
-        implementation.declaration.precision,
-    )
+    found, answer = failure.difference, failure.answer
     if not (found and answer and answer.output is not None):
         return failure
     case = failure.case.expanded()
@@ -179,7 +172,7 @@ def _with_evidence(
         divergence = trace.describe(found, case.output["trace"], answer.output.get("trace"))
     else:
         divergence = trace.localise(implementation, case)
-    likely = suspects(replace(failure, case=case), precision)
+    likely = suspects(replace(failure, case=case), implementation.declaration.precision)
     further = stored_witnesses(implementation, case, likely) if witnesses is None else witnesses
     causes = confirmed(implementation, likely, further, 0 if witnesses is None else FRESH_FAILURES)
     return replace(failure, divergence=divergence, causes=causes * (len(causes) <= MOST_CAUSES))

@@ -10,7 +10,7 @@ from bmst_run.conformance.frames.answers import answered
 from bmst_run.conformance.frames.frame import Frame
 from bmst_run.conformance.model.mistakes.nodes import MaxProduct, SmallWeightsClipped
 from bmst_run.conformance.recipes.draws import plainest
-from bmst_run.conformance.recipes.recipe import SIZES
+from bmst_run.conformance.recipes.recipe import SIZE_SETTINGS
 from bmst_run.conformance.run.judge import Implementation, judge, send
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.files.json_text import Json
@@ -19,7 +19,7 @@ from bmst_run.protocol.declaration import PRECISIONS, Declaration
 
 BY_DESIGN = {MaxProduct.cause, SmallWeightsClipped.cause}
 """The known mistakes that a sound decoder may make on purpose."""
-OF_THE_DECODER = {*SIZES, "schedule", "stopping", "snr", "q"}
+OF_THE_DECODER = {*SIZE_SETTINGS, "schedule", "stopping", "snr", "q"}
 """What a departure by design may need. A failure that needs anything else is a fault."""
 TINY = {"n": 3, "m": 2, "N": 3, "d": 2, "L": 2, "iterations": 3}
 """Such a departure shows in a frame of at most these sizes."""

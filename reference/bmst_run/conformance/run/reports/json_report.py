@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from bmst_run import __version__
 from bmst_run.conformance.run.outcome import Outcome, Status
-from bmst_run.conformance.run.report import Report
+from bmst_run.conformance.run.reports.report import Report
 from bmst_run.files.json_text import Json
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from bmst_run.conformance.case.formats import nat
-from bmst_run.conformance.frames import patterns
-from bmst_run.conformance.frames.frame import Channel, Frame
+from bmst_run.conformance.frames.channels import patterns
+from bmst_run.conformance.frames.frame import ChannelOutput, Frame
 from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.sets import least_squared_distance
-from bmst_run.conformance.frames.system import Blocks, System, drawn, random_code
+from bmst_run.conformance.frames.system import Blocks, System, hashed, random_code
 from bmst_run.files.json_text import Json
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.fixed.fixed_point import FixedPoint
@@ -22,7 +22,7 @@ CERTAIN_NATS = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Erasures(Channel):
+class Erasures(ChannelOutput):
     """What is received of the blocks `sent`. In layer s only the signals `heard[s]` arrive."""
 
     system: System
@@ -69,7 +69,7 @@ class Erasures(Channel):
         size, count = len(points), len(sent)
         dither, gains = [0] * count, list[float]([0] * count)
         received: list[Sequence[float]] = [(0,) * len(points[0])] * count
-        labels = sent if self.system.mapper else drawn(f"dither {s}", self.system.unshared, count)
+        labels = sent if self.system.mapper else hashed(f"dither {s}", self.system.unshared, count)
         for j in self.heard[s]:
             dither[j], gains[j], received[j] = (labels[j] - sent[j]) % size, 1, points[labels[j]]
             if self.halvings:
@@ -123,17 +123,17 @@ def erased_frame(
     erasing: Erasing = plan.channel
     system = planned_system(plan, q, scheme, seed + erasing.wiring)
     name = f"{name} {q} {scheme} {seed + erasing.number}"
-    message = [drawn(f"{name} {t}", range(q), system.k) for t in range(plan.L)]
-    heard: patterns.Heard = [set() for _ in range(plan.L + plan.m)]
-    misleading: patterns.Heard = [set() for _ in heard]
+    message = [hashed(f"{name} {t}", range(q), system.k) for t in range(plan.L)]
+    heard: patterns.Signals = [set() for _ in range(plan.L + plan.m)]
+    misleading: patterns.Signals = [set() for _ in heard]
     erasing.pattern(system, message, heard, misleading)
     if erasing.is_peeled:
         patterns.make_decodable(system, heard, plan.delay, plan.iterations)
     misled = {s: left for s, own in enumerate(misleading) if (left := own - heard[s])}
     channel = Erasures(system, system.send(message), heard, misled, erasing.halvings)
-    is_known = is_certain(format, q, plan.m, plan.L)
+    is_decodable = is_certain(format, q, plan.m, plan.L)
     unsent = 0 if erasing.blocks_sent is None else max(len(heard) - erasing.blocks_sent, 0)
-    return Frame(system, message, channel, plan.schedule, format, is_known, unsent)
+    return Frame(system, message, channel, plan.schedule, format, is_decodable, unsent)
 
 
 def planned_system(plan: Plan, q: int, scheme: str, seed: int = 0) -> System:

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
-from bmst_run.conformance.frames.system import Blocks, System, drawn
+from bmst_run.conformance.frames.system import Blocks, System, hashed
 
-Heard = list[set[int]]
-Pattern = Callable[[System, Blocks, Heard, Heard], None]
+Signals = list[set[int]]
+Pattern = Callable[[System, Blocks, Signals, Signals], None]
 """Fills in the signals that are heard and those that mislead. It may change the message."""
 
 
-def everything(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+def everything(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
     """No erasure."""
     for layer in heard:
         layer.update(range(len(system.nodes_of)))
@@ -27,7 +27,9 @@ class Chains:
 
     target: int
 
-    def __call__(self, system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+    def __call__(
+        self, system: System, message: Blocks, heard: Signals, misleading: Signals
+    ) -> None:
         everything(system, message, heard, misleading)
         basic, links = system.code.basic, []
         number = min(16, max(2, basic.k * (basic.n - basic.k) // (8 * basic.n)), basic.k)
@@ -52,15 +54,15 @@ def chain_target(m: int, d: int, iterations: int) -> int:
     return 0 if d - m + links < iterations else (d - m) // iterations + 1
 
 
-def most(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+def most(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
     """A quarter is erased, and all of the last block's own layer, so that the tail matters."""
     for s, layer in enumerate(heard):
         if s != len(message) - 1:
-            kept = drawn(f"heard {s}", range(4), len(system.nodes_of))
+            kept = hashed(f"heard {s}", range(4), len(system.nodes_of))
             layer.update(signal for signal, is_kept in enumerate(kept) if is_kept)
 
 
-def once_each(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+def once_each(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
     """Each symbol of the last block is heard at one place, and every fourth at its last place.
 
     The last node of each layer is among them, with a symbol that no tie would give.
@@ -76,7 +78,7 @@ def once_each(system: System, message: Blocks, heard: Heard, misleading: Heard) 
         heard[len(message) - 1 + i].add(system.signal_of[j])
 
 
-def all_then_once(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+def all_then_once(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
     """Each block follows from its own layer and the blocks before it, and the last as above."""
     everything(system, message, heard[: len(message) - 1], misleading)
     if len(message) > 1 and system.m:
@@ -85,7 +87,7 @@ def all_then_once(system: System, message: Blocks, heard: Heard, misleading: Hea
         everything(system, message, heard, misleading)
 
 
-def ever_more_often(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+def ever_more_often(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
     """The symbols are heard from 3 times to nearly everywhere, and are each misled once.
 
     Whatever the width of a sum, one of them lands in the range where it has just wrapped.
@@ -100,7 +102,7 @@ def ever_more_often(system: System, message: Blocks, heard: Heard, misleading: H
     misleading[0] -= heard[0]
 
 
-def zigzag(system: System, message: Blocks, heard: Heard, misleading: Heard) -> None:
+def zigzag(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
     """A layer joins the symbols of the last two blocks in a ring. The layer before tells one."""
     t = max(len(message) - 2, 0)
     heard[t].add(0)

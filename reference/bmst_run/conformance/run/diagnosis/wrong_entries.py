@@ -16,7 +16,7 @@ REFUSED = (
 
 
 @dataclass(frozen=True)
-class Search:
+class EntrySearch:
     """The search in one implementation, for one setup."""
 
     implementation: Implementation

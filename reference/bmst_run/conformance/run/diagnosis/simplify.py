@@ -16,7 +16,7 @@ from bmst_run.conformance.families.drawn import TINY_WORK
 from bmst_run.conformance.families.stored import for_a_file
 from bmst_run.conformance.families.suite import with_answerers
 from bmst_run.conformance.recipes.draws import random_recipe
-from bmst_run.conformance.recipes.recipe import SIZES, Recipe
+from bmst_run.conformance.recipes.recipe import SIZE_SETTINGS, Recipe
 from bmst_run.conformance.recipes.source import Drawn, Source
 from bmst_run.conformance.run.judge import Implementation, judge
 from bmst_run.conformance.run.outcome import Outcome, Simplest, Status
@@ -66,7 +66,10 @@ def wider_streams(drawn: Drawn, needs: Collection[str]) -> Iterator[Case]:
     choices = dict(source.choices)
     for name in {*needs, "q", "bicm"}:
         value = getattr(recipe, name)
-        choices[name] = [value, *(x for x in choices.get(name, ()) if name in SIZES and x > value)]
+        choices[name] = [
+            value,
+            *(x for x in choices.get(name, ()) if name in SIZE_SETTINGS and x > value),
+        ]
     for number in range(STREAMS * (recipe.work <= TINY_WORK)):
         wider = random_recipe(choices, SplitMix64(number), TINY_WORK)
         yield _case(source, wider, f"wider {number}")
@@ -111,7 +114,9 @@ class _Search:
             for most_values, setting in product((MOST_VALUES, 1), fields(Recipe)):
                 name, values = setting.name, self._plainer(setting.name)[:most_values]
                 self.restarts = always_restarts or self.recipe.history != "none"
-                self.needs[name] = self._shrink(name) if name in SIZES else self._try(name, values)
+                self.needs[name] = (
+                    self._shrink(name) if name in SIZE_SETTINGS else self._try(name, values)
+                )
 
     def fails_afresh(self) -> bool:
         assert self.failure

@@ -5,9 +5,9 @@ from functools import cached_property
 
 from bmst_run.conformance.case.formats import nat
 from bmst_run.conformance.frames.case_random import CaseRandom
-from bmst_run.conformance.frames.frame import Channel, Frame
+from bmst_run.conformance.frames.frame import ChannelOutput, Frame
 from bmst_run.conformance.frames.plan import Plan
-from bmst_run.conformance.frames.system import Blocks, System, drawn
+from bmst_run.conformance.frames.system import Blocks, System, hashed
 from bmst_run.files.json_text import Json
 from bmst_run.files.stored.code_json import code_from_json
 from bmst_run.spec.decoder import decode
@@ -33,7 +33,7 @@ class Orthogonal:
 
 
 @dataclass(frozen=True, eq=False)
-class _OrthogonalNoise(Channel):
+class _OrthogonalNoise(ChannelOutput):
     settings: Orthogonal
     q: int
     sent: Blocks
@@ -42,7 +42,7 @@ class _OrthogonalNoise(Channel):
     def costs(self, s: int, format: FixedPoint) -> list[list[int]]:
         q, block, a, M = self.q, self.sent[s], self.settings.amplitude, format.max_cost
         unit = max(M // 3, 1) if self.settings.loud else nat(format)
-        parts = (drawn(f"{self.seed} {s} {part}", range(256), q * len(block)) for part in range(3))
+        parts = (hashed(f"{self.seed} {s} {part}", range(256), q * len(block)) for part in range(3))
         noise = [sum(three) - 382 for three in zip(*parts, strict=True)]  # σ is 128.
         rows = [
             [unit * a * (32 * a * (v != c) + noise[j * q + v]) >> 9 for v in range(q)]
@@ -56,9 +56,9 @@ class _OrthogonalNoise(Channel):
 def orthogonal_frame(seed: str, plan: Plan, q: int, format: FixedPoint) -> Frame:
     """The frame of a plan whose channel is `Orthogonal`."""
     system = System(code_from_json(CaseRandom(seed).code(q, *plan.shape, plan.m)), points=())
-    message = [drawn(f"{seed} {t}", range(q), system.k) for t in range(plan.L)]
+    message = [hashed(f"{seed} {t}", range(q), system.k) for t in range(plan.L)]
     channel = _OrthogonalNoise(plan.channel, q, system.send(message), seed)
-    frame = Frame(system, message, channel, plan.schedule, format, is_known=False)
+    frame = Frame(system, message, channel, plan.schedule, format, is_decodable=False)
     if plan.channel.margin is None:
         return frame
     threshold = max(_change_in_h(frame, format) + plan.channel.margin, 0)
@@ -79,7 +79,7 @@ def _change_in_h(frame: Frame, format: FixedPoint) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class _Totals(Channel):
+class _Totals(ChannelOutput):
     """With one block, each cost reaches its `=` node as it is.
 
     In every other symbol, the wrong values total a power of two, which a narrower word wraps to 0.
@@ -98,7 +98,7 @@ class _Totals(Channel):
         costs = [[[0] * q] * system.code.basic.n for _ in range(system.m + 1)]
         for symbol, places in enumerate(system.places):
             total = 2 ** ((len(places) * M).bit_length() - 1) >> (symbol // 2 % 8)
-            jitter = drawn(f"totals {symbol}", range(min(M, 2)), q * len(places))
+            jitter = hashed(f"totals {symbol}", range(min(M, 2)), q * len(places))
             for place, (i, j) in enumerate(places):
                 if symbol % 2:
                     row = [(M - jitter[place * q + v]) * (v != place % q) for v in range(q)]
@@ -111,4 +111,4 @@ class _Totals(Channel):
 def totals_frame(system: System, schedule: Json, format: FixedPoint) -> Frame:
     """A frame of one block whose `=` nodes add up to the largest totals that its code allows."""
     channel = _Totals(system, format.max_cost)
-    return Frame(system, [[None] * system.k], channel, schedule, format, is_known=False)
+    return Frame(system, [[None] * system.k], channel, schedule, format, is_decodable=False)

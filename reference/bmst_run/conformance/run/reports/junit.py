@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from bmst_run.conformance.run.outcome import Status
-from bmst_run.conformance.run.report import Report
+from bmst_run.conformance.run.reports.report import Report
 
 _TAGS = {
     Status.FAIL: "failure",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from bmst_run.conformance.frames.case_random import short
-from bmst_run.conformance.frames.frame import Channel
+from bmst_run.conformance.frames.frame import ChannelOutput
 from bmst_run.conformance.frames.system import Blocks, System
 from bmst_run.engines.frame_random import FrameRandom, seed_of
 from bmst_run.files.json_text import Json
@@ -20,7 +20,7 @@ TOP_WEIGHT = 2**24
 
 
 @dataclass(frozen=True, eq=False)
-class Noise(Channel):
+class Noise(ChannelOutput):
     """What is received of the blocks `sent`. Samples are rounded to steps of σ/32 or less."""
 
     system: System

@@ -33,14 +33,9 @@ def localise(implementation: Implementation, case: Case) -> str:
     try:
         for given, output in whole_frames(case):
             cut = next(_traceable(given, output, soft), None)
-            if found := cut and first_divergence(implementation, case, op, cut):
-                assert cut
-                is_whole = cut is given
-                return (
-                    found
-                    if is_whole
-                    else f"cut to {len(cut[soft])} layers and 1 iteration, {found}"
-                )
+            if cut and (found := first_divergence(implementation, case, op, cut)):
+                shortened = f"cut to {len(cut[soft])} layers and 1 iteration, "
+                return found if cut is given else shortened + found
             if cut is not given:
                 verdict = "this case is too large to trace in full: take a smaller one that fails"
     except (LookupError, TypeError):  # A vector file may hold any input.

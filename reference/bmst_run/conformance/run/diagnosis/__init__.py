@@ -1,0 +1,1 @@
+"""Explaining a failure, by running the implementation again. `explainer.py` leads the others."""
