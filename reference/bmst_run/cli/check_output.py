@@ -17,7 +17,7 @@ from bmst_run.conformance.run.outcome import NEEDS_NOTHING, Outcome, Status
 from bmst_run.conformance.run.reports.report import Report, common_to_all, listed
 
 LISTED_FAILURES = 3
-"""For each operation, so many failures that are not explained get a line."""
+"""The number of unexplained failures of each operation that get a line."""
 WIDTH = 100
 
 

@@ -33,9 +33,9 @@ from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 LONG_SECONDS = 900
-"""A run that still needs so long is told of the tiers."""
+"""The time left, from which a run advises a lower tier."""
 SETTLED_SECONDS = 60
-"""Before that, small cases make any implementation seem slow."""
+"""The time after which that advice is given. At first, small cases make any program seem slow."""
 
 
 def loaded(vectors: Path | None, tier: Tier) -> list[Case]:
@@ -141,7 +141,7 @@ def _judged(
 
 
 def _measured(child: Child, cases: Mapping[str, Case], run: Sequence[Outcome]) -> Iterator[Outcome]:
-    """A simulation says nothing new of a decoder that fails frames without noise."""
+    """The outcomes of the statistical cases. A decoder that fails noiseless frames gets none."""
     broken = {x.case.format for x in run if x.status.is_failure and x.case.is_decodable}
     for case in cases.values():
         if case.format in broken:

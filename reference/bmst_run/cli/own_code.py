@@ -32,7 +32,7 @@ FixedOption = Annotated[
 SeedOption = Annotated[int, typer.Option(metavar="N", min=0, help="Selects messages and noise.")]
 
 STORED_SIGNALS = 3_000_000
-"""The most signals of frames that read out the interleavers to be written without `--case`."""
+"""The most signals in the frames that read out the interleavers, if no `--case` asks for them."""
 
 
 def read_setup(

@@ -62,9 +62,7 @@ def fuzz(
         declared = child.declaration
         offered = in_format(PROPERTIES, format) if format else list(PROPERTIES)
         if setup:
-            setups = (
-                with_capabilities(each, child) for each in setup.for_each_arithmetic(declared)
-            )
+            setups = [with_capabilities(x, child) for x in setup.for_each_arithmetic(declared)]
             laws = (law for each in setups for law in own_properties(each, declared.ops))
             offered = list({law.name: law for law in laws}.values())
         properties = [each for each in offered if not ops or each.op in ops]

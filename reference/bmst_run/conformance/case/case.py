@@ -15,7 +15,7 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 Tier = Literal["quick", "standard", "full", "extended"]
 TIERS: tuple[Tier, ...] = get_args(Tier)
-"""Each holds the cases of those before it."""
+"""The tiers, from the least work to the most. Each holds the cases of those before it."""
 
 Answerer = Literal["reference", "twin"]
 """Who computes the right answer: the reference in Python, or its twin in C."""
@@ -31,16 +31,20 @@ class Request(NamedTuple):
 Exchange = tuple[Request, Json | None]
 """A request, and the output that it must get, or None if its answer is not judged."""
 Make = Callable[[Answerer], Sequence[Exchange]]
+"""A function that draws the requests of a case, and has the answerer compute their outputs."""
 
 
 class Follower(Protocol):
-    """The judge of a case whose right answers depend on how close calls were decided."""
+    """The judge of a lock-step case, whose right answers follow the implementation's rounding."""
 
     def requests(self) -> Sequence[Request]:
-        """All that is sent."""
+        """The requests that are sent."""
 
     def expected(self, case: "Case", precision: str) -> Iterator[Sequence[Exchange]]:
-        """The right answers, strictly and then fairly. The case holds those that were given."""
+        """Sets of right answers, each more lenient than the last. To meet one is to pass.
+
+        `case` holds the answers that the implementation gave.
+        """
 
 
 class Measurement(NamedTuple):
@@ -53,7 +57,7 @@ class Measurement(NamedTuple):
 
 
 Measure = Callable[[Sequence[str], float, Callable[[float], None], Answerer], Measurement]
-"""Takes the command, its time-out, a function to tell the share that is done, and whom to ask."""
+"""The run of a statistical case. It takes a command, a time-out, a progress bar, an answerer."""
 
 
 @dataclass(frozen=True)
@@ -81,10 +85,11 @@ class Case:
     precisions: tuple[str, ...] = PRECISIONS
     """The declared precisions to which the case applies."""
     tolerance: Mapping[str, Tolerance] = field(default_factory=dict)
-    """For each of those precisions, if the output holds reals."""
+    """The tolerance for each of those precisions. It is empty if the output holds no real."""
     before: tuple[Request, ...] = ()
     """Requests to send first. Their answers are judged only where `earlier_outputs` has one."""
     equation: str = ""
+    """The label of the equation that it tests."""
     hunts: str = ""
     """The mistake that the case is there to find, in words."""
     mistake: str | None = None
@@ -102,31 +107,31 @@ class Case:
     sizes: Mapping[str, int] = field(default_factory=dict, compare=False)
     """The largest n, m, N, d, L and iterations. By default, those that its requests name."""
     format: FixedPoint | None = field(default=None, compare=False)
-    """Likewise its fixed-point format, in the canonical spelling."""
+    """Its fixed-point format, in the canonical spelling. By default, the one that it names."""
     file: str = field(default="", compare=False)
     """The name of its vector file, if that is not named for its operation."""
     former_ids: tuple[str, ...] = ()
     """What earlier releases called it. These select it too."""
     make: Make | None = None
-    """Gives the requests and outputs of a case that is too large to be held all the time."""
+    """The maker of its requests and outputs, if they are too large to be held all the time."""
     follower: Follower | None = None
-    """If it has one, a check asks it. `make` then gives all that can be judged from a file."""
+    """Its judge, if it is in lock-step. `make` is then used only to write it to a file."""
     answered_by: Answerer = "reference"
-    """Whom `make` or `measure` asks, where the right answer is not known beforehand."""
+    """Who computes the right answers for `make`, `follower` or `measure`."""
     is_decodable: bool = field(default=False, compare=False)
     """Whether it sends frames that any sound decoder decodes to the message that was sent."""
     withheld: str = ""
     """Why it is only listed and not sent, if that is so."""
     measure: Measure | None = None
-    """Runs a statistical case. It has no requests, and starts the command itself."""
+    """The run of a statistical case. Such a case has no requests, and starts the command itself."""
     may_lack_twin: bool = False
-    """Whether a statistical case runs without the twin, which only a poor decoder makes it ask."""
+    """Whether it can run without the twin, as it asks that only when a decoder errs too often."""
     decoders: tuple[str, ...] = ()
     """The operations of which a statistical case needs one."""
     frames: int = 1
-    """About how many frames of those sizes it asks its answerer for."""
+    """About how many frames its answerer must decode."""
     reads_out: Any = None
-    """What it is there to learn of the interleavers, for the search for a wrong entry."""
+    """Its `ReadOut` and the entries that it tests, if it is there to find a wrong interleaver."""
     drawn: Any = field(default=None, compare=False)
     """The recipe and seed of a drawn stream, for the search for a simpler one."""
 

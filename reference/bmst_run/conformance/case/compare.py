@@ -16,7 +16,7 @@ from bmst_run.protocol.answer import Answer, excerpt
 MAX_REAL_CHARACTERS = 100_000
 
 OF_A_TARGET = ("iterations", "posteriors", "message")
-"""What a decoder says of each target, from the cause to the effect. A null there is not judged."""
+"""A decoder's outputs for each target, from cause to effect. A null in them is not judged."""
 
 _ONE, _OPEN = Decimal(1), object()
 

@@ -17,7 +17,7 @@ FORMATS = (
     *(FixedPoint(6, 2, []), FixedPoint(5, 2, [4, 0, 6, 1, 1]), FixedPoint(4, 5)),
     *(FixedPoint(16, 8), FixedPoint(32, 12), FixedPoint(1, 0)),
 )
-"""Usual ones, no table, a table that is not monotonic, F above W, and the extremes of W."""
+"""The formats of the stored cases: usual ones, odd tables, F above W, and the extremes of W."""
 
 
 def name_of(format: FixedPoint) -> str:

@@ -9,11 +9,11 @@ from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.schedule import Schedule
 
 ALPHABETS = (2, 3, 4, 5, 8, 16)
-"""An implementation may declare only one q, so each of these gets every situation."""
+"""The usual q. Each gets every kind of case, as an implementation may handle only one."""
 LARGE_SIZES = {"n": 10_080, "m": 33, "N": 17, "d": 34, "L": 1030, "iterations": 50}
 """The sizes of the large cases. The paper's are n = 10,000, m = 30, N = 8, d = 33, L = 1000, 18."""
 USUAL_ITERATIONS = 6
-"""For an estimate of the time, where a window may stop early."""
+"""The iterations that an estimate of time assumes for a window that may stop early."""
 
 Sizes = dict[str, int]
 
@@ -52,7 +52,8 @@ def largest(all_sizes: Iterable[Mapping[str, int]]) -> Sizes:
 
 
 def in_words(sizes: Mapping[str, int]) -> str:
-    """
+    """The sizes as a report prints them.
+
     >>> in_words({"n": 10080, "m": 33})
     'n = 10,080, m = 33'
     """
@@ -62,7 +63,7 @@ def in_words(sizes: Mapping[str, int]) -> str:
 def reference_seconds(
     sizes: Mapping[str, int], q: int, iterations: int = USUAL_ITERATIONS
 ) -> float:
-    """The reference's time for a frame, by a formula. Without iterations, it only reads it."""
+    """An estimate of the reference's time for a frame. With 0 iterations, its time to read it."""
     n, m, d, L, most = (min(sizes.get(x, 0), 10**7) for x in ("n", "m", "d", "L", "iterations"))
     counted = min(L, 5000)  # The layers of a longer frame are all alike.
     microseconds = _decoding(min(q, 256), n, m, d, counted) * min(most, iterations)

@@ -7,27 +7,23 @@ from bmst_run.protocol import record
 from bmst_run.protocol.operations import OPERATIONS, operation
 
 FLOORS = {"binary64": 1e-100, "binary32": 1e-30}
-"""An implementation may raise any weight of a normalised message to this."""
+"""The highest floors allowed. An implementation may raise any normalised weight to its floor."""
 
 LEAST_BOUNDS = {"binary64": Decimal("1e-290"), "binary32": Decimal("1e-30")}
-"""Smaller error rates are not asked of this precision."""
+"""The least error rate that each precision is asked to compute."""
 
 STOP_MARGINS = {"binary64": 1e-10, "binary32": 2e-6}
 """The least distance of a stopping test from its threshold, times the entropy if that is over 1."""
 
 HEADROOM = 10
-"""Honest arithmetic must stay this many times inside the tolerance."""
+"""The factor by which right arithmetic must stay inside the tolerance, for a case to be fair."""
 
 BOUNDS = [op for op, it in OPERATIONS.items() if it.tolerance is record.ERROR_RATES]
 ANALYSIS = [op for op, it in OPERATIONS.items() if it.numbers == "analysis"]
 IRRATIONAL = [op for op, it in OPERATIONS.items() if it.numbers != "rational"]
 
 INTEGER_ONLY = [op for op, it in OPERATIONS.items() if ":real" not in it.shapes]
-"""Only these are asked of an `approximate` implementation."""
-
-WEIGHT_TOLERANCES = {
-    name: Tolerance(*map(Decimal, parts)) for name, parts in record.WEIGHTS.items()
-}
+"""The operations without reals. Only these are asked of an `approximate` implementation."""
 
 
 def tolerance_for(op: str, precision: str) -> Tolerance:

@@ -56,9 +56,7 @@ def fixed_tables(cases: Sequence[Case], with_format_in_name: bool) -> list[Table
                     if record not in (records := found.setdefault((format, name), {})).values():
                         records[id] = record
     return [
-        _table(
-            name + f"_{name_of(format)}" * with_format_in_name, FIXED_LAYOUTS[name], format, records
-        )
+        _table(name, format, records, with_format_in_name)
         for (format, name), records in found.items()
     ]
 
@@ -80,9 +78,8 @@ def _entries(case: Case) -> Iterator[tuple[str, str, Json, Json]]:
     frames = whole_frames(case)
     for number, (given, output) in enumerate(frames, 1):
         id = case.id if number == len(frames) else f"{case.id}/frame-{number}"
-        if len(output.get("message", ())) + len(given["code"]["interleavers"]) == len(
-            given["costs"]
-        ):
+        blocks = len(given["costs"]) - len(given["code"]["interleavers"])
+        if len(output.get("message", ())) == blocks:
             yield "fixed_decode" + "_decisions" * ("posteriors" not in output), id, given, output
 
 
@@ -115,9 +112,9 @@ def _integer(value: Any, of: Member) -> int:
     return value or 0
 
 
-def _table(
-    name: str, layout: list[Member], format: FixedPoint, records: dict[str, Record]
-) -> Table:
+def _table(name: str, format: FixedPoint, records: dict[str, Record], is_suffixed: bool) -> Table:
+    layout, name = FIXED_LAYOUTS[name], f"{name}_{name_of(format)}" if is_suffixed else name
+
     def most(member: str) -> int:
         return max((max(record.get(member) or [0]) for record in records.values()), default=0)
 

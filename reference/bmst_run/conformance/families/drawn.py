@@ -30,11 +30,11 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
 
 SELDOM_OFFERED = ("decode_trace", "two_phase_decode", "binary_decode", "fixed_decode_trace")
-"""These get only tiny streams: a trace is long, and the reference answers most of them."""
+"""The decoders that get only tiny streams, as their answers are long or the twin lacks them."""
 DECODING = ("decode", "bicm_decode", "receive_block", *FIXED_DECODERS, *SELDOM_OFFERED)
 
 TINY_WORK, QUICK_WORK, STANDARD_WORK = 0.04, 0.2, 2
-"""The most work of a stream, in seconds of the reference."""
+"""The most work of a tiny, a quick and a standard stream, in seconds of the reference."""
 STORED_CHOICES: Choices = {
     "points": ("regular", "irregular", "circle"),
     "rate": ((1, 2), (1, 1), (1, 3), (3, 7)),
@@ -44,11 +44,11 @@ STORED_CHOICES: Choices = {
     "memory": (0, 1, 2, 3),
     "block_length": (1, 7),
 }
-"""The stored streams have fewer sizes, so that their file stays small, and no shared point."""
+"""The choices of the stored streams: no shared point, and few sizes, to keep their file small."""
 
 
 Sources = Callable[[str, int, FixedPoint | None], Source | None]
-"""From an operation, q and a format to the streams that an implementation may be sent, if any."""
+"""A function that gives the `Source` of further streams for an operation, q and format, if any."""
 
 
 def any_code(op: str, q: int, format: FixedPoint | None = None, is_bicm: bool = False) -> Source:
@@ -57,13 +57,13 @@ def any_code(op: str, q: int, format: FixedPoint | None = None, is_bicm: bool = 
 
 
 def no_streams(op: str, q: int, format: FixedPoint | None) -> None:
-    """For a user's vector files, which do not tell what else the implementation takes."""
+    """No source. A user's vector files do not tell what else the implementation takes."""
 
 
 def drawn_cases(
     op: str, q: int, format: FixedPoint | None, declared: Mapping[str, int]
 ) -> Iterator[Case]:
-    """Those that a check makes for one operation and q, within the declared sizes."""
+    """The streams that a check makes for one operation and q, within the declared sizes."""
     scheme = OPERATIONS[op].scheme
     schemes = [scheme, "bicm"] if op == "receive_block" else [scheme]
     for scheme in (each for each in schemes if each == "run" or q == 2):
@@ -96,7 +96,7 @@ def _random(seed: str) -> SplitMix64:
 
 @cache
 def stored_drawn_cases(op: str) -> list[Case]:
-    """Those of `vectors/drawn.json`. Each value of a setting meets each value of every other."""
+    """The streams of `vectors/drawn.json`. Each value of a setting meets each of every other."""
     if op in SELDOM_OFFERED:
         return []
     cases, format = [], USUAL_FORMAT if OPERATIONS[op].is_fixed else None
@@ -131,7 +131,7 @@ def own_source(op: str, own: OwnCode) -> Source:
 
 
 def own_drawn_cases(op: str, own: OwnCode) -> Iterator[Case]:
-    """Those of `--code`. A decoder that takes only one L gets one stream of each kind."""
+    """The streams of `--code`. A decoder that takes only one L gets one stream of each kind."""
     setup, source = own.setup, own_source(op, own)
     short = {"blocks": source.choices["blocks"][1:]}
     longer = {"blocks": [setup.length(setup.at_most(setup.system.m + 2))], "history": ("none",)}

@@ -22,7 +22,7 @@ from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 TRACED = 3
-"""So many of the plans, the first, go to `fixed_decode_trace`."""
+"""The number of plans, from the first on, that also go to `fixed_decode_trace`."""
 
 
 def _plans(format: FixedPoint) -> dict[str, Plan]:
@@ -63,11 +63,11 @@ _BOUNDARIES = {
     name: Plan(wrong.SureAtNineNats, 1, 2, 2, 3, channel=Orthogonal(5, loud=True, margin=margin))
     for name, margin in (("threshold-just-met", 0), ("threshold-just-missed", -1))
 }
-"""One frame on either side of the stopping rule. Together they leave one change in H."""
+"""One frame with two thresholds, just above and below its change in H, which they so pin down."""
 
 
 def stored_fixed_cases() -> Iterator[Case]:
-    """Each q has the cases in turns of format, and q = 2 has them all in the usual one.
+    """The stored cases. Each q has each case in one format, and q = 2 also in the usual one.
 
     For q above 2, a frame that is long enough for the twin is made only when a check needs it.
     """
@@ -92,7 +92,7 @@ def fixed_cases(format: FixedPoint, q: int) -> list[Case]:
 
 
 def in_turn(q: int, place: int) -> list[Case]:
-    """Each case once. The formats take turns, from a start that differs with q."""
+    """Each case for this q in one format. The formats take turns, from a start set by `place`."""
     by_format = [fixed_cases(format, q) for format in FORMATS]
     return [
         row[(2 * number + 3 * place) % len(row)]

@@ -11,7 +11,7 @@ from bmst_run.files.stored.fixed_format import format_to_json
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 NamedInputs = Iterator[tuple[str, str, Json]]
-"""Each comes with its name, and with the name of the mistake that it hunts or with words."""
+"""Inputs, each after its name and what it hunts: the name of a known mistake, or some words."""
 
 
 def messages(random: CaseRandom, q: int, count: int, most: int) -> list[list[int]]:

@@ -41,15 +41,15 @@ OPS = {
     "bicm": ("bicm_decode", "receive_block"),
 }
 NOISY_SECONDS = 6
-"""In fixed point, a plan of up to so much work is also sent with noise in place of erasures."""
+"""The most work of a fixed-point plan that is also sent with noise in place of erasures."""
 STORED_WITH_NOISE = ("long-blocks", "last-repeat", "last-interleaver", "full-window", "long-frame")
 FORMER_NAMES = {"long-blocks": "one-long-block", "long-frame": "long-thin-frame"}
-"""In fixed point, version 0.1 sent some implementations smaller frames under these names."""
+"""The names that these fixed-point cases had in version 0.1."""
 
 _large = partial(deferred, tier="standard", is_large=True)
 
 Family = Callable[[Mapping[str, int]], Iterator[tuple[Case, Sequence[Plan | Recipe]]]]
-"""From limits on the sizes to the cases that reach them, each with the frames that it sends."""
+"""A function that gives the cases within some declared sizes, each with the plans of its frames."""
 
 
 def stored_large_cases() -> Iterator[Case]:
@@ -78,8 +78,8 @@ def large_fixed_cases(format: FixedPoint, q: int, declared: Mapping[str, int]) -
 def at_both_sizes(family: Family, declared: Mapping[str, int]) -> Iterator[Case]:
     """The cases at our sizes, and those that the declared sizes change.
 
-    The id of such a case ends in a digest of its sizes, so that an id has one content. Without the
-    digest, it names the case at the declared sizes, whichever that is.
+    The id of a changed case ends in `-as-declared` and a digest of its sizes, so that an id has one
+    content. Without the digest, it selects whichever case the declared sizes give.
     """
     ours = {case.id: (case, plans) for case, plans in family({})}
     fitted = family(declared) if declared else ()
@@ -140,7 +140,7 @@ def _erased(
 
 
 def _suits(plan: Plan, op: str) -> bool:
-    """Whether the frame tries something that this operation has."""
+    """Whether this operation is sent the plan."""
     if plan.channel.halvings:
         return op == "receive_block"
     return plan.encodes or OPERATIONS[op].role == "decoder"

@@ -11,16 +11,16 @@ from bmst_run.conformance.frames.plan import Plan
 from bmst_run.conformance.frames.system import Shape
 
 MOST = {"n": 33_000, "m": 65, "N": 65, "d": 130, "L": 4200, "iterations": 50}
-"""A declared size is tried up to these."""
+"""The largest sizes that are tried, however large the declared ones are."""
 TOGETHER = {"n": 10_080, "m": 12}
-"""Past each of the paper's codes."""
+"""The n and m that are tried together. No code of the paper has both so large."""
 HEAVY = ("all-at-once", "layers-reused", "iterates-to-the-end", "long-frame-odd-window")
 """The plans that take longest. The first two have those sizes, and the others 1,000 blocks."""
 MOST_EDGE_VISITS = 2 * 10**9
-"""In a frame that is large in every way, times q. Past it, n is cut."""
+"""The most visits of an edge, times q, in a frame that is large in every way. It limits n."""
 
 NamedPlans = Iterator[tuple[str, Plan]]
-"""Plans of one name are the frames of one case."""
+"""Plans with the names of their cases. Those of one name are the frames of one case."""
 Plans = dict[str, tuple[Plan, ...]]
 
 

@@ -67,7 +67,7 @@ def stored_lock_step() -> Iterator[Case]:
 
 
 def _twice_round(m: int, d: int) -> int:
-    """The blocks that go twice round a ring which holds the window and the m layers before it."""
+    """The L that goes twice round a ring buffer of the window and the m layers before it."""
     return 2 * (d + m + 1) + 1
 
 

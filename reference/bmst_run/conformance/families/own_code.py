@@ -22,9 +22,9 @@ from bmst_run.conformance.loss.working_point import WorkingPoint
 from bmst_run.conformance.recipes.source import OwnCode
 
 NOISY_SIGNALS = 300_000
-"""In a noisy frame of the default length."""
+"""The number of signals in the case `noisy`, unless L is given."""
 MOST_TRACED_COSTS = 3_000_000
-"""Costs in a trace, were no window to stop early."""
+"""The most costs in a trace, counted as if no window stopped early."""
 STALE_STATE = "State that is kept from the frame before"
 
 Draw = Callable[[], Frame | Sequence[Frame]]
@@ -82,7 +82,7 @@ class OwnCases:
         return [first, dropped, self.ends_thin(blocks)]
 
     def ends_thin(self, blocks: int) -> Frame:
-        """A frame whose last block has each symbol heard just once, and so needs all before it."""
+        """A frame whose last block has each symbol heard once, and so needs all earlier blocks."""
         *earlier, last = self.setup.message(blocks, 3)
         return self.read_out.frame(self.read_out.own_layer_readings[0], earlier, last)
 
@@ -96,7 +96,7 @@ class OwnCases:
         return self.setup.noisy(blocks, self.working_point.working_snr + gap_db, number)
 
     def window(self) -> Frame:
-        """A target that needs the last layer of its window, or the farthest that it can hear."""
+        """A frame whose target needs the farthest layer that its window and iterations reach."""
         setup, (blocks, target, iterations) = self.setup, self._chain
         message = self.setup.message(blocks)
         heard = [set[int]() for _ in range(blocks + setup.system.m)]
@@ -108,7 +108,7 @@ class OwnCases:
 
     @property
     def _chain(self) -> tuple[int, int, int]:
-        """L, the target, and the iterations that are certain: a window may stop after two."""
+        """The L, target and iterations of `window`. A decoder that stops early may run only two."""
         setup, m = self.setup, self.setup.system.m
         iterations = setup.schedule.max_iterations
         if not setup.runs_on and setup.schedule.stop_threshold is not None:
@@ -164,10 +164,9 @@ class OwnCases:
     def _noisy(self, decoders: Collection[str]) -> Iterator[Case]:
         setup, hunts = self.setup, "A fault that needs noise, or a long frame"
         blocks = setup.blocks or max(NOISY_SIGNALS // len(setup.system.nodes_of), setup.delay + 2)
-        if not setup.system.many_to_one:  # These err at any SNR.
-            yield from self._cases(
-                decoders, "noisy", hunts, blocks, partial(self.errorless, blocks)
-            )
+        if not setup.system.many_to_one:  # Such a set errs at any SNR.
+            draw = partial(self.errorless, blocks)
+            yield from self._cases(decoders, "noisy", hunts, blocks, draw)
 
     def _in_fixed_point(self, decoders: Collection[str]) -> Iterator[Case]:
         """The cases that only a bit-accurate implementation can pass."""
@@ -175,10 +174,8 @@ class OwnCases:
         assert format
         yield from self._traced()
         if setup.takes_short_frames:
-            draw = partial(totals_frame, setup.system, setup.members, format)
-            yield from self._cases(
-                decoders, "wide-totals", WIDE_TOTALS, 1, draw, is_decodable=False
-            )
+            name, draw = "wide-totals", partial(totals_frame, setup.system, setup.members, format)
+            yield from self._cases(decoders, name, WIDE_TOTALS, 1, draw, is_decodable=False)
         hunts = "A wrong cost from the quantiser of this signal set"
         for case in setup.case("fixed_demap", "working-snr", hunts, 1, self._demapped, "standard"):
             yield replace(case, sizes={"n": case.sizes["n"]}, tier="standard")
@@ -199,13 +196,12 @@ class OwnCases:
         for wanted, iterations in [*choices, (2, 1), (1, 1)]:
             L = setup.length(blocks := setup.at_most(wanted))
             if 2 * L * min(setup.delay + 1, L + m) * iterations * visit <= MOST_TRACED_COSTS:
-                draw = partial(self._hasty, L, iterations)
-                return self._cases(
-                    [op], "short", "Any wrong message", blocks, draw, is_decodable=False
-                )
+                draw, hunts = partial(self._hasty, L, iterations), "Any wrong message"
+                return self._cases([op], "short", hunts, blocks, draw, is_decodable=False)
         return []
 
     def _hasty(self, blocks: int, iterations: int) -> Frame:
+        """A noisy frame below the working SNR, with another limit on its iterations."""
         frame = self.at_gap(blocks, -2)
         return replace(frame, schedule=frame.schedule | {"max_iterations": iterations})
 

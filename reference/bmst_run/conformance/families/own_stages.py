@@ -23,7 +23,7 @@ StageInputs = Iterator[tuple[str, str, Callable[[], Json]]]
 
 
 def stage_cases(own: OwnCode) -> Iterator[Case]:
-    """Each gets one block of this code. The reference answers. Fixed point has nodes of its own."""
+    """A case for each stage, on one block of this code. Fixed point gets only the transmitter's."""
     system = own.setup.system
     for op, name, given in (*_transmitter(own), *(() if own.setup.format else _receiver(own))):
         precisions = PRECISIONS if op in INTEGER_ONLY else PRECISIONS[:-1]
@@ -102,7 +102,7 @@ def _permuted(own: OwnCode, pi: list[int]) -> Json:
 
 
 def _exchanges(op: str, given: Callable[[], Json], by: Answerer) -> list[Exchange]:
-    """A decision is left open where random priors come near a tie."""
+    """The request with the reference's answer. A decision that is nearly a tie is left open."""
     ((request, answer),) = answered([Request(op, given())])
     output = with_each(float, repr, answer)  # A case holds each real as a string.
     if answer and "message" in answer:

@@ -41,11 +41,11 @@ from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.simulation.running.workers import all_cores, worker_pool
 
 SUITE_VERSION = "2.2.0"
-"""The minor number rises when cases are added, and the major one if an answer changes."""
+"""The version of the vectors. New cases raise its minor number, and a changed answer its major."""
 
 _DOUBLED = Precise(2 * Precise().digits)
 _DOUBLED_FOR_ANALYSIS = Precise(4 * 2 * ANALYSIS_DIGITS)
-"""The analysis works to a quarter of its arithmetic's digits: here, twice the printed ones."""
+"""The arithmetic for twice the printed digits, as the analysis works to a quarter of its digits."""
 
 
 def drafts() -> list[Draft]:
@@ -135,7 +135,7 @@ def _broken_claims(draft: Draft, case: Case, objections: dict[str, str]) -> Iter
 
 
 def _is_confirmed(case: Case) -> bool:
-    """Fractions are exact, and intervals decide a memory. The rest is confirmed by more digits."""
+    """Whether twice the digits give the same answer. Fractions and memories are certain anyway."""
     is_rational = "exact" in case.precisions and case.op not in IRRATIONAL
     if case.error or is_rational or case.op in ("memory", "binary_memory"):
         return True

@@ -20,11 +20,11 @@ from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 PATIENCE_SECONDS = 30
-"""Where there is no twin, the reference answers a case of up to so much work in its place."""
+"""The most work of a case that the reference answers for the twin, where there is no compiler."""
 UNUSUAL_Q = (6, 7)
-"""Where no q is listed, the quick drawn streams also have these."""
+"""The further q of the quick drawn streams, where no q is listed."""
 HEAVY_Q = 4
-"""For this q the heavy cases have both the most nodes and, to within 1%, the most weights."""
+"""The one q of the heavy cases. It gives them the most nodes, and nearly the most weights."""
 
 
 def shipped_suite(stored: Sequence[Case], declared: Declaration, tier: Tier) -> list[Case]:
@@ -32,9 +32,7 @@ def shipped_suite(stored: Sequence[Case], declared: Declaration, tier: Tier) -> 
     cases = {case.id: case for case in stored}
     for case in (_in_its_tier(each, declared) for each in _made(declared, tier)):
         if case.id in cases:
-            unfiled = {
-                name: getattr(case, name) for name in ("former_ids", "drawn", "is_decodable")
-            }
+            unfiled = {x: getattr(case, x) for x in ("former_ids", "drawn", "is_decodable")}
             cases[case.id] = replace(cases[case.id], **unfiled)
         elif case.op in declared.ops and case.is_in(tier):
             cases[case.id] = case

@@ -27,13 +27,13 @@ from bmst_run.protocol.operations import OPERATIONS
 FLOATING = ("binary64", "binary32")
 RELATIVE, ABSOLUTE = 0.01, 1e-15
 TOLERANCE = Tolerance(Decimal(str(RELATIVE)), Decimal(str(ABSOLUTE)))
-"""For each weight of a posterior."""
+"""The tolerance for each weight of a posterior."""
 DISTURBANCE = 2**-18
-"""Of each log-likelihood, both relative to it and absolute. That is 64 roundings in binary32."""
+"""The change in each log-likelihood, both relative and absolute: 64 roundings in binary32."""
 SAFETY_FACTOR = 4
-"""The disturbed copy must stay so many times inside the tolerance, and inside each margin."""
+"""The factor by which the disturbed copy must stay inside the tolerance, and inside each margin."""
 CONFLICT_NATS = 20
-"""A symbol is in conflict if its messages for one other value than the decision add up to this.
+"""The evidence for a value other than the decision, above which a symbol is in conflict.
 
 Below that, no allowed floor moves a weight of its posterior by as much as `ABSOLUTE`.
 """
@@ -47,7 +47,7 @@ def judged_in_lock_step(op: str, frames: Frames) -> Json:
 
 
 def margin(n: int, entropy: float, precision: str = "binary32") -> float:
-    """A stopping test is close within this of its threshold.
+    """The distance from its threshold within which a stopping test is close.
 
     It allows for the twin's messages, and for a sum of n terms in binary32.
     """
@@ -56,7 +56,7 @@ def margin(n: int, entropy: float, precision: str = "binary32") -> float:
 
 @dataclass(frozen=True)
 class Following:
-    """The frames of one case, for one operation."""
+    """The `Follower` of some frames, for an operation that the twin has."""
 
     op: str
     frames: Frames
@@ -65,7 +65,7 @@ class Following:
         return [x for frame in self.frames() for x in frame.requests(self.op, with_posteriors=True)]
 
     def expected(self, case: Case, precision: str) -> Iterator[list[Exchange]]:
-        """All of each frame, then what rounding cannot change, and then what no floor can either.
+        """Our answers: all, then those that rounding cannot change, then those no floor can.
 
         Each of the later two takes another run of our decoder, and the last is the slowest.
         """
@@ -100,7 +100,7 @@ class Following:
 
 @dataclass(frozen=True)
 class Confirming:
-    """The same for an operation that the twin lacks, and so for tiny frames.
+    """The `Follower` of some tiny frames, for an operation that the twin lacks.
 
     The reference answers. A difference counts if the frame is as fair as a golden vector.
     """
@@ -143,7 +143,7 @@ def _counts(frame: SentFrame, case: Case, number: int) -> list[Any]:
 
 
 class _OurDecoding:
-    """Our decoder on one frame. On a close call it stops where `counts` says, if they go so far."""
+    """Our decoder on one frame. At a close stopping test, it stops where `counts` says."""
 
     def __init__(
         self, frame: SentFrame, by: Answerer, counts: Sequence[Any], precision: str

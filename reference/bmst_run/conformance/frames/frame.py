@@ -15,13 +15,13 @@ from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 BRIEF_SECONDS = 0.06
-"""The reference answers a frame of so much work. The twin answers any that is longer."""
+"""The most work of a frame that the reference answers. The twin answers any that is longer."""
 HEAVY_SECONDS = 10
-"""A case of more work is in the tier `full` alone."""
+"""The most work of a case in the tier `standard`."""
 
 
 class ChannelOutput:
-    """What is received of a frame, layer by layer. It has those of these forms that it is asked."""
+    """What is received of a frame, layer by layer. A subclass need not give every form."""
 
     variance: float
     """The σ² that the receiver of samples is told."""
@@ -45,14 +45,14 @@ class Frame:
 
     system: System
     message: Sequence[Sequence[Any]]
-    """An entry that is None is not judged."""
+    """The blocks that the decoder should give back. An entry that is None is not judged."""
     channel: ChannelOutput
     schedule: Json
     format: FixedPoint | None = None
     is_decodable: bool = True
     """Whether any sound decoder gives the message back. If not, all its outputs are computed."""
     unsent: int = 0
-    """A stream is dropped before its last so many blocks."""
+    """The number of blocks at the end that a stream leaves out, so that its frame is broken off."""
 
     def exchanges(self, op: str, by: Answerer = "reference") -> list[Exchange]:
         """The frame for an operation that encodes or decodes it, whole or block by block."""

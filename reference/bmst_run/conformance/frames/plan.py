@@ -27,15 +27,15 @@ class Plan:
     iterations: int = 1
     threshold: float | None = None
     shape: Shape = (0, 0, 0)
-    """A family fills in one that is left open. It takes a smaller one for a larger alphabet."""
+    """P, Q and B. If they are 0, the family chooses them, and smaller for a larger alphabet."""
     channel: Any = None
     """The settings of the channel that draws it, such as `Erasing` or `Orthogonal`."""
     encodes: bool = True
-    """Whether it tries something that an encoder has."""
+    """Whether it is sent to encoders too."""
 
     @property
     def schedule(self) -> Json:
-        """The members of a request."""
+        """The schedule, as the members of a request."""
         members = {
             "delay": self.delay,
             "max_iterations": self.iterations,

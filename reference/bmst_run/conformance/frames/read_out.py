@@ -34,7 +34,7 @@ class Digits(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ReadOut:
-    """The frames for one setup."""
+    """The maker of these frames, for one setup."""
 
     setup: Setup
 
@@ -50,6 +50,7 @@ class ReadOut:
 
     @cached_property
     def own_layer_readings(self) -> list[Reading]:
+        """Readings that together hold each place on edge 0."""
         return self.packed([0])
 
     @cached_property
@@ -61,18 +62,19 @@ class ReadOut:
 
     @property
     def earlier_blocks(self) -> int:
+        """The number of blocks before the one that is read: m, if L allows."""
         return self.setup.at_most(self.setup.system.m + 1) - 1
 
     @cached_property
     def values(self) -> list[int]:
-        """A block without the symbol that a tie gives."""
+        """The block that is read. It avoids the symbol that a tie would give."""
         others = [symbol for symbol in range(self.setup.system.q) if symbol != self.setup.tie]
         return hashed(f"values {self.setup.seed}", others, self.setup.system.k)
 
     def frame(
         self, reading: Reading, earlier: Sequence[list[int]] = (), last: list[int] | None = None
     ) -> Frame:
-        """The blocks `earlier` are heard in full, and the `last` only at the places `reading`."""
+        """The frame in which `earlier` is heard in full, and `last` only at `reading`."""
         system, last = self.setup.system, last or self.values
         heard = [set[int]() for _ in range(system.m + 1)]
         for i, j in reading.values():

@@ -26,9 +26,9 @@ from bmst_run.spec.run_code import require_run_code
 from bmst_run.spec.schedule import Schedule
 
 MOST_WEIGHTS = 2_500_000
-"""In one `decode` request, so that its answer stays below the limit on a line."""
+"""The most weights in one `decode` request, so that its answer stays below the limit on a line."""
 LARGE_BLOCK = 1000
-"""From this n on, an implementation may answer `too_large`."""
+"""The least n to which an implementation may answer `too_large`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,9 @@ class Setup:
     """L, if it is given. No frame is longer."""
     seed: int = 0
     format: FixedPoint | None = None
-    """With a format, its frames go to the operations in fixed point."""
+    """The fixed-point format, if its frames go to the operations in fixed point."""
     takes_short_frames: bool = True
+    """Whether it takes a frame of fewer than L blocks."""
     refuses: bool = False
     """Whether it offers a decoder, but not for this setup."""
     runs_on: bool = False
@@ -85,7 +86,7 @@ class Setup:
         return [op for op in self.decoders if op in ops]
 
     def for_each_arithmetic(self, declared: Declaration) -> list[Self]:
-        """The given format alone. Or else floating point and the declared formats, as offered."""
+        """This setup in each arithmetic that is offered, unless it has a format already."""
         if self.format or self.system.scheme != "run" or not offers_fixed_point(declared):
             return [self]
         formats = [USUAL_FORMAT] if declared.formats is None else declared.formats
@@ -95,7 +96,7 @@ class Setup:
     def case(
         self, op: str, name: str, hunts: str, blocks: int, make: Make, tier: Tier, **fields: Any
     ) -> list[Case]:
-        """The case, or none if it does not fit into one request. Its frames are usually erased."""
+        """A list of one case for this code, or an empty one if its frame is too long to be sent."""
         system, sizes = self.system, self.sizes(blocks)
         if not self.fits(op, blocks):
             return []
@@ -122,7 +123,7 @@ class Setup:
         return min(blocks, self.blocks or blocks)
 
     def length(self, blocks: int) -> int:
-        """The length of the frame that carries so many blocks."""
+        """The length of the frame that carries so many blocks: L, if no other is accepted."""
         return blocks if self.takes_short_frames else self.blocks or blocks
 
     def sizes(self, blocks: int) -> dict[str, int]:

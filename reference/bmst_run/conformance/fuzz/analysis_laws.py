@@ -134,7 +134,7 @@ def _at(found: Json) -> Json:
 
 
 def _turned(point: Sequence[Any]) -> list[Any]:
-    """Five times as far from 0. The triangle 3, 4, 5 turns it without any rounding."""
+    """The point, turned and five times as far from 0. The triangle 3, 4, 5 makes that exact."""
     if len(point) == 1:
         return [5 * point[0]]
     x, y, *others = point

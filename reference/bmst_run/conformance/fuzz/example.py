@@ -27,9 +27,9 @@ class Example:
 
     requests: Sequence[Request]
     suspects: Callable[[Sequence[Json]], Sequence[int]]
-    """From the outputs to the indices of those that look wrong."""
+    """A function that takes the outputs, and gives the indices of those that look wrong."""
     then: "Callable[[Sequence[Json]], Example] | None" = None
-    """From the outputs to a longer example, for a law that asks about them."""
+    """For a law in two steps, a function that takes the outputs and gives the longer example."""
 
     @classmethod
     def relating(cls, requests: Sequence[Request], holds: Callable[..., bool]) -> Self:

@@ -15,7 +15,7 @@ from bmst_run.files.json_text import dumps
 from bmst_run.protocol import server
 
 SHRINKING_SECONDS = 60
-"""The clock bears on how small a failure is made, and never on whether a test fails."""
+"""The time allowed for shrinking a failure. It has no bearing on whether a test fails."""
 LONGEST_REQUEST = 2000
 
 

@@ -82,7 +82,7 @@ class Sampler:
         return SplitMix64(seed).permutation(n) if seed else list(range(n))
 
     def random(self) -> SplitMix64:
-        """A source of data. Drawn one by one, it would tie often, and keep sizes from shrinking."""
+        """A source of bulk data. It takes just one choice, so that sizes shrink freely."""
         return SplitMix64(self.integer(0, SEEDS))
 
     def numbers(self, least: int, most: int, halvings: int, *shape: int) -> Any:
@@ -130,7 +130,7 @@ class Sampler:
         ]
 
     def signal_set(self, q: int, dimensions: int = 3) -> Json:
-        """Two of its points may be equal, if the implementation allows that."""
+        """The members of a signal set. Two points may be equal, if that is declared."""
         points = self.points(q, dimensions)
         if self.declared.many_to_one and q > 2 and self.choice(False, False, True):
             points[self.integer(1, q - 1)] = points[0]

@@ -17,7 +17,7 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 ONE_FRAME: Choices = {"history": ("none",), "schedule": ("given",), "points": ("irregular",)}
 FOR_FRACTIONS: dict[str, Any] = {"memory": (0, 1), "delay": (0, 1), "blocks": (1, 2)}
 FOR_FRACTIONS |= {"iterations": (1,), "block_length": (1,), "rate": ((1, 2), (1, 1), (1, 3))}
-"""Exact numbers grow exponentially on a graph with cycles, so their frames stay this small."""
+"""The choices for exact arithmetic, whose fractions grow exponentially on a graph with cycles."""
 
 
 def lock_step(op: str, some: Sampler) -> Case:

@@ -13,7 +13,7 @@ from bmst_run.protocol.declaration import Declaration
 
 @dataclass(frozen=True)
 class Summary:
-    """`reruns` has, by the name of each property that failed, the command that replays it."""
+    """The findings of one run. `reruns` has the command that replays each failed property."""
 
     declaration: Declaration
     command: Sequence[str]

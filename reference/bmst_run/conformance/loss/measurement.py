@@ -189,12 +189,10 @@ class _PairedRun(SnrRun):
         exact = self._curve.errors_by_frame[self.number(self.total.frames)]
         self.pairs.append((tally.symbols.count, exact))
         super().count(tally)
-        is_look = len(self.pairs) in LOOKS
-        if (
-            is_look
-            and loss_of_pairs(self._curve, self.pairs, self._allowance).verdict != "undecided"
-        ):
-            self.reason = "verdict"
+        if len(self.pairs) in LOOKS:
+            loss = loss_of_pairs(self._curve, self.pairs, self._allowance)
+            if loss.verdict != "undecided":
+                self.reason = "verdict"
 
     def share_done(self, blocks_in_flight: int) -> float:
         """The share of the frames up to the next look that is done."""

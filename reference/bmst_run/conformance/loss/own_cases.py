@@ -30,7 +30,7 @@ WATERFALL_SYMBOLS = 5000
 """The symbols that a frame in the waterfall should have, so that its threshold is at 50 errors."""
 
 Method = Callable[[Experiment, Engine, Engine, Progress], Measurement]
-"""Takes the frames, the implementation, our decoder, and a function to tell the progress."""
+"""A way to measure, given the frames, the implementation, our decoder and a progress bar."""
 
 
 def own_loss_cases(

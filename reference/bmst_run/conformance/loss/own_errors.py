@@ -25,7 +25,7 @@ That is the first factor times the bound's errors, or the second times our decod
 errors.
 """
 FAR_FACTOR = 10
-"""If our decoder has so many times the bound's errors, the code does not work at that SNR."""
+"""The multiple of the bound's errors from which our decoder shows that the code is at fault."""
 MOST_FRAMES = 3
 NUDGES_DB = (0, 0.01, 0.02, 0.03, 0.04)
 """The extra noise with which our decoder repeats a frame before that counts as bad.

@@ -18,7 +18,7 @@ from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.scheduler import Progress
 
 LOST_SER = 0.01
-"""A frame with a larger share of wrong symbols is lost."""
+"""The share of wrong symbols above which a frame is lost."""
 LEAD = 6
 """The margin of decoded over lost frames, or of lost over decoded ones, that gives a verdict."""
 LEAST_LOSS_DB, MOST_EXCESS_DB, RESOLUTION_DB = -0.25, 4.0, 0.04
@@ -77,7 +77,7 @@ class Waterfall:
     """The permanent id of the loss that they measure."""
     experiment: Experiment
     thresholds: list[FrameThreshold]
-    """In the order of their use."""
+    """The thresholds that are at hand, in the order of their use."""
 
     def voters(self) -> Iterable[FrameThreshold]:
         """All the frames that a vote may use."""

@@ -19,7 +19,7 @@ WEIGHT_DIGITS = 13
 ANALYSIS_DIGITS = 8
 MAX_DENOMINATOR_BITS = 2048
 MAX_FRACTION_TEXT = 12_000
-"""A case is not `exact` if its fractions outgrow either of these."""
+"""The limits on the fractions of an `exact` case: on one denominator, and on all their text."""
 
 _PRECISE = Precise()
 _MESSAGES = ("likelihood", "likelihoods", "incoming", "priors")

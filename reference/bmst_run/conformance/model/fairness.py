@@ -26,7 +26,6 @@ from bmst_run.conformance.case.tolerances import (
     IRRATIONAL,
     LEAST_BOUNDS,
     STOP_MARGINS,
-    WEIGHT_TOLERANCES,
     tolerance_for,
 )
 from bmst_run.conformance.model import FloatModel
@@ -35,7 +34,7 @@ from bmst_run.conformance.model.weights import Message
 from bmst_run.files.json_text import Json
 
 _TIE = 1e-13
-"""Two binary64 values as close as this may be equal but for rounding."""
+"""The relative distance within which two binary64 values may be equal but for rounding."""
 _REALS = (
     *("likelihoods", "likelihood", "incoming", "priors", "points", "received", "gains"),
     *("noise_variance", "stop_threshold", "snr_db", "target_ser", "target_ber"),
@@ -113,12 +112,11 @@ class FairnessProof:
             yield from self._deviations(variant, precision)
 
     def _close_decisions(self, precision: str) -> Iterator[str]:
+        margin = 4 * float(tolerance_for("decode", precision).relative)
         for posterior in self.truth.posteriors:
             second, top = sorted(posterior)[-2:]
             rivals = [p for p in posterior if p < top * (1 - _TIE)] if self.ties else [second]
-            if rivals and max(rivals) >= top * (
-                1 - 4 * float(WEIGHT_TOLERANCES[precision].relative)
-            ):
+            if rivals and max(rivals) >= top * (1 - margin):
                 yield "a decision is a tie, or within the tolerance of one"
 
     def _close_stops(self, precision: str) -> Iterator[str]:
@@ -143,7 +141,7 @@ class FairnessProof:
         name, tolerance = f"{variant.__name__} in {precision}", tolerance_for(self.op, precision)
         if found := first_difference(self.output, record.output, _tighter(tolerance)):
             yield f"{name} strays at {found}"
-        hidden = _tighter(WEIGHT_TOLERANCES[precision])
+        hidden = _tighter(tolerance_for("decode", precision))
         if "posteriors" not in self.output and (
             found := first_difference(self.truth.posteriors, record.posteriors, hidden)
         ):

@@ -17,7 +17,7 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.randomness import SplitMix64
 
 GAPS_DB = {"working": 2, "low": -3, "high": 8, "very low": -7}
-"""Above the Shannon limit."""
+"""Each SNR of a recipe, as its distance above the Shannon limit."""
 VERY_HIGH_NATS = 1024
 """At a very high SNR, the log ratio between the nearest two points. In binary64 it underflows."""
 
@@ -89,14 +89,14 @@ class DrawnChannel(Noise):
         return {"dither": dither, "received": received} | ({"gains": gains} if gains else {})
 
     def likelihoods(self, s: int) -> list[list[int]]:
-        """Without noise or impulses, the other symbols have the weight 0. Fractions stay short."""
+        """Layer s as weights. Those of a clean frame are 0 and 1, to keep fractions short."""
         rows = super().likelihoods(s)
         if self.is_decodable and not self.impulses:
             return [[weight // TOP_WEIGHT for weight in row] for row in rows]
         return rows
 
     def costs(self, s: int, format: FixedPoint) -> list[list[int]]:
-        """H moves where a symbol is in doubt. So the symbols beside a lone signal are certain."""
+        """Layer s as costs. Only the symbol of a lone signal is in doubt, so it alone moves H."""
         if s or (node := self._lone_node) is None:
             return super().costs(s, format)
         rows, symbol_at = super().costs(s, format), self.system.symbol_at[0]
@@ -124,7 +124,7 @@ class DrawnChannel(Noise):
 
     @staticmethod
     def _far_offsets(random: FrameRandom, count: int) -> dict[int, int]:
-        """A sixteenth of the samples, and one at least, move outwards by 8 to 31 times σ."""
+        """How far a sixteenth of the samples, and at least one, move outwards: 8 to 31 times σ."""
         lots = random.take(count)
         most = max(15, min(lots))
         far = [j for j, lot in enumerate(lots) if lot <= most]

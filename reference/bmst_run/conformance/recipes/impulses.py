@@ -20,7 +20,7 @@ Symbol = tuple[int, int]
 """A block, and one of its information symbols."""
 
 TRIES = 6
-"""For each block, so many nodes are tried."""
+"""The number of nodes that are tried for each block."""
 
 
 def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix64) -> set[PlusNode]:
@@ -33,11 +33,11 @@ def harmless_impulses(system: System, blocks: int, delay: int, random: SplitMix6
 
     @cache
     def nodes_of(t: int, x: int) -> list[PlusNode]:
-        """Those in its window."""
+        """The nodes at which a symbol is sent, within its window."""
         return [(t + i, j) for i, j in system.places[x] if i <= delay]
 
     def misled_by(s: int, j: int) -> list[Symbol]:
-        """Once for each wrong message. A symbol with two repeats passes the error to the other."""
+        """The symbols that an impulse here misleads. One with two repeats passes the error on."""
         newest = s, system.symbol_at[0][j]
         others = [x for x in nodes_of(*newest) if x[0] == s and x != (s, j)] if s < blocks else []
         return [*symbols_on(s, j), *(symbols_on(*others[0]) - {newest} if len(others) == 1 else ())]

@@ -33,18 +33,18 @@ def _only(**values: object) -> dict[str, Sequence[object]]:
 NOISELESS = _only(snr="very high", gains="none", outliers="none", points="regular")
 NOISELESS |= _only(schedule="given")
 NOISELESS |= {"rate": [(1, 2), (1, 3), (1, 5)], "blocks": [1, 2, 3, 6]}
-"""Under these choices, each recipe `is_noiseless`."""
+"""Choices under which each recipe `is_noiseless`."""
 IMPULSES = NOISELESS | _only(outliers="impulses", history="none")
 SLOW_TO_SETTLE = _only(outliers="none", history="none", schedule="given", points="regular")
 SLOW_TO_SETTLE |= {"snr": ["low", "very low"], "gains": ["none"]}
 LAST_NODE = SLOW_TO_SETTLE | _only(snr="low", gains="last only")
 FIRST_NODE = LAST_NODE | _only(gains="first only")
-"""In these two, a stopping rule that leaves out one node stops at the wrong time."""
+"""Two sets of choices under which a stopping rule that leaves out one node stops wrongly."""
 
 _IMPULSES = IMPULSES | _only(memory=2, delay=3, blocks=8, iterations=2)
 _IMPULSES |= _only(block_length=70)
 _LAST_IMPULSES = _IMPULSES | _only(delay=0, rate=(1, 3), blocks=16)
-"""With d = 0 a symbol has three messages, and no later one makes up for a product of zeros."""
+"""Impulses with d = 0, where no later message makes up for a product of zeros."""
 _STOPPING = SLOW_TO_SETTLE | _only(iterations=20) | {"stopping": [2**-17, 2**-10]}
 _STOPPING |= {"memory": [1, 2], "delay": [2, 4], "blocks": [3, 6], "block_length": [35, 70]}
 _ONE_NODE = _only(block_length=1043, rate=(3, 7), memory=2, delay=2, blocks=2, iterations=8)
@@ -68,8 +68,5 @@ KINDS = (
     Kind("long-blocks", 1, "standard", _LONG_BLOCKS, ["stops-in-time"], False, _LONGEST_BLOCKS),
     Kind("wide-window", 1, "standard", _WIDE_WINDOW),
 )
-TINY_KINDS = (
-    Kind("any", 4, replaces=["stops-in-time"]),
-    *(x for x in KINDS if x.decisions_only),
-)
-"""For an operation whose trace is long, or which only the reference can answer."""
+TINY_KINDS = (Kind("any", 4, replaces=["stops-in-time"]), *(x for x in KINDS if x.decisions_only))
+"""The kinds for an operation whose trace is long, or which only the reference can answer."""

@@ -27,7 +27,7 @@ class Recipe:
     history: str = "none"
     """The frames that are sent before it."""
     schedule: str = "given"
-    """With `default`, the request leaves out the delay, the iterations and the threshold."""
+    """`given`, or `default` if the request leaves out the delay, iterations and threshold."""
     outliers: str = "none"
     gains: str = "none"
     dither: bool = False
@@ -88,7 +88,7 @@ class Recipe:
 
     @property
     def frames(self) -> int:
-        """How many are sent."""
+        """The number of frames that are sent."""
         return {"none": 1, "dropped": 3}.get(self.history, 2)
 
     @property
@@ -104,7 +104,7 @@ class Recipe:
         return is_clear and self.points != "shared" and self.sizes["N"] > 1
 
     def in_words(self, name: str) -> str:
-        """A setting that is not plain. A size is told by the largest value below it.
+        """A setting's value, as a report gives it. A size is given as above the next lower one.
 
         >>> Recipe(gains="zeros").in_words("gains")
         'gains of 0'

@@ -39,14 +39,14 @@ class Source:
 
     op: str
     choices: Choices
-    """What a recipe may be simplified to."""
+    """The values that each setting may take."""
     format: FixedPoint | None = None
     own: OwnCode | None = None
     decisions_only: bool = False
     """Whether noiseless streams are judged on decisions alone, and so go to every precision."""
 
     def affordable(self, work: float) -> float:
-        """The most work for a stream, if it is so much up to q = 8. One code has no choice."""
+        """A budget of work, raised for q above 8. With `--code` there is none."""
         return math.inf if self.own else work * float(max(1, self.choices["q"][0] / 8)) ** 2
 
     def case(self, id: str, recipe: Recipe, seed: str, tier: Tier = "quick") -> Case:
@@ -85,12 +85,9 @@ class Source:
 
         In lock-step it has no outliers, as a conflict in its last layers would go unseen.
         """
-        calm = (
-            recipe
-            if self._is_decodable(recipe)
-            else replace(recipe, outliers="none", snr="working")
-        )
-        frame = self._frame(calm, f"{seed} dropped")
+        if not self._is_decodable(recipe):
+            recipe = replace(recipe, outliers="none", snr="working")
+        frame = self._frame(recipe, f"{seed} dropped")
         return replace(frame, unsent=int(recipe.blocks + recipe.memory > 1))
 
     def _frame(self, recipe: Recipe, seed: str, variance_factor: float = 1) -> Frame:

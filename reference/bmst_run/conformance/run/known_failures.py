@@ -49,10 +49,7 @@ def read_known_failures(path: Path | str, suite: Iterable[Case]) -> list[KnownFa
             raise BmstError(
                 "bad_file", f"{path}, line {number}: {advice}, not {short_repr(pattern)}"
             )
-    return [
-        KnownFailure(number, text, tuple(matching(text, names)))
-        for number, text in patterns.items()
-    ]
+    return [KnownFailure(line, x, tuple(matching(x, names))) for line, x in patterns.items()]
 
 
 def stale_entries(entries: Sequence[KnownFailure], outcomes: Iterable[Outcome]) -> list[StaleEntry]:

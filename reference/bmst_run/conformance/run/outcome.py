@@ -13,7 +13,7 @@ from bmst_run.protocol.answer import Answer, Breakdown
 
 SHOWN_STDERR_LINES = 8
 SHOWN_CHARACTERS = 900
-"""The simplest stream is printed if its requests are no longer than this."""
+"""The longest requests of a simplest stream that a report prints."""
 NEEDS_NOTHING = "nothing special: the fault is in the plainest path"
 
 
@@ -74,7 +74,7 @@ class Outcome:
     """Known mistakes that give this very answer. It is None if the failure was not explained."""
     simplest: Simplest | None = None
     needs: Mapping[str, str] | None = None
-    """Those of `simplest`, or of the failure that it is the same as."""
+    """The needs of `simplest`, or of the failure that it is the same as."""
     same_as: str = ""
     """The id of an earlier failure under which it is counted."""
     hint: str = ""

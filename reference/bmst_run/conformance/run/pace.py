@@ -10,7 +10,7 @@ from bmst_run.conformance.case.sizes import reference_seconds
 from bmst_run.conformance.run.outcome import Outcome, Status
 
 PATIENCE = 10
-"""An answer may take so many times as long as its whole case would at the pace so far."""
+"""The wait for an answer, as a multiple of the time that its whole case should take."""
 
 
 @dataclass
@@ -37,7 +37,7 @@ class _Sums:
 
 
 class Pace:
-    """What the cases that passed have shown, for each operation and for all together."""
+    """An implementation's speed on the cases that it passed, for each operation and for all."""
 
     def __init__(self, waiting: Iterable[Case] = ()) -> None:
         self._left = _by_operation(waiting)

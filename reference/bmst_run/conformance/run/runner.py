@@ -15,7 +15,7 @@ MOST_IN_A_ROW = {"timeout": (3, 6), "crash": (10, 30), "garbage": (10, 30)}
 
 
 class Breakdowns:
-    """Counts those since the last answer. Each costs a restart, and perhaps a wait."""
+    """The count of crashes, time-outs and unreadable lines since the last proper answer."""
 
     def __init__(self) -> None:
         self._streak: Counter[str] = Counter()

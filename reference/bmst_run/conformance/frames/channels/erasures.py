@@ -18,7 +18,7 @@ from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.variants.bicm import BitMapper
 
 CERTAIN_NATS = 16
-"""A signal that is heard favours the point sent over any other by at least so much."""
+"""The least log ratio by which a signal that is heard favours the point that was sent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Erasures(ChannelOutput):
     misleading: Mapping[int, Collection[int]] = field(default_factory=dict)
     """By layer, signals that slightly favour a wrong point: by a sixteenth of `CERTAIN_NATS`."""
     halvings: int = 0
-    """Of σ². If there are any, a sample that is heard lies 1/8 off its point on each axis."""
+    """How often σ² is halved. If it is, each sample lies 1/8 off its point on each axis."""
 
     @cached_property
     def variance(self) -> float:  # type: ignore[override]
@@ -61,9 +61,10 @@ class Erasures(ChannelOutput):
         return rows
 
     def reception(self, s: int) -> Json:
-        """An erased signal has the sample 0 and the gain 0.
+        """Layer s as samples. An erased signal has the sample 0 and the gain 0.
 
-        Where all the points are equally far from 0, that sample is an erasure with any gain.
+        Where all the points are equally far from 0, that sample is an erasure with any gain. So no
+        gains are sent then.
         """
         points, sent = self.system.coordinates, self.sent[s]
         size, count = len(points), len(sent)
@@ -105,15 +106,15 @@ class Erasing:
 
     pattern: patterns.Pattern
     number: int = 0
-    """Selects the message."""
+    """The seed of the message."""
     wiring: int = 0
-    """Selects the interleavers."""
+    """The seed of the interleavers."""
     blocks_sent: int | None = None
     """The number of blocks after which a stream is broken off, if it is."""
     halvings: int = 0
-    """Of the noise variance. Only a stream of samples is told that."""
+    """How often the noise variance is halved. This matters only to a decoder of samples."""
     is_peeled: bool = True
-    """False for a pattern to which `make_decodable` would add nothing, and take long."""
+    """Whether `make_decodable` is applied. It is slow, and some patterns do not need it."""
 
 
 def erased_frame(

@@ -80,7 +80,7 @@ def _change_in_h(frame: Frame, format: FixedPoint) -> int:
 
 @dataclass(frozen=True, eq=False)
 class _Totals(ChannelOutput):
-    """With one block, each cost reaches its `=` node as it is.
+    """Costs that make the totals of the `=` nodes as large as they can be, in a frame of one block.
 
     In every other symbol, the wrong values total a power of two, which a narrower word wraps to 0.
     In the rest, the places contradict each other, so that all totals are large and nearly equal.

@@ -7,8 +7,9 @@ from itertools import count
 from bmst_run.conformance.frames.system import Blocks, System, hashed
 
 Signals = list[set[int]]
+"""For each layer, some of its signals."""
 Pattern = Callable[[System, Blocks, Signals, Signals], None]
-"""Fills in the signals that are heard and those that mislead. It may change the message."""
+"""A function that fills in the signals that are heard or mislead. It may change the message."""
 
 
 def everything(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
@@ -19,7 +20,7 @@ def everything(system: System, message: Blocks, heard: Signals, misleading: Sign
 
 @dataclass(frozen=True)
 class Chains:
-    """Some symbols of block `target` can only be learnt from the frame's last layer.
+    """A pattern in which some symbols of block `target` can only be learnt from the last layer.
 
     That layer tells a symbol of the last block. It is heard nowhere else but at one node, where
     it tells a symbol m blocks earlier, and so on. Each link takes the decoder an iteration.
@@ -49,7 +50,7 @@ class Chains:
 
 
 def chain_target(m: int, d: int, iterations: int) -> int:
-    """The first target at which flooding knows the blocks around `Chains` of length d in time."""
+    """The earliest target of `Chains` for which flooding decodes the other blocks in time."""
     links = -(-d // m)
     return 0 if d - m + links < iterations else (d - m) // iterations + 1
 
@@ -79,7 +80,7 @@ def once_each(system: System, message: Blocks, heard: Signals, misleading: Signa
 
 
 def all_then_once(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
-    """Each block follows from its own layer and the blocks before it, and the last as above."""
+    """The layers before the last block's are heard in full, and that block as in `once_each`."""
     everything(system, message, heard[: len(message) - 1], misleading)
     if len(message) > 1 and system.m:
         once_each(system, message, heard, misleading)
@@ -103,7 +104,11 @@ def ever_more_often(system: System, message: Blocks, heard: Signals, misleading:
 
 
 def zigzag(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
-    """A layer joins the symbols of the last two blocks in a ring. The layer before tells one."""
+    """A pattern that takes one iteration for each symbol of a block.
+
+    One layer is heard in full, and its nodes link the symbols of the last two blocks into a cycle.
+    The layer before it tells one symbol of that cycle.
+    """
     t = max(len(message) - 2, 0)
     heard[t].add(0)
     everything(system, message, [*heard[:t], *heard[t + 1 : t + 2]], misleading)

@@ -20,15 +20,15 @@ from bmst_run.protocol.declaration import PRECISIONS, Declaration
 BY_DESIGN = {MaxProduct.cause, SmallWeightsClipped.cause}
 """The known mistakes that a sound decoder may make on purpose."""
 OF_THE_DECODER = {*SIZE_SETTINGS, "schedule", "stopping", "snr", "q"}
-"""What a departure by design may need. A failure that needs anything else is a fault."""
+"""The settings that a decoder which differs by design may need in order to fail."""
 TINY = {"n": 3, "m": 2, "N": 3, "d": 2, "L": 2, "iterations": 3}
-"""Such a departure shows in a frame of at most these sizes."""
+"""The largest frame that such a decoder needs in order to fail. To need more shows a fault."""
 
 TRIAL: Json = {"block_length": 200, "memory": 2, "delay": 4, "blocks": 6, "iterations": 10}
 TRIAL |= {"stopping": 2**-17}
 """The frames on which a decoder's errors are counted, unless it is built for one code."""
 ERROR_FACTOR, ERROR_MARGIN = 1.5, 10
-"""A decoder decodes well if its errors are at most so many times ours, and so many more."""
+"""The most errors of a decoder that decodes well: the factor times ours, plus the margin."""
 
 
 def note_on(

@@ -16,9 +16,9 @@ from bmst_run.files.shipped import shipped_folder
 from bmst_run.protocol.answer import Answer
 
 LEAST_SHARE = 0.8
-"""Of the further cases that either fails, a mistake must answer so many as the program did."""
+"""The share that a cause must match, of the further cases that it or the program fails."""
 WITNESSES = 8
-"""So many stored cases are sent, and as many of those that were written for the mistakes."""
+"""The number of stored cases that test a cause. As many again are ones that were written for it."""
 
 
 def suspects(failure: Outcome, precision: str, among: Collection[str] = ()) -> list[str]:

@@ -24,13 +24,13 @@ from bmst_run.protocol.operations import OPERATIONS
 EXPLAINED_FAILURES = 10
 MOST_FOR_AN_OPERATION = 3
 MOST_CAUSES = 2
-"""If more mistakes than this fit, the answers do not tell, and none is named."""
+"""The most mistakes that are named. If more fit, the answers do not tell, and none is."""
 FRESH_FAILURES = 3
-"""The cause of a drawn stream's failure must explain so many more."""
+"""The number of further failures that the cause of a drawn stream's failure must explain."""
 HISTORIES = (0, 1, 4)
 """The numbers of earlier cases with which a failure is tried again."""
 NEAR_TOLERANCE = 3
-"""A difference of at most so many times the tolerance is called small."""
+"""The largest multiple of the tolerance that is put down to rounding."""
 
 
 @dataclass
@@ -40,9 +40,9 @@ class Explainer:
     implementation: Implementation
     sources: Sources = any_code
     save: Callable[[Case], str] | None = None
-    """Writes a case to a file, and gives the command that sends it again."""
+    """A function that writes a case to a file, and gives the command that sends it again."""
     explains_all: bool = False
-    """For a run of a few chosen cases."""
+    """Whether every failure is explained, as in a run of a few chosen cases."""
     run: list[Outcome] = field(default_factory=list)
     _tried: Counter[tuple[str, bool]] = field(default_factory=Counter)
 

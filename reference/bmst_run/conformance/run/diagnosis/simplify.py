@@ -25,9 +25,9 @@ from bmst_run.spec.randomness import SplitMix64
 MOST_RUNS = 200
 """The most streams that are sent for one failure."""
 STREAMS, LONG_STREAMS, LONG_WORK = 6, 2, 1.0
-"""A recipe passes if so many of its streams do. One of more work than that gets fewer."""
+"""The number of streams by which a recipe is tried: usually, and above `LONG_WORK`."""
 MOST_VALUES = 4
-"""A setting is tried at so many of its plainest values."""
+"""The number of its plainest values at which a setting is tried."""
 
 
 class _OutOfRuns(Exception):
@@ -66,10 +66,8 @@ def wider_streams(drawn: Drawn, needs: Collection[str]) -> Iterator[Case]:
     choices = dict(source.choices)
     for name in {*needs, "q", "bicm"}:
         value = getattr(recipe, name)
-        choices[name] = [
-            value,
-            *(x for x in choices.get(name, ()) if name in SIZE_SETTINGS and x > value),
-        ]
+        larger = [x for x in choices.get(name, ()) if name in SIZE_SETTINGS and x > value]
+        choices[name] = [value, *larger]
     for number in range(STREAMS * (recipe.work <= TINY_WORK)):
         wider = random_recipe(choices, SplitMix64(number), TINY_WORK)
         yield _case(source, wider, f"wider {number}")
@@ -87,7 +85,7 @@ def _streams(recipe: Recipe) -> int:
 
 @dataclass
 class _Search:
-    """`recipe` and `seed` give the simplest stream so far, and `failure` is its outcome."""
+    """A search. `recipe` and `seed` give the simplest stream so far, and `failure` its outcome."""
 
     implementation: Implementation
     source: Source
@@ -109,14 +107,13 @@ class _Search:
         return Simplest(self.failure, words, self.runs, self.is_cut_short)
 
     def simplify(self, always_restarts: bool = False) -> None:
-        """Two rounds, as one setting may go only after another has."""
+        """Make each setting plainer, in two rounds, as one may go only after another has."""
         with suppress(_OutOfRuns):
             for most_values, setting in product((MOST_VALUES, 1), fields(Recipe)):
                 name, values = setting.name, self._plainer(setting.name)[:most_values]
                 self.restarts = always_restarts or self.recipe.history != "none"
-                self.needs[name] = (
-                    self._shrink(name) if name in SIZE_SETTINGS else self._try(name, values)
-                )
+                is_size = name in SIZE_SETTINGS
+                self.needs[name] = self._shrink(name) if is_size else self._try(name, values)
 
     def fails_afresh(self) -> bool:
         assert self.failure

@@ -14,9 +14,9 @@ from bmst_run.protocol.answer import Breakdown
 from bmst_run.protocol.operations import reference_operations
 
 MOST_TRACED = {"likelihoods": 500_000, "costs": 3_000_000}
-"""The numbers in a trace."""
+"""The most numbers in a trace that is asked for, in floating and in fixed point."""
 BEYOND_ROUNDING = Tolerance(relative=Decimal("1e-9"), absolute=Decimal("1e-100"))
-"""The finest test that the float reference can serve."""
+"""The finest tolerance for a trace, as the reference computes that in binary64."""
 
 AGREES = "every message agrees with the reference, so look at how the output is formed from them"
 

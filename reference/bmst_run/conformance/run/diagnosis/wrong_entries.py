@@ -17,7 +17,7 @@ REFUSED = (
 
 @dataclass(frozen=True)
 class EntrySearch:
-    """The search in one implementation, for one setup."""
+    """The search for wrong entries in one implementation, for one setup."""
 
     implementation: Implementation
     read_out: ReadOut

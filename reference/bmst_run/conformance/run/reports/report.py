@@ -19,14 +19,14 @@ REPORTED = ("n", "m", "N", "d", "L")
 
 @dataclass(frozen=True)
 class Report:
-    """`outcomes` has one entry for each selected case, of `suite_size` in all."""
+    """The result of a run. `outcomes` has the selected cases, of `suite_size` in all."""
 
     declaration: Declaration
     command: Sequence[str]
     outcomes: Sequence[Outcome]
     suite_size: int
     command_for: Callable[[Sequence[str]], str]
-    """From some ids to the shell command that runs those cases. From none, to this whole run."""
+    """A function that gives the shell command for some ids, or without any for this whole run."""
     stale: Sequence[StaleEntry] = ()
     findings: Sequence[str] = ()
     """What the failures show together, such as a wrong entry of an interleaver."""
