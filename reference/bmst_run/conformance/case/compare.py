@@ -99,7 +99,7 @@ def size_of(expected: Json, actual: Json, tolerance: Tolerance) -> tuple[str, fl
     >>> size_of({"x": [1, 2]}, {"x": [1, 3]}, Tolerance())[0]
     'wrong in `x`: 1 of 2'
     >>> size_of({"y": ["0.5"]}, {"y": [0.6]}, Tolerance(Decimal("0.01")))[0]
-    'reals differ by up to 0.1, or 20 times the tolerance'
+    'reals differ by up to 0.1, and one by 20 times the tolerance'
     """
     parts, largest, excess = [], 0.0, 0.0
     for name in expected.keys() & actual.keys():
@@ -107,16 +107,16 @@ def size_of(expected: Json, actual: Json, tolerance: Tolerance) -> tuple[str, fl
         integers = [a != e for e, a in pairs if type(e) is int]
         if wrong := sum(integers):
             parts.append(f"wrong in `{name}`: {wrong:,} of {len(integers):,}")
-        reals = ((_float(e), _float(a)) for e, a in pairs if type(e) in (str, float))
-        for e, a in ((e, a) for e, a in reals if math.isfinite(a - e) and a != e):
+        floats = ((_float(e), _float(a)) for e, a in pairs if type(e) in (str, float))
+        for e, a in ((e, a) for e, a in floats if math.isfinite(a - e) and a != e):
             allowed = float(tolerance.relative) * abs(e) + float(tolerance.absolute)
             largest = max(largest, abs(a - e))
             excess = max(excess, abs(a - e) / allowed if allowed else math.inf)
     factor = f"{excess:,.0f}" if 10 <= excess < 1e6 else f"{excess:.2g}"
-    times = f", or {factor} times the tolerance" * math.isfinite(excess)
-    return "; ".join(
-        [*sorted(parts), *[f"reals differ by up to {largest:.2g}{times}"] * bool(largest)]
-    ), excess
+    reals = f"reals differ by up to {largest:.2g}"
+    if math.isfinite(excess):
+        reals += f", and one by {factor} times the tolerance"
+    return "; ".join([*sorted(parts), reals] if largest else sorted(parts)), excess
 
 
 def _leaves(expected: Any, actual: Any) -> Iterator[tuple[Any, Any]]:

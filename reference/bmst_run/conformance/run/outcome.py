@@ -107,11 +107,12 @@ class Outcome:
         """All that is known about a failure, as labelled lines. A simpler stream stands for it."""
         simplest = self.simplest
         shown = simplest.outcome if simplest else self
-        is_untraced = (
-            shown.spot and (simplest or self.case.make) and "diverges" not in self.divergence
-        )
-        option = f"--trace {','.join(map(str, shown.spot or ()))}"
-        is_same_stream = bool(simplest.rerun if simplest else rerun)
+        is_made = simplest or self.case.make
+        has_rerun = simplest.rerun if simplest else rerun
+        ours = ""
+        if shown.spot and is_made and has_rerun and "diverges" not in self.divergence:
+            option = f"--trace {','.join(map(str, shown.spot))}"
+            ours = f"add {option} to that, to see what our decoder heard"
         facts = [
             *self._simplification(),
             *shown._evidence(),
@@ -121,11 +122,7 @@ class Outcome:
             ("hint", self.hint),
             ("history", "" if simplest else self._history()),
             ("rerun", (simplest and simplest.rerun) or rerun),
-            (
-                "ours",
-                f"add {option} to that, to see what our decoder heard"
-                * bool(is_same_stream and is_untraced),
-            ),
+            ("ours", ours),
         ]
         return "\n".join(f"  {label:<10}{text}" for label, text in facts if text)
 
@@ -167,8 +164,12 @@ class Outcome:
             stderr = self.breakdown.stderr if self.breakdown else ""
             last_lines = stderr.splitlines()[-SHOWN_STDERR_LINES:]
             return [("what", self.reason), *(("stderr", line[:200]) for line in last_lines)]
+        where = found.where
+        if found.path[:1] == ("before",):
+            inside = replace(found, path=found.path[2:]).where
+            where = f"request {found.path[1]}, counted from 0: {inside}"
         evidence = [
-            ("at", found.where),
+            ("at", where),
             ("which is", self._place(found.path)),
             ("expected", found.expected),
             ("actual", found.actual),

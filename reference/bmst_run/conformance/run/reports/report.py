@@ -59,9 +59,8 @@ class Report:
             "stale in the known failures": len(self.stale),
         }
         found = [f"{count:,} {what}" for what, count in counted.items() if count]
-        found = found or ["the decoder took no frame"] * bool(
-            self.findings and not cases[Status.KNOWN]
-        )
+        if not found and self.findings and not cases[Status.KNOWN]:
+            return ["the decoder took no frame"]
         return found or ([] if self.checked else ["nothing was checked"])
 
     @property
@@ -82,11 +81,13 @@ class Report:
         twins = (each for each in self.outcomes if each.case.answered_by == "twin")
         if withheld := sum(each.reason == each.case.withheld != "" for each in twins):
             line += f", less {withheld:,} of its cases for lack of a C compiler"
-        sizes = common_to_all(self.largest)
+        if not (self.passed and (sizes := common_to_all(self.largest))):
+            return line
         reached = (outcome.case.sizes for outcome in self.having(Status.PASS))
         at_once = any(all(own.get(x, 0) >= sizes[x] for x in sizes) for own in reached)
-        caveat = "" if at_once else ", not all at once"
-        return f"{line}; every q passed up to {in_words(sizes)}{caveat}" if sizes else line
+        alphabets = listed(sorted({q for _, q in _counted(self.largest)}))
+        line += f"; q = {alphabets} passed up to {in_words(sizes)}"
+        return line if at_once else f"{line}, not all at once"
 
     @cached_property
     def largest(self) -> dict[tuple[str, int], Sizes]:
@@ -133,12 +134,17 @@ def largest_passed(cases: Iterable[Case]) -> dict[tuple[str, int], Sizes]:
 
 
 def common_to_all(passed: Mapping[tuple[str, int], Sizes]) -> Sizes:
-    """What every decoder reached with every usual q. Without a decoder, the encoders stand in."""
+    """The sizes that every decoder reached with every usual q."""
+    counted = list(_counted(passed).values())
+    return {name: min(x[name] for x in counted if name in x) for name in largest(counted)}
+
+
+def _counted(passed: Mapping[tuple[str, int], Sizes]) -> Mapping[tuple[str, int], Sizes]:
+    """The decoders with the usual q. Where there are none, other q or the encoders stand in."""
     usual = {group: sizes for group, sizes in passed.items() if group[1] in ALPHABETS} or passed
-    frames = [sizes for (op, _), sizes in usual.items() if operation(op).role == "decoder"]
-    frames = frames or list(usual.values())
-    chosen = [sizes for sizes in frames if "d" in sizes] or frames
-    return {name: min(s[name] for s in chosen if name in s) for name in largest(chosen)}
+    decoders = {group: x for group, x in usual.items() if operation(group[0]).role == "decoder"}
+    frames = decoders or usual
+    return {group: sizes for group, sizes in frames.items() if "d" in sizes} or frames
 
 
 def _particulars(reason: str, outcomes: Sequence[Outcome]) -> str:
