@@ -3,6 +3,7 @@
 from bmst_run.analysis.binary import (
     binary_genie_bound as binary_genie_bound,
     binary_memory as binary_memory,
+    noisy_genie_ber as noisy_genie_ber,
 )
 from bmst_run.analysis.bounds import genie_bound as genie_bound, union_bound as union_bound
 from bmst_run.analysis.capacity import capacity as capacity, shannon_limit as shannon_limit
@@ -17,7 +18,6 @@ from bmst_run.analysis.construction.memory import (
 )
 from bmst_run.analysis.convergence.threshold import Threshold as Threshold, thresholds as thresholds
 from bmst_run.analysis.edef import Edef as Edef, edef as edef, error_edef as error_edef
-from bmst_run.analysis.noisy_genie import noisy_genie_ber as noisy_genie_ber
 from bmst_run.analysis.quantity import Quantity as Quantity
 from bmst_run.analysis.true_rate import true_error_rate as true_error_rate
 from bmst_run.codec.codec import Codec as Codec, CodecStream as CodecStream, Decoded as Decoded

@@ -1,16 +1,16 @@
-"""Binary BMST on AWGN with BPSK, section II of the paper: the BER bound and equation (2)."""
+"""Binary BMST on AWGN with BPSK, section II of the paper.
+
+It has the bound on the BER, the memory of equation (2), and the noisy genie, which predicts the BER
+after two-phase decoding.
+"""
 
 from decimal import Decimal
 from fractions import Fraction
+from math import comb
 
-from bmst_run.analysis.bounds import checked_memory
-from bmst_run.analysis.capacity import PROOF_PLACES, shannon_limit
-from bmst_run.analysis.construction.memory import (
-    MemoryChoice,
-    least_memory,
-    limit_to,
-    proven_memory,
-)
+from bmst_run.analysis.bounds import checked_memory, genie_shares
+from bmst_run.analysis.construction.memory import MemoryChoice, least_memory
+from bmst_run.analysis.limits import MAX_NOISY_COPIES
 from bmst_run.analysis.numerics.enclosure import (
     Interval,
     Intervals,
@@ -29,7 +29,8 @@ from bmst_run.analysis.quantity import (
     working_digits,
 )
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError
+from bmst_run.core.errors import BmstError, require
+from bmst_run.core.limits import within
 from bmst_run.spec.basic_codes.block_code import BinaryCode
 from bmst_run.spec.constellations import pam
 from bmst_run.spec.rate import Rate
@@ -69,18 +70,11 @@ def binary_memory(
     >>> binary_memory(repetition(2), 1e-15).memory
     30
     """
-    rate, wanted = Rate.of(Fraction(code.k, code.n)), inputs.target(target)
 
-    def bound(memory: int, snr_db: Decimal, digits: int) -> Quantity:
-        return binary_genie_bound(code, memory, snr_db, digits=digits)
+    def bound(memory: int, snr_db: Decimal, digits: int, _: bool) -> Quantity:
+        return binary_genie_bound(code, memory, snr_db, digits=digits)  # It is always proven.
 
-    def limit(digits: int) -> Quantity:
-        return shannon_limit(pam(2), rate, digits=digits)
-
-    if prove:
-        places = PROOF_PLACES["awgn"] if digits is None else digits
-        return proven_memory(bound, bound, limit_to(pam(2), rate, "awgn"), wanted, places)
-    return least_memory(bound, limit, wanted, 10 if digits is None else digits)
+    return least_memory(bound, pam(2), Fraction(code.k, code.n), target, "awgn", prove, digits)
 
 
 def required_snr(
@@ -112,3 +106,49 @@ def required_snr(
     if not at_high.high < wanted < at_low.low:
         raise BmstError("too_large", f"intervals cannot confirm an SNR of {found.value} dB")
     return found
+
+
+def noisy_genie_ber(
+    rate: object, memory: int, snr_db: object, guess_error_rate: object, *, digits: int = 6
+) -> Quantity:
+    """The BER of a binary RUN code after phase two, if guesses are wrong independently.
+
+    The interval is proven to hold the formula's value. Independence is an assumption, so it need
+    not hold a decoder's BER. With no wrong guesses, this is the genie bound.
+
+    Wrong guesses tend to come in groups, as many as one bit has edges.
+
+    >>> print(noisy_genie_ber("1/2", 30, 1.187, "3e-4", digits=2))
+    1.9e-17 ± ... (proven)
+    >>> for snr_db, p in [(1.18, 0), (1.18, 6e-4), (1.18, 7e-4), (0.5, 2.5e-5), (0.5, 2e-4)]:
+    ...     print(f"{noisy_genie_ber('1/2', 30, snr_db, p):.1e}")
+    9.4e-20
+    7.5e-16
+    2.1e-15
+    5.4e-17
+    5.6e-16
+    """
+    m, decibel = checked_memory(memory), inputs.decibels(snr_db)
+    p = inputs.non_negative(guess_error_rate, "the error rate of the guesses")
+    require(2 * p <= 1, "invalid_value", "the error rate of the guesses must be at most 1/2")
+    shares = genie_shares(Rate.of(rate), m)
+    within(max(shares), MAX_NOISY_COPIES, "the number of copies of a bit, N(m + 1),")
+
+    def formula(context: Intervals) -> Interval:
+        snr, wrong = linear_interval(decibel, context), enclose(p, context)
+        flip = wrong * sum((1 - 2 * wrong) ** i for i in range(m))  # (1 - (1 - 2p)^m) / 2
+        return sum(
+            enclose(share, context) * _flipped_ber(n, flip, snr) for n, share in shares.items()
+        )
+
+    return prove(formula, checked_digits(digits, "proven"))
+
+
+def _flipped_ber(n: int, flip: Interval, snr: Interval) -> Interval:
+    """Σ_r Binomial(r; n, f) Q((n - 2r) √(SNR / n)): r of the n copies have their sign flipped."""
+
+    def error_rate(r: int) -> Interval:
+        tail = gaussian_tail((n - 2 * r) ** 2 * snr / n)
+        return tail if 2 * r <= n else 1 - tail
+
+    return sum(comb(n, r) * flip**r * (1 - flip) ** (n - r) * error_rate(r) for r in range(n + 1))

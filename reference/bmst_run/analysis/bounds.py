@@ -11,20 +11,12 @@ from typing import Literal
 from bmst_run.analysis.edef import checked_repetitions
 from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS
 from bmst_run.analysis.numerics.craig import Shares, craig_bound
-from bmst_run.analysis.numerics.enclosure import (
-    Interval,
-    Intervals,
-    enclose,
-    linear_interval,
-    plus_or_minus,
-    prove,
-)
 from bmst_run.analysis.numerics.expanded import expanded_bound
-from bmst_run.analysis.numerics.geometry import distances, linear
+from bmst_run.analysis.numerics.geometry import Assignment, distances, linear
 from bmst_run.analysis.numerics.spectrum import bit_error_weights
 from bmst_run.analysis.proof.craig import enclosed_bound
 from bmst_run.analysis.quantity import Quantity, checked_digits, estimate
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.errors import require, short_repr
 from bmst_run.core.inputs import decibels, integer
 from bmst_run.core.limits import MAX_MEMORY
 from bmst_run.spec.basic_codes.block_code import BinaryCode
@@ -56,7 +48,7 @@ def union_bound(
     """
     signal_set = signal_set_of(signal_set)
     shares = {checked_repetitions(repetitions): Fraction(1)}
-    return _bound(signal_set, shares, decibels(snr_db), channel_of(channel), digits, route, prove)
+    return shared_bound(signal_set, shares, snr_db, channel, digits, prove, route)
 
 
 def genie_bound(
@@ -85,7 +77,7 @@ def genie_bound(
         shares = binary_shares(check_two_points(signal_set, rate), checked_memory(memory))
     else:
         shares = genie_shares(Rate.of(rate), checked_memory(memory))
-    return _bound(signal_set, shares, decibels(snr_db), channel_of(channel), digits, route, prove)
+    return shared_bound(signal_set, shares, snr_db, channel, digits, prove, route)
 
 
 def checked_memory(memory: object) -> int:
@@ -118,47 +110,28 @@ def check_two_points(signal_set: SignalSet, code: BinaryCode) -> BinaryCode:
     return code
 
 
-def _bound(
+def shared_bound(
     signal_set: SignalSet,
     shares: Shares,
-    snr_db: Fraction,
+    snr_db: object,
     channel: Channel,
     digits: int,
-    route: str,
-    proven: bool,
+    prove: bool,
+    route: Route = "integral",
+    assignment: Assignment = "own",
 ) -> Quantity:
-    if route == "integral" and proven:
-        digits = integer(digits, "the number of digits of an integral", 1, MAX_ESTIMATED_DIGITS)
-        return enclosed_bound(signal_set, shares, snr_db, channel, digits)
-    if route == "integral":
-        return _by_integral(signal_set, shares, snr_db, channel, checked_digits(digits))
+    """The union bound of a time-sharing of R codes. Only the integral takes an `assignment`."""
+    decibel, channel = decibels(snr_db), channel_of(channel)
     if route == "expanded":
-        return _by_expansion(signal_set, shares, snr_db, channel, checked_digits(digits, "proven"))
-    raise BmstError(
-        "invalid_value", f"the route is 'integral' or 'expanded', not {short_repr(route)}"
-    )
-
-
-def _by_integral(
-    signal_set: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
-) -> Quantity:
-    table = distances(signal_set)
-    spectra = table.spectra()
+        digits = checked_digits(digits, "proven")
+        return expanded_bound(signal_set, shares, decibel, channel, digits)
+    message = f"the route is 'integral' or 'expanded', not {short_repr(route)}"
+    require(route == "integral", "invalid_value", message)
+    if prove:
+        digits = integer(digits, "the number of digits of an integral", 1, MAX_ESTIMATED_DIGITS)
+        return enclosed_bound(signal_set, shares, decibel, channel, digits, assignment)
+    digits, table = checked_digits(digits), distances(signal_set)
+    spectra = table.assigned(assignment)
     return estimate(
-        lambda aim: craig_bound(table, shares, linear(snr_db), channel, aim)(spectra), digits
+        lambda aim: craig_bound(table, shares, linear(decibel), channel, aim)(spectra), digits
     )
-
-
-def _by_expansion(
-    signal_set: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
-) -> Quantity:
-    good = digits + 20
-    parts = [(share, expanded_bound(signal_set, n, channel, good)) for n, share in shares.items()]
-
-    def formula(context: Intervals) -> Interval:
-        energy = enclose(signal_set.energy, context) / signal_set.dimension
-        variance = energy / linear_interval(snr_db, context)
-        total = sum(enclose(share, context) * bound(variance) for share, bound in parts)
-        return total * (1 + plus_or_minus(context.mpf(10) ** -good))
-
-    return prove(formula, digits)

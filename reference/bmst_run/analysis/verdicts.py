@@ -148,8 +148,8 @@ def _misses(row: PaperRow, limit: Quantity, prove: bool) -> Iterator[str]:
     """How far the printed memory is from the target, by a proven bound and by the true rate."""
     code = (row.signal_set, row.rate, row.memory, limit.value)
     if prove:
-        proven = genie(row.signal_set, row.rate, row.channel, prove)
-        bound = bound_across(proven, row.memory, limit, 7)
+        family = genie(row.signal_set, row.rate, row.channel)
+        bound = bound_across(family, row.memory, limit, 7, prove)
         times = f"{at_least(bound, row.target)} to {at_most(bound, row.target)}"
     else:
         bound = genie_bound(*code, row.channel, digits=6, route="expanded")

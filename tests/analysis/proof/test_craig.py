@@ -10,13 +10,12 @@ from flint import arb
 from bmst_run.analysis.binary import binary_memory, required_snr
 from bmst_run.analysis.bounds import genie_bound, union_bound
 from bmst_run.analysis.capacity import shannon_limit
-from bmst_run.analysis.construction.memory import genie, limit_to, proven_memory, select_memory
+from bmst_run.analysis.construction.memory import least_memory, select_memory
 from bmst_run.analysis.numerics.enclosure import exp, intervals
 from bmst_run.analysis.proof.craig import craig_integral, enclosed_bound
 from bmst_run.core.errors import BmstError
 from bmst_run.spec.basic_codes.block_code import repetition
 from bmst_run.spec.constellations import gallager, pam, psk
-from bmst_run.spec.rate import Rate
 from bmst_run.spec.signal_set import SignalSet
 from tests.analysis.proof.witnesses import ball, craig, encloses, ratio
 
@@ -109,7 +108,9 @@ def test_a_call_that_is_too_close_is_not_guessed(monkeypatch):
 
 @pytest.mark.parametrize("rate", ["1/3", "2/3"])
 def test_a_wrong_guess_of_the_memory_is_not_proven(rate):
-    code = (pam(2), Rate(1, 2), "awgn")
-    wrong, proven = genie(pam(2), rate, "awgn"), genie(*code, prove=True)
+    def bound(memory, snr_db, digits, prove):
+        used = "1/2" if prove else rate
+        return genie_bound("bpsk", used, memory, snr_db, digits=digits, prove=prove)
+
     with pytest.raises(BmstError, match="cannot decide"):
-        proven_memory(wrong, proven, limit_to(*code), Fraction(1, 10**5), 30)
+        least_memory(bound, pam(2), "1/2", 1e-5, "awgn", prove=True, digits=30)

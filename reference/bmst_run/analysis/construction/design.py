@@ -260,5 +260,5 @@ def _bound_at(
 ) -> Quantity:
     if memory == choice.memory:
         return choice.bound
-    bound = genie(signal_set, rate, channel, prove=choice.bound.kind == "proven")
-    return bound_across(bound, memory, choice.snr_db, choice.bound.digits)
+    bound, prove = genie(signal_set, rate, channel), choice.bound.kind == "proven"
+    return bound_across(bound, memory, choice.snr_db, choice.bound.digits, prove)

@@ -1,27 +1,20 @@
 """The labeling that needs the least memory, and among those the one with the least genie bound."""
 
-from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
 from itertools import permutations
 
-from bmst_run.analysis.bounds import genie_shares
-from bmst_run.analysis.capacity import PROOF_PLACES, affordable_digits, shannon_limit
+from bmst_run.analysis.bounds import genie_shares, shared_bound
 from bmst_run.analysis.construction.local_search import Labeling, promising_labelings
 from bmst_run.analysis.construction.memory import (
     MemoryChoice,
     first_memory,
     least_memory,
-    limit_to,
-    proven_memory,
     select_memory,
 )
 from bmst_run.analysis.numerics.craig import craig_bound
-from bmst_run.analysis.numerics.geometry import Distances, Spectrum, distances, linear
-from bmst_run.analysis.proof.craig import Assignment, enclosed_bound
-from bmst_run.analysis.quantity import Quantity, estimate, working_digits
+from bmst_run.analysis.numerics.geometry import Assignment, Distances, Spectrum, distances, linear
+from bmst_run.analysis.quantity import Quantity, working_digits
 from bmst_run.core import inputs
 from bmst_run.spec.channel import Channel, channel_of
 from bmst_run.spec.constellations import AnySignalSet, signal_set_of
@@ -123,8 +116,7 @@ def memory_floor(
 
     and the right side is the same for every labeling.
     """
-    spectra = {_all_pairs(signal_set): signal_set.q - 1}
-    return _memory_of(spectra, signal_set, rate, target, channel, "even" if prove else None)
+    return _assigned_memory("even", signal_set, rate, target, channel, prove)
 
 
 def memory_ceiling(
@@ -134,44 +126,14 @@ def memory_ceiling(
 
     Σ_e D_e^N is greatest if one error gets the q shortest distances, another the next q, and so on.
     """
-    pairs, q = _all_pairs(signal_set), signal_set.q
-    spectra = Counter(pairs[start : start + q] for start in range(0, len(pairs), q))
-    return _memory_of(spectra, signal_set, rate, target, channel, "sorted" if prove else None)
+    return _assigned_memory("sorted", signal_set, rate, target, channel, prove)
 
 
-def _all_pairs(signal_set: SignalSet) -> Spectrum:
-    index = distances(signal_set).index
-    return tuple(sorted(index[a][b] for a, b in permutations(range(signal_set.q), 2)))
-
-
-def _memory_of(
-    spectra: Mapping[Spectrum, int],
-    signal_set: SignalSet,
-    rate: object,
-    target: object,
-    channel: Channel,
-    proven_assignment: Assignment | None,
+def _assigned_memory(
+    how: Assignment, signals: SignalSet, rate: object, target: object, channel: Channel, prove: bool
 ) -> MemoryChoice:
-    table = distances(signal_set)
-
-    def bound(memory: int, snr_db: Decimal, digits: int) -> Quantity:
+    def bound(memory: int, snr_db: Decimal, digits: int, prove: bool) -> Quantity:
         shares = genie_shares(Rate.of(rate), memory)
-        return estimate(
-            lambda aim: craig_bound(table, shares, linear(snr_db), channel, aim)(spectra), digits
-        )
+        return shared_bound(signals, shares, snr_db, channel, digits, prove, assignment=how)
 
-    def limit(digits: int) -> Quantity:
-        return shannon_limit(signal_set, rate, channel, digits=digits)
-
-    wanted = inputs.target(target)
-    if not proven_assignment:
-        return least_memory(bound, limit, wanted, affordable_digits(signal_set, channel))
-
-    def proven(memory: int, snr_db: Decimal, digits: int) -> Quantity:
-        shares = genie_shares(Rate.of(rate), memory)
-        return enclosed_bound(
-            signal_set, shares, Fraction(snr_db), channel, digits, proven_assignment
-        )
-
-    enclosure = limit_to(signal_set, Rate.of(rate), channel)
-    return proven_memory(bound, proven, enclosure, wanted, PROOF_PLACES[channel])
+    return least_memory(bound, signals, rate, target, channel, prove)

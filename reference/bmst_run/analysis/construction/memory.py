@@ -17,11 +17,11 @@ from bmst_run.core.limits import MAX_MEMORY, within
 from bmst_run.spec.basic_codes.block_code import rate_of
 from bmst_run.spec.channel import Channel, channel_of
 from bmst_run.spec.constellations import AnySignalSet, signal_set_of
-from bmst_run.spec.rate import Rate
 from bmst_run.spec.signal_set import SignalSet
 
-Bound = Callable[[int, Decimal, int], Quantity]
-"""An error rate, as a function of the memory, the SNR in dB and the digits. It falls with both."""
+GenieBound = Callable[[int, Decimal, int, bool], Quantity]
+"""A bound on the error rate, from the memory, the SNR in dB, the digits and whether to prove it.
+It falls as the memory or the SNR rises."""
 
 SEARCH_DIGITS = 2
 
@@ -87,49 +87,54 @@ def select_memory(
     12 0.455 1.006
     """
     signal_set = signal_set_of(signal_set)
-
-    def snr(digits: int) -> Quantity:
-        if snr_db is None:
-            return shannon_limit(signal_set, rate_of(rate), channel, digits=digits)
-        return Quantity.of(inputs.decibels(snr_db), digits)
-
-    wanted = inputs.target(target)
-    if prove:
-        code = (signal_set, rate_of(rate), channel_of(channel))
-        enclosure = limit_to(*code) if snr_db is None else lambda places: snr(places + 20)
-        places = PROOF_PLACES[code[2]] if digits is None else digits
-        guess, proven = (genie(signal_set, rate, code[2], prove) for prove in (False, True))
-        return proven_memory(guess, proven, enclosure, wanted, places)
-    digits = affordable_digits(signal_set, channel) if digits is None else digits
-    return least_memory(genie(signal_set, rate, channel), snr, wanted, digits)
+    bound = genie(signal_set, rate, channel)
+    return least_memory(bound, signal_set, rate, target, channel, prove, digits, snr_db)
 
 
-def genie(signal_set: SignalSet, rate: object, channel: Channel, prove: bool = False) -> Bound:
+def genie(signal_set: SignalSet, rate: object, channel: Channel) -> GenieBound:
     """The genie bound of one family of codes."""
-    return lambda m, snr_db, digits: genie_bound(
+    return lambda m, snr_db, digits, prove: genie_bound(
         signal_set, rate, m, snr_db, channel, digits=digits, prove=prove
     )
 
 
-def limit_to(signal_set: SignalSet, rate: Rate, channel: Channel) -> Callable[[int], Quantity]:
-    """The proven limit, as a function of its decimal places."""
-    return lambda places: proven_limit(signal_set, rate, channel, places)
-
-
-def proven_memory(
-    guess: Bound, bound: Bound, snr: Callable[[int], Quantity], target: Fraction, places: int
+def least_memory(
+    bound: GenieBound,
+    signal_set: SignalSet,
+    rate: object,
+    target: object,
+    channel: Channel,
+    prove: bool,
+    digits: int | None = None,
+    snr_db: object = None,
 ) -> MemoryChoice:
-    """The least memory, proven. `guess` finds m, and `bound` confirms it over the SNR's interval.
+    """`select_memory`, for any bound."""
+    wanted, code = inputs.target(target), (signal_set, rate_of(rate), channel_of(channel))
+
+    def snr(digits: int) -> Quantity:
+        if snr_db is not None:
+            return Quantity.of(inputs.decibels(snr_db), digits + 20 if prove else digits)
+        return proven_limit(*code, digits) if prove else shannon_limit(*code, digits=digits)
+
+    if digits is None:
+        digits = PROOF_PLACES[channel] if prove else affordable_digits(signal_set, channel)
+    return (_proven_memory if prove else _estimated_memory)(bound, snr, wanted, digits)
+
+
+def _proven_memory(
+    bound: GenieBound, snr: Callable[[int], Quantity], target: Fraction, places: int
+) -> MemoryChoice:
+    """The least memory: estimated at the middle of the SNR's interval, and proven over all of it.
 
     While the target lies inside the interval of a bound, the SNR gets one more decimal place.
     """
     places = inputs.integer(places, "the number of decimal places", 1, MAX_PROOF_PLACES)
     snr_db = snr(places)
     while True:
-        digits, middle = places + 2, Quantity(snr_db.value, Decimal(0), "estimated")
-        memory = least_memory(guess, lambda _: middle, target, SEARCH_DIGITS).memory  # noqa: B023
-        at_memory = bound_across(bound, memory, snr_db, digits)
-        below = bound_across(bound, memory - 1, snr_db, digits) if memory else None
+        middle = Quantity(snr_db.value, Decimal(0), "estimated")
+        memory = _estimated_memory(bound, lambda _: middle, target, SEARCH_DIGITS).memory  # noqa: B023
+        at_memory = bound_across(bound, memory, snr_db, places + 2, prove=True)
+        below = bound_across(bound, memory - 1, snr_db, places + 2, prove=True) if memory else None
         if at_memory.high <= target and (below is None or below.low > target):
             return MemoryChoice(memory, snr_db, target, at_memory, below)
         try:
@@ -144,16 +149,16 @@ def proven_memory(
             raise BmstError("too_large", message) from None
 
 
-def least_memory(
-    bound: Bound, snr: Callable[[int], Quantity], target: Fraction, digits: int
+def _estimated_memory(
+    bound: GenieBound, snr: Callable[[int], Quantity], target: Fraction, digits: int
 ) -> MemoryChoice:
     """The least memory: sought with few digits, confirmed with `digits`, and more if in doubt."""
     search_digits, digits = SEARCH_DIGITS, checked_digits(digits)
     while True:
         snr_db = snr(digits)
-        memory = first_memory(lambda m: bound(m, snr_db.value, search_digits).low <= target)  # noqa: B023
-        at_memory = bound_across(bound, memory, snr_db, digits)
-        below = bound_across(bound, memory - 1, snr_db, digits) if memory else None
+        memory = first_memory(lambda m: bound(m, snr_db.value, search_digits, False).low <= target)  # noqa: B023
+        at_memory = bound_across(bound, memory, snr_db, digits, prove=False)
+        below = bound_across(bound, memory - 1, snr_db, digits, prove=False) if memory else None
         if at_memory.high <= target and (below is None or below.low > target):
             return MemoryChoice(memory, snr_db, target, at_memory, below)
         if search_digits == MAX_ESTIMATED_DIGITS:
@@ -179,9 +184,11 @@ def first_memory(is_enough: Callable[[int], bool]) -> int:
     return bisect_left(range(high), True, lo=high // 2, key=is_enough)
 
 
-def bound_across(bound: Bound, memory: int, snr_db: Quantity, digits: int) -> Quantity:
+def bound_across(
+    bound: GenieBound, memory: int, snr_db: Quantity, digits: int, prove: bool
+) -> Quantity:
     """The bound anywhere within the error of the SNR. It is proven if all its ingredients are."""
-    least = bound(memory, snr_db.high, digits)
-    most = bound(memory, snr_db.low, digits) if snr_db.error else least
+    least = bound(memory, snr_db.high, digits, prove)
+    most = bound(memory, snr_db.low, digits, prove) if snr_db.error else least
     kind: Kind = "proven" if snr_db.kind == least.kind == most.kind == "proven" else "estimated"
     return Quantity.between(min(least.low, most.low), max(least.high, most.high), digits, kind)

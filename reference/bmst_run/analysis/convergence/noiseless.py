@@ -22,6 +22,8 @@ import heapq
 import math
 from collections.abc import Iterator
 
+from sympy.utilities.iterables import strongly_connected_components
+
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.run_code import RunCode
 
@@ -29,9 +31,6 @@ STEP_TIME = 0.5
 """The time of an iteration, in slides of the window, if each window has only two iterations."""
 MOST_ANALYSED_ENTRIES = 10**6
 """A code with more interleaver entries is not analysed."""
-
-Graph = list[list[int]]
-"""For each node, the nodes to which its edges lead."""
 
 
 def noiseless_loss_warning(code: BmstCode, delay: int, only_if_sure: bool = False) -> str | None:
@@ -57,14 +56,15 @@ def noiseless_loss_warning(code: BmstCode, delay: int, only_if_sure: bool = Fals
 
 def doubt_grows(code: BmstCode, delay: int, step_time: float) -> bool:
     """Whether the doubt grows exponentially, if each step of a confirmation takes this time."""
-    graph: Graph = []
+    graph: list[list[int]] = []  # For each position, those to which it passes its doubt.
     for edges in _later_edges(code, step_time):
         confirming = [position for needed, position in edges if needed <= delay]
         # An edge carries the doubt on, unless another edge confirms the symbol.
         graph.append([] if len(confirming) > 1 else confirming or [x for _, x in edges])
+    steps = [(node, other) for node, others in enumerate(graph) for other in others]
     return any(
         sum(other in component for node in component for other in graph[node]) > len(component)
-        for component in _strong_components(graph)
+        for component in map(set, strongly_connected_components((range(len(graph)), steps)))
     )
 
 
@@ -105,28 +105,3 @@ def _confirmation_times(code: BmstCode, step_time: float) -> list[float]:
                 times[pi[position]] = arrival
                 heapq.heappush(queue, (arrival, pi[position]))
     return times
-
-
-def _strong_components(graph: Graph) -> Iterator[set[int]]:
-    """The sets of nodes that can all reach each other, by Kosaraju's algorithm."""
-    backwards: Graph = [[] for _ in graph]
-    for node, others in enumerate(graph):
-        for other in others:
-            backwards[other].append(node)
-    seen, seen_backwards = set[int](), set[int]()
-    order = [node for root in range(len(graph)) for node in _postorder(graph, root, seen)]
-    for root in reversed(order):
-        yield set(_postorder(backwards, root, seen_backwards))
-
-
-def _postorder(graph: Graph, root: int, seen: set[int]) -> Iterator[int]:
-    """The new nodes of a depth-first search, each after all that it leads to."""
-    path = [] if root in seen else [(root, iter(graph[root]))]
-    seen.add(root)
-    while path:
-        node = next((other for other in path[-1][1] if other not in seen), None)
-        if node is None:
-            yield path.pop()[0]
-        else:
-            seen.add(node)
-            path.append((node, iter(graph[node])))

@@ -3,14 +3,26 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from math import comb
 
 from bmst_run.analysis.edef import Edef, sum_of_powers
 from bmst_run.analysis.limits import MAX_FADING_PRODUCTS
-from bmst_run.analysis.numerics.enclosure import Interval, enclose, gaussian_tail, intervals
+from bmst_run.analysis.numerics.craig import Shares
+from bmst_run.analysis.numerics.enclosure import (
+    Interval,
+    Intervals,
+    enclose,
+    gaussian_tail,
+    intervals,
+    linear_interval,
+    plus_or_minus,
+    prove,
+)
 from bmst_run.analysis.numerics.exponents import SAME_EXPONENT_DIGITS, exact_square
 from bmst_run.analysis.numerics.geometry import distances
+from bmst_run.analysis.quantity import Quantity
 from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import within
 from bmst_run.spec.channel import Channel
@@ -29,18 +41,33 @@ term that matters to a result within `MAX_ZEROS`. On Rayleigh the factor is at m
 
 
 def expanded_bound(
-    signal_set: SignalSet, n: int, channel: Channel, digits: int
-) -> Callable[[Interval], Interval]:
-    """The union bound of the R code of length n, as a function of the noise variance σ².
+    signal_set: SignalSet, shares: Shares, snr_db: Fraction, channel: Channel, digits: int
+) -> Quantity:
+    """Σ share · (the union bound of the R code of length N), in a proven interval.
 
-    Distances that count as equal may differ, which changes it by less than 10^-`digits` of itself.
+    Distances that count as equal may differ, so the interval is widened by 10^-`good` of itself.
     """
-    merge = digits + TIE_DIGITS < SAME_EXPONENT_DIGITS
+    good = digits + 20
+    merge = good + TIE_DIGITS < SAME_EXPONENT_DIGITS
     if not merge:
-        _refuse_near_ties(signal_set, digits + TIE_DIGITS)
+        _refuse_near_ties(signal_set, good + TIE_DIGITS)
+    bounds = {n: _r_code_bound(signal_set, n, channel, merge) for n in shares}
+
+    def formula(context: Intervals) -> Interval:
+        energy = enclose(signal_set.energy, context) / signal_set.dimension
+        variance = energy / linear_interval(snr_db, context)
+        total = sum(enclose(share, context) * bounds[n](variance) for n, share in shares.items())
+        return total * (1 + plus_or_minus(context.mpf(10) ** -good))
+
+    return prove(formula, digits)
+
+
+def _r_code_bound(
+    signal_set: SignalSet, n: int, channel: Channel, merge: bool
+) -> Callable[[Interval], Interval]:
+    """The union bound of the R code of length n, as a function of the noise variance σ²."""
     if channel == "awgn":
-        enumerator = sum_of_powers(signal_set, range(signal_set.q), n, merge)
-        return lambda variance: _awgn_bound(enumerator, variance)
+        return partial(_awgn_bound, sum_of_powers(signal_set, range(signal_set.q), n, merge))
     spectra = distances(signal_set).spectra()
     products = sum(len(set(spectrum)) * n * (n + len(set(spectrum))) for spectrum in spectra)
     within(products, MAX_FADING_PRODUCTS, "the number of products in the expanded Rayleigh bound")

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import lru_cache
+from itertools import permutations
+from typing import Literal
 
 from bmst_run.analysis.limits import MAX_SPREAD
 from bmst_run.analysis.quantity import decimal_of, rounding_to
@@ -16,6 +18,9 @@ from bmst_run.spec.signal_set import SignalSet
 UnitPoint = tuple[Decimal, ...]
 Spectrum = tuple[int, ...]
 """The distances of one error e for w = 0..q-1, as sorted indices into `Distances.squares`."""
+Assignment = Literal["own", "even", "sorted"]
+"""How the distances are shared among the errors e: by the set's `own` labeling, or in the best
+(`even`) or the worst (`sorted`) way that any labeling could."""
 
 POINT_DIGITS = 160
 DISTANCE_DIGITS = 110
@@ -58,6 +63,16 @@ class Distances:
             tuple(sorted(self.index[point[w]][point[(w + e) % q]] for w in range(q)))
             for e in range(1, q)
         )
+
+    def assigned(self, assignment: Assignment) -> Counter[Spectrum]:
+        """The spectra that the errors other than 0 get from an assignment."""
+        if assignment == "own":
+            return self.spectra()
+        q = len(self.index)
+        pairs = tuple(sorted(self.index[a][b] for a, b in permutations(range(q), 2)))
+        if assignment == "even":
+            return Counter({pairs: q - 1})
+        return Counter(pairs[start : start + q] for start in range(0, len(pairs), q))
 
 
 @lru_cache(maxsize=64)

@@ -15,7 +15,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, count
-from typing import Literal
 
 from bmst_run.analysis.numerics.craig import Shares
 from bmst_run.analysis.numerics.enclosure import (
@@ -30,14 +29,12 @@ from bmst_run.analysis.numerics.enclosure import (
     plus_or_minus,
     prove,
 )
+from bmst_run.analysis.numerics.geometry import Assignment
 from bmst_run.analysis.proof.points import exact, unit
 from bmst_run.analysis.quantity import Quantity
 from bmst_run.spec.channel import Channel
 from bmst_run.spec.signal_set import SignalSet
 
-Assignment = Literal["own", "even", "sorted"]
-"""How the distances are shared among the errors e: by the set's `own` labeling, or in the best
-(`even`) or the worst (`sorted`) way that any labeling could."""
 Spectra = Counter[frozenset[tuple[int, int]]]
 """For each error, pairs (index of a squared distance, how often it occurs). Equal ones count."""
 
