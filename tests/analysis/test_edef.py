@@ -10,8 +10,7 @@ import sympy
 from hypothesis import given, strategies as st
 
 from bmst_run.analysis.edef import Edef, edef, error_edef
-from bmst_run.analysis.numerics.exponents import decimal_value
-from bmst_run.analysis.numerics.polynomial import most_terms, power
+from bmst_run.analysis.numerics.powers import decimal_value, most_terms, power
 from bmst_run.core.errors import BmstError
 from bmst_run.spec.constellations import centroid_pam, gallager, pam, psk, quantile_pam
 from bmst_run.spec.signal_set import SignalSet
@@ -119,7 +118,9 @@ def test_numbers_of_more_than_4300_digits_print():
     ],
 )
 def test_refusals_come_before_the_work(call, code, monkeypatch):
-    monkeypatch.setattr("bmst_run.analysis.edef.power", lambda *_: pytest.fail("it expanded"))
+    monkeypatch.setattr(
+        "bmst_run.analysis.numerics.powers.power", lambda *_: pytest.fail("it expanded")
+    )
     with pytest.raises(BmstError) as refusal:
         call()
     assert refusal.value.code == code

@@ -1,6 +1,7 @@
 """The warning of a loss without noise, against the decoder itself."""
 
 import json
+import math
 import random
 
 import pytest
@@ -71,12 +72,16 @@ def test_the_papers_codes_get_none_at_its_delays():
         assert noiseless_loss_warning(code, 20 if row.name == "16-qam" else 3 * row.memory) is None
 
 
-def test_strong_components_are_the_nodes_that_reach_each_other():
-    draw = random.Random(1)
+def test_the_doubt_grows_where_two_cycles_meet(monkeypatch):
+    draw, verdicts = random.Random(1), set()
     for _ in range(50):
         graph = [draw.sample(range(12), draw.randrange(3)) for _ in range(12)]
         reach = [{node} for node in range(12)]
         for _ in range(12):
             reach = [nodes.union(*(graph[node] for node in nodes)) for nodes in reach]
-        expected = {frozenset(b for b in reach[a] if a in reach[b]) for a in range(12)}
-        assert set(map(frozenset, noiseless._strong_components(graph))) - {frozenset()} == expected
+        cycles_meet = any(sum(a in reach[b] for b in graph[a]) > 1 for a in range(12))
+        unconfirmed = [[(math.inf, other) for other in others] for others in graph]
+        monkeypatch.setattr(noiseless, "_later_edges", lambda *_, edges=unconfirmed: edges)
+        assert noiseless.doubt_grows(None, 0, 0) == cycles_meet
+        verdicts.add(cycles_meet)
+    assert verdicts == {False, True}

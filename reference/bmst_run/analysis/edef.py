@@ -1,22 +1,17 @@
 """Euclidean distance enumerating functions (EDEFs), exactly: equations (7) and (8)."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
 
 import sympy
 
-from bmst_run.analysis.limits import MAX_EDEF_DIGITS, MAX_EDEF_TERMS, MAX_REPETITIONS
-from bmst_run.analysis.numerics.exponents import Basis, exact_square
-from bmst_run.analysis.numerics.geometry import distances
-from bmst_run.analysis.numerics.polynomial import Vector, most_terms, power
+from bmst_run.analysis.limits import MAX_REPETITIONS
+from bmst_run.analysis.numerics.powers import sum_of_powers
 from bmst_run.core.inputs import integer, symbols
-from bmst_run.core.limits import within
 from bmst_run.core.printing import fraction_text
 from bmst_run.spec.constellations import AnySignalSet, signal_set_of
-from bmst_run.spec.signal_set import Real, SignalSet
+from bmst_run.spec.signal_set import Real
 
 
 @dataclass(frozen=True)
@@ -76,7 +71,7 @@ def error_edef(signal_set: AnySignalSet, error: int, repetitions: int = 1) -> Ed
     """
     signal_set = signal_set_of(signal_set)
     (e,) = symbols([error], "the error e", signal_set.q)
-    return sum_of_powers(signal_set, [e], repetitions)
+    return Edef(sum_of_powers(signal_set, [e], checked_repetitions(repetitions)))
 
 
 def edef(signal_set: AnySignalSet, repetitions: int = 1) -> Edef:
@@ -87,39 +82,9 @@ def edef(signal_set: AnySignalSet, repetitions: int = 1) -> Edef:
     1 + 9/8 X^8 + X^32 + 3/4 X^40 + 1/8 X^72
     """
     signal_set = signal_set_of(signal_set)
-    return sum_of_powers(signal_set, range(signal_set.q), repetitions)
+    return Edef(sum_of_powers(signal_set, range(signal_set.q), checked_repetitions(repetitions)))
 
 
 def checked_repetitions(repetitions: object) -> int:
     """The length N of an R code."""
     return integer(repetitions, "the number of repetitions", 1, MAX_REPETITIONS)
-
-
-def sum_of_powers(
-    signal_set: SignalSet, errors: Iterable[int], repetitions: int, merge: bool = True
-) -> Edef:
-    """Σ D_e^N over `errors`: equation (7) for one e, and (8) for all.
-
-    A spectrum lists the q distances in the sum (7), and so stands for D_e. Equal D_e are raised to
-    the power N once. An exponent is a vector of whole numbers in a `Basis`, so that it is exact.
-    """
-    n, q, index = checked_repetitions(repetitions), signal_set.q, distances(signal_set).index
-    spectra = Counter(tuple(sorted(index[w][(e + w) % q] for w in range(q))) for e in errors)
-    least_terms = sum(n * (len(set(spectrum)) - 1) + 1 for spectrum in spectra)
-    within(least_terms, MAX_EDEF_TERMS, "the least number of terms in this EDEF's powers")
-    basis = Basis.of({i: exact_square(signal_set, i) for i in set(chain(*spectra))})
-    polynomials = [Counter(basis.vectors[i] for i in spectrum) for spectrum in spectra]
-    _refuse_large(polynomials, n, q)
-    counts: Counter[Vector] = Counter()
-    for polynomial, copies in zip(polynomials, spectra.values(), strict=True):
-        counts.update({vector: copies * c for vector, c in power(polynomial, n).items()})
-    ways = q**n
-    return Edef(tuple((x, Fraction(count, ways)) for x, count in basis.collect(counts, merge)))
-
-
-def _refuse_large(polynomials: list[Counter[Vector]], n: int, q: int) -> None:
-    terms = sum(most_terms(polynomial, n) for polynomial in polynomials)
-    within(terms, MAX_EDEF_TERMS, "the number of terms that this EDEF may have")
-    digits = n * q.bit_length() * 3 // 10
-    within(digits, MAX_EDEF_DIGITS // 1000, "the number of digits in a coefficient of this EDEF")
-    within(terms * digits, MAX_EDEF_DIGITS, "the number of digits that this EDEF may have")

@@ -23,6 +23,7 @@ from decimal import (
     localcontext,
 )
 from fractions import Fraction
+from functools import partialmethod
 from typing import Any, Literal
 
 from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS, MAX_PROVEN_DIGITS, MAX_ZEROS
@@ -138,18 +139,6 @@ class Quantity:
         with working_digits(self.digits):
             return format(self.value, specification) if specification else str(self)
 
-    def __lt__(self, other: object) -> bool:
-        return self._is(operator.lt, other)
-
-    def __le__(self, other: object) -> bool:
-        return self._is(operator.le, other)
-
-    def __gt__(self, other: object) -> bool:
-        return self._is(operator.gt, other)
-
-    def __ge__(self, other: object) -> bool:
-        return self._is(operator.ge, other)
-
     def _is(self, order: Callable[[Any, Any], bool], other: object) -> bool:
         """Compare `value` with a number. A float means the shortest decimal that prints it."""
         if isinstance(other, numbers.Rational):
@@ -158,6 +147,9 @@ class Quantity:
             return NotImplemented  # type: ignore[no-any-return]
         number = other.value if isinstance(other, Quantity) else Decimal(str(other))
         return not number.is_nan() and order(self.value, number)
+
+    __lt__, __le__ = partialmethod(_is, operator.lt), partialmethod(_is, operator.le)
+    __gt__, __ge__ = partialmethod(_is, operator.gt), partialmethod(_is, operator.ge)
 
     def __str__(self) -> str:
         return f"{text_of(self.value)} ± {self.error:.1e} ({self.kind})"

@@ -4,18 +4,17 @@ import math
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
-from typing import Any
+from itertools import chain
 
 from bmst_run.analysis.construction.labeling import BestLabeling
 from bmst_run.analysis.construction.memory import MemoryChoice, over_target
 from bmst_run.analysis.edef import exact_text
 from bmst_run.analysis.quantity import Quantity, rounding_to, text_of
 from bmst_run.analysis.snr_scales import eb_n0_db, es_n0_db
-from bmst_run.cli.output import printable, say
+from bmst_run.cli.output import print_table, printable, say
+from bmst_run.files.json_text import Json
 from bmst_run.spec.rate import Rate
 from bmst_run.spec.signal_set import SignalSet
-
-Json = dict[str, Any]
 
 
 def number_json(number: Decimal | None) -> Decimal | str | None:
@@ -42,12 +41,23 @@ def set_line(signals: SignalSet, channel: str) -> tuple[str, str]:
     return "signal set", f"{signals.name}, on {channel}; {size}"
 
 
-def with_size(
-    signals: SignalSet, header: list[str], rows: Iterable[Sequence[object]]
-) -> tuple[list[str], list[list[object]]]:
-    """A table with the size of the signal set added as its last two columns."""
+def print_results(
+    signals: SignalSet, header: list[str], rows: Iterable[Iterable[object]], left: Iterable[int]
+) -> None:
+    """Print a table whose last two columns are the size of the signal set.
+
+    A `Quantity` fills two columns, with its value and its error.
+    """
+
     size = size_json(signals)
-    return [*header, *size], [[*row, *size.values()] for row in rows]
+    lines = ([*chain(*map(_columns, row)), *size.values()] for row in rows)
+    print_table([*header, *size], lines, left)
+
+
+def _columns(value: object) -> Sequence[object]:
+    if isinstance(value, Quantity):
+        return text_of(value.value), f"{value.error:.1e} {value.kind}"
+    return [value]
 
 
 def other_scales(snr_db: float, signals: SignalSet, bits: float, places: int = 4) -> Json:
@@ -110,11 +120,6 @@ def short(number: Fraction, digits: int) -> Decimal:
     """A rational rounded to `digits` significant digits, without trailing zeros."""
     context = rounding_to(digits)
     return context.normalize(context.divide(number.numerator, number.denominator))
-
-
-def cells(quantity: Quantity) -> list[str]:
-    """A value and its error, for two columns of a table."""
-    return [text_of(quantity.value), f"{quantity.error:.1e} {quantity.kind}"]
 
 
 def plain(quantity: Quantity, unit: str = "") -> str:

@@ -6,8 +6,9 @@ from textwrap import fill
 
 from bmst_run.analysis.paper import BINARY_LENGTH, BINARY_MEMORY
 from bmst_run.analysis.verdicts import CheckedBinary, CheckedRow, Verdict, at_least, at_most
-from bmst_run.cli.analysis_output import Json, choice_json, quantity_json, short
+from bmst_run.cli.analysis_output import choice_json, quantity_json, short
 from bmst_run.cli.output import print_table, say
+from bmst_run.files.json_text import Json
 
 HEADER = ["set", "rate", "N", "alpha", "limit, dB", "", "m", "", "at m", "at m-1"]
 WORDS = {

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from types import TracebackType
 from typing import Any, Self
 
 from bmst_run.core.errors import BmstError
@@ -68,19 +67,17 @@ class Child:
             raise BmstError("implementation_failed", refusal)
         return answer.output
 
-    def close(self) -> None:
-        """End the implementation's input, and see that it and its descendants are gone."""
+    def close(self, at_once: bool = False) -> None:
+        """End the implementation and its descendants. Unless `at_once`, it may exit by itself."""
         process, self._process = self._process, None
         if process:
-            process.close()
+            process.kill() if at_once else process.close()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
-        self._kill() if error else self.close()
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        self.close(at_once=kind is not None)
 
     def _start(self) -> Declaration:
         self._process = LineProcess(self.command)
@@ -91,7 +88,7 @@ class Child:
                 raise Breakdown("garbage", f"refused it: {answer.refusal}")
             self._declaration = read_declaration(answer.output)
         except Breakdown as error:
-            self._kill()
+            self.close(at_once=True)
             raise Breakdown(
                 error.kind, f"was sent `hello`, and {error.what}", error.stderr
             ) from None
@@ -103,12 +100,7 @@ class Child:
         try:
             return read_answer(process.exchange(request_line(id, op, given), timeout), id, parse)
         except BaseException as error:
-            self._kill()  # An exchange that was cut short leaves the two sides out of step.
+            self.close(at_once=True)  # An exchange cut short leaves the two sides out of step.
             if isinstance(error, Breakdown):
                 raise Breakdown(error.kind, error.what, process.stderr_tail) from None
             raise
-
-    def _kill(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            process.kill()

@@ -83,14 +83,14 @@ def run_siso(given: Given) -> Json:
 )
 def plus_node(given: Given) -> Json:
     likelihood = Messages.of([given["likelihood"]], given.arithmetic, name="the likelihood")
-    incoming = _incoming(given, likelihood.q)
+    incoming = incoming_of(given, Messages, given.arithmetic, likelihood.q, MAX_MEMORY + 2)
     outgoing = [rows(message)[0] for message in nodes.plus_node(likelihood, incoming)]
     return {"outgoing": outgoing, "sum": rows(nodes.sum_of(incoming))[0]}
 
 
 @Operation("equal node", "incoming[edges][q]:real+ -> outgoing[edges][q]:real product[q]:real")
 def equal_node(given: Given) -> Json:
-    incoming = _incoming(given, None)
+    incoming = incoming_of(given, Messages, given.arithmetic, None, MAX_MEMORY + 2)
     no_prior = Messages.uniform(incoming[0].q, 1, given.arithmetic)
     outgoing = [rows(message)[0] for message in nodes.equal_node(no_prior, incoming)]
     return {"outgoing": outgoing, "product": rows(nodes.product_of(incoming))[0]}
@@ -110,23 +110,21 @@ def decode(given: Given) -> Json:
 @Operation("window", f"{decode.shapes} trace[visits]:visit", builds_on=decode.builds_on)
 def decode_trace(given: Given) -> Json:
     code, trace = code_from_json(given["code"]), list[Json]()
-    output = decoded(code, given["likelihoods"], given, recorder(code, trace, rows))
+    output = decoded(code, given["likelihoods"], given, recorder(code, trace))
     return output | {"trace": trace}
 
 
 @Operation("two phases", decode.shapes, builds_on=(*decode.builds_on, "decode"))
 def two_phase_decode(given: Given) -> Json:
     frame = code_from_json(given["code"]), given["likelihoods"], schedule_of(given)
-    return _output(two_phase.two_phase_decode(*frame, given.arithmetic))
+    return output_of(two_phase.two_phase_decode(*frame, given.arithmetic))
 
 
-def recorder(
-    code: BmstCode, trace: list[Json], written: Callable[[Messages], Any]
-) -> Callable[[Visit], None]:
+def recorder(code: BmstCode, trace: list[Json]) -> Callable[[Visit], None]:
     """An observer that appends each visit to `trace`."""
 
     def by_edge(sent: dict[int, Messages]) -> list[Any]:
-        return [written(sent[i]) if i in sent else None for i in range(code.memory + 1)]
+        return [rows(sent[i]) if i in sent else None for i in range(code.memory + 1)]
 
     def record(visit: Visit) -> None:
         weights = 2 * len(trace) * (code.memory + 1) * code.basic.n * code.basic.q
@@ -175,7 +173,7 @@ def receive_block(given: Given) -> Json:
     due = window.receive(block)
     if not window.finished:
         given.state["frame"] = frame
-    return {name: x for name, x in _output(due).items() if is_soft or name != "posteriors"}
+    return {name: x for name, x in output_of(due).items() if is_soft or name != "posteriors"}
 
 
 def siso(basic: BasicCode, given: Given) -> Json:
@@ -191,10 +189,10 @@ def decoded(
     given: Given,
     observer: Callable[[Visit], None] | None = None,
 ) -> Json:
-    return _output(decoder.decode(code, frame, schedule_of(given), given.arithmetic, observer))
+    return output_of(decoder.decode(code, frame, schedule_of(given), given.arithmetic, observer))
 
 
-def _output(blocks: list[DecodedBlock]) -> Json:
+def output_of(blocks: list[DecodedBlock]) -> Json:
     return {
         "message": [block.message for block in blocks],
         "posteriors": [rows(block.posteriors) for block in blocks],
@@ -224,9 +222,12 @@ def _permutation_and_symbols(given: Given) -> tuple[tuple[int, ...], tuple[int, 
     return permutation, inputs.integers(given["symbols"], "the symbols", len(permutation))
 
 
-def _incoming(given: Given, q: int | None) -> list[Messages]:
+def incoming_of(
+    given: Given, algebra: type[Messages], arithmetic: Any, q: int | None, most: int
+) -> list[Messages]:
+    """The messages on the edges of one node, as weights or as costs."""
     edges = inputs.sequence(given["incoming"], "the incoming messages")
-    if not within(len(edges), MAX_MEMORY + 2, "the number of edges"):
+    if not within(len(edges), most, "the number of edges"):
         raise BmstError("wrong_length", "a node needs at least one incoming message")
-    block = Messages.of(edges, given.arithmetic, q, name="the incoming messages")
+    block = algebra.of(edges, arithmetic, q, name="the incoming messages")
     return [block.take([edge]) for edge in range(len(block))]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from bmst_run.core.errors import BmstError
 from bmst_run.protocol.answer import Breakdown
@@ -10,7 +10,8 @@ from bmst_run.protocol.answer import Breakdown
 if TYPE_CHECKING:
     from bmst_run.spec.fixed.fixed_point import FixedPoint
 
-PRECISIONS = ("exact", "binary64", "binary32", "approximate")
+Precision: TypeAlias = Literal["exact", "binary64", "binary32", "approximate"]
+PRECISIONS: tuple[str, ...] = get_args(Precision)
 SIZES = ("n", "m", "N", "d", "L", "iterations")
 
 
@@ -55,6 +56,10 @@ def read_declaration(output: Mapping[str, Any]) -> Declaration:
     }
     if unmet := [demand for demand, met in demands.items() if not met]:
         raise Breakdown("garbage", f"answered wrongly: {'; '.join(unmet)}")
+    try:
+        formats = read_formats(given.get("formats"))
+    except BmstError as error:
+        raise Breakdown("garbage", f"answered wrongly: in `formats`, {error.message}") from None
     return Declaration(
         name=given["name"],
         ops=tuple(dict.fromkeys(given["ops"])),
@@ -63,7 +68,7 @@ def read_declaration(output: Mapping[str, Any]) -> Declaration:
         validates=validates,
         many_to_one=many_to_one,
         largest=dict(largest),
-        formats=_declared_formats(given.get("formats")),
+        formats=formats,
     )
 
 
@@ -78,13 +83,6 @@ def read_formats(formats: Any) -> "tuple[FixedPoint, ...] | None":
     listed = sequence(formats, "the formats")
     read = (x if isinstance(x, FixedPoint) else format_from_json(x) for x in listed)
     return tuple(dict.fromkeys(map(canonical, read)))
-
-
-def _declared_formats(formats: object) -> "tuple[FixedPoint, ...] | None":
-    try:
-        return read_formats(formats)
-    except BmstError as error:
-        raise Breakdown("garbage", f"answered wrongly: in `formats`, {error.message}") from None
 
 
 def _are_sizes(value: object) -> bool:

@@ -1,20 +1,20 @@
 """The protocol's operations in fixed point. The server's arithmetic has no bearing on them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, require
-from bmst_run.core.limits import MAX_MEMORY, within
+from bmst_run.core.limits import MAX_MEMORY
 from bmst_run.files.json_text import Json
 from bmst_run.files.stored.code_json import code_from_json
 from bmst_run.files.stored.fixed_format import format_from_json, quantiser_from_json
-from bmst_run.protocol.coding_operations import recorder, schedule_of
+from bmst_run.protocol.coding_operations import incoming_of, output_of, recorder, schedule_of
 from bmst_run.protocol.record import Given, Operation
+from bmst_run.protocol.wire import rows
 from bmst_run.spec import decoder, nodes
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.fixed.fixed_point import Costs
-from bmst_run.spec.messages import Messages
 from bmst_run.spec.schedule import Schedule
 from bmst_run.spec.window import DecodedBlock, Visit
 
@@ -34,7 +34,7 @@ _SCHEDULE = "delay? max_iterations? stop_threshold?~"
 def fixed_demap(given: Given) -> Json:
     quantiser = quantiser_from_json(format_from_json(given["format"]), given["quantiser"])
     dither = inputs.sequence(given["dither"], "the dither")
-    return {"costs": _rows(quantiser.costs(given["received"], dither, given.get("gains")))}
+    return {"costs": rows(quantiser.costs(given["received"], dither, given.get("gains")))}
 
 
 @Fixed(
@@ -42,8 +42,9 @@ def fixed_demap(given: Given) -> Json:
 )
 def fixed_plus_node(given: Given) -> Json:
     channel = Costs.of([given["costs"]], format_from_json(given["format"]))
-    sent = nodes.plus_node(channel, _incoming(given, channel.q, MAX_MEMORY + 1))
-    return {"outgoing": [_rows(message)[0] for message in sent]}
+    incoming = incoming_of(given, Costs, channel.arithmetic, channel.q, MAX_MEMORY + 1)
+    sent = nodes.plus_node(channel, incoming)
+    return {"outgoing": [rows(message)[0] for message in sent]}
 
 
 @Fixed(
@@ -51,8 +52,9 @@ def fixed_plus_node(given: Given) -> Json:
     "format:format incoming[edges][q]:signed -> outgoing[edges][q] posterior[q] decision",
 )
 def fixed_equal_node(given: Given) -> Json:
-    sent, total = nodes.repetition_node(_incoming(given, None, MAX_EQUAL_EDGES))
-    *outgoing, posterior = (_rows(message.fit())[0] for message in (*sent, total))
+    format = format_from_json(given["format"])
+    sent, total = nodes.repetition_node(incoming_of(given, Costs, format, None, MAX_EQUAL_EDGES))
+    *outgoing, posterior = (rows(message.fit())[0] for message in (*sent, total))
     return {"outgoing": outgoing, "posterior": posterior, "decision": total.decisions()[0]}
 
 
@@ -69,7 +71,7 @@ def fixed_decode(given: Given) -> Json:
 @Fixed("fixed window", f"{fixed_decode.shapes} trace[visits]:fixed_visit", builds_on=_NODES)
 def fixed_decode_trace(given: Given) -> Json:
     code, trace = _code(given), list[Json]()
-    return _decoded(code, given, recorder(code, trace, _rows)) | {"trace": trace}
+    return _decoded(code, given, recorder(code, trace)) | {"trace": trace}
 
 
 @Fixed("fixed window", f"{_SYSTEM} blocks {_SCHEDULE} ->", exported=False)
@@ -113,25 +115,10 @@ def _decoded(code: BmstCode, given: Given, observer: Callable[[Visit], None] | N
     return _output(decoder.decode(code, given["costs"], _schedule(given), format, observer))
 
 
-def _output(blocks: Sequence[DecodedBlock]) -> Json:
+def _output(blocks: list[DecodedBlock]) -> Json:
     """The output for some decoded blocks.
 
     The posteriors are listed first, and so compared first, as a fault shows in them soonest.
     """
-    return {
-        "posteriors": [_rows(block.posteriors) for block in blocks],
-        "iterations": [block.iterations for block in blocks],
-        "message": [block.message for block in blocks],
-    }
-
-
-def _rows(costs: Messages) -> list[list[int]]:
-    return list(map(list, costs))
-
-
-def _incoming(given: Given, q: int | None, most: int) -> list[Messages]:
-    edges = inputs.sequence(given["incoming"], "the incoming messages")
-    if not within(len(edges), most, "the number of edges"):
-        raise BmstError("wrong_length", "a node needs at least one incoming message")
-    block = Costs.of(edges, format_from_json(given["format"]), q, name="the incoming messages")
-    return [block.take([edge]) for edge in range(len(block))]
+    output = output_of(blocks)
+    return {name: output[name] for name in ("posteriors", "iterations", "message")}

@@ -5,14 +5,13 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict
-from typing import BinaryIO, Literal, TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from bmst_run.core.errors import BmstError, ErrorCode, short_repr
 from bmst_run.files.json_text import Json, dumps, loads
-from bmst_run.protocol.declaration import read_formats
+from bmst_run.protocol.declaration import Precision as Precision, read_formats
 
 Handler: TypeAlias = Callable[[Json], Json]
-Precision: TypeAlias = Literal["exact", "binary64", "binary32", "approximate"]
 
 MAX_LINE_BYTES = 2**28
 

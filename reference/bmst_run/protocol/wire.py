@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from bmst_run.core.arithmetic import Float, Number
+from bmst_run.core.arithmetic import Exact, Number, Precise
 from bmst_run.core.limits import MAX_INPUT_DIGITS
 from bmst_run.core.printing import fraction_text
 from bmst_run.files.json_text import fits_float
@@ -29,8 +29,8 @@ def real(value: Number) -> float | int | str:
 
 
 def rows(messages: Messages) -> list[list[float | int | str]]:
-    """A block of messages. An mpmath weight below 2^-15000, which no reader can use, is 0."""
-    if isinstance(messages.arithmetic, Float):
+    """A block of weights or costs. An mpmath weight below 2^-15000 is of no use, and is 0."""
+    if not isinstance(messages.arithmetic, Exact | Precise):
         return list(map(list, messages))
     return [["0" if _vanishes(weight) else real(weight) for weight in row] for row in messages]
 

@@ -12,7 +12,7 @@ from bmst_run.analysis.construction.short_cycles import short_cycle_warning
 from bmst_run.analysis.proof.awgn import check_dimension
 from bmst_run.analysis.quantity import Quantity
 from bmst_run.core import checks, inputs
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.spec.basic_codes.block_code import BinaryCode, rate_of
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.channel import Channel, channel_of
@@ -118,7 +118,8 @@ def design(
         own_bits = _bit_table(bit_interleaver, inverse, own.length) if bicm else None
     _refuse_conflicts(target, memory, search_labeling, bicm)
     if prove:
-        _refuse_unprovable(signal_set, target)
+        check_dimension(signal_set)
+        require(target is not None, "invalid_target", "a proof of the memory needs a target SER")
 
     # Step 1: the basic code.
     bits = bits_in_label(signal_set.q) if bicm else 1
@@ -235,12 +236,6 @@ def _warn_of_long_draw(n: int, memory: int) -> None:
     if (entries := n * checks.memory(memory, n)) > LONG_DRAW:
         message = f"drawing {entries:,} interleaver entries takes minutes, and 40 bytes for each"
         logging.getLogger("bmst_run").warning(message)
-
-
-def _refuse_unprovable(signal_set: SignalSet, target: object) -> None:
-    check_dimension(signal_set)
-    if target is None:
-        raise BmstError("invalid_target", "a proof of the memory needs a target SER")
 
 
 def _choice(

@@ -7,7 +7,6 @@ from functools import partial
 from itertools import combinations
 from math import comb
 
-from bmst_run.analysis.edef import Edef, sum_of_powers
 from bmst_run.analysis.limits import MAX_FADING_PRODUCTS
 from bmst_run.analysis.numerics.craig import Shares
 from bmst_run.analysis.numerics.enclosure import (
@@ -20,8 +19,13 @@ from bmst_run.analysis.numerics.enclosure import (
     plus_or_minus,
     prove,
 )
-from bmst_run.analysis.numerics.exponents import SAME_EXPONENT_DIGITS, exact_square
 from bmst_run.analysis.numerics.geometry import distances
+from bmst_run.analysis.numerics.powers import (
+    SAME_EXPONENT_DIGITS,
+    EdefTerms,
+    exact_square,
+    sum_of_powers,
+)
 from bmst_run.analysis.quantity import Quantity
 from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import within
@@ -90,15 +94,15 @@ def _refuse_near_ties(signal_set: SignalSet, digits: int) -> None:
                 raise BmstError("too_large", message)
 
 
-def _awgn_bound(enumerator: Edef, variance: Interval) -> Interval:
+def _awgn_bound(terms: EdefTerms, variance: Interval) -> Interval:
     """Equation (9): Σ B_δ Q(δ/2σ), over every pair of different messages.
 
     The term e = 0 of equation (8) puts 1 at δ = 0, and is left out. Whatever else lies there comes
     from a many-to-one mapping, and errs with Q(0) = 1/2.
     """
     context = variance.ctx
-    (zero, at_zero), *rest = enumerator.terms
-    total, mass_left = context.mpf(0), sum(c for _, c in enumerator.terms) - 1
+    (zero, at_zero), *rest = terms
+    total, mass_left = context.mpf(0), sum(c for _, c in terms) - 1
     for square, coefficient in [(zero, at_zero - 1), *rest]:
         tail = gaussian_tail(enclose(square, context) / (4 * variance))
         total += enclose(coefficient, context) * tail

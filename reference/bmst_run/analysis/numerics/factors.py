@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from functools import lru_cache
 from itertools import combinations
+from typing import Any
 
 from bmst_run.analysis.limits import MAX_COUPLED_DIMENSIONS
 from bmst_run.analysis.numerics.geometry import (
@@ -56,24 +57,27 @@ def factors(signal_set: SignalSet) -> tuple[Factor, ...]:
     [[1, 1], [2], [1]]
     """
     with localcontext(rounding_to(POINT_DIGITS)):
-        parts = (part for part in _independent_parts(unit_points(signal_set)) if len(set(part)) > 1)
-        spans = [_in_own_span(_centred(part)) for part in parts]
+        spans = [_in_own_span(_centred(x)) for x in independent_parts(unit_points(signal_set))]
         distances(signal_set)  # Refuses points that are too close to tell apart.
         return tuple(map(_factor, spans))
 
 
-def _independent_parts(points: Sequence[UnitPoint]) -> Iterator[Sequence[UnitPoint]]:
-    """Take off each axis that is independent of all the others, as both axes of square QAM are."""
+def independent_parts(points: Sequence[tuple[Any, ...]]) -> Iterator[Sequence[tuple[Any, ...]]]:
+    """Take off each axis that is independent of all the others, as both axes of square QAM are.
+
+    A part whose points are all equal carries no information, and is left out.
+    """
     joint = Counter(points)
     for axis in range(len(points[0]) if len(points[0]) > 1 else 0):
         split = {p: ((p[axis],), p[:axis] + p[axis + 1 :]) for p in joint}
         line, rest = ([split[p][side] for p in points] for side in (0, 1))
         on_line, in_rest = Counter(line), Counter(rest)
         if all(joint[p] * len(points) == on_line[a] * in_rest[b] for p, (a, b) in split.items()):
-            yield line
-            yield from _independent_parts(rest)
+            yield from independent_parts(line)
+            yield from independent_parts(rest)
             return
-    yield points
+    if len(joint) > 1:
+        yield points
 
 
 def _centred(points: Sequence[UnitPoint]) -> list[UnitPoint]:

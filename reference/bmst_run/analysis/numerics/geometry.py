@@ -55,13 +55,15 @@ class Distances:
     squares: tuple[Decimal, ...]
     index: tuple[tuple[int, ...], ...]
 
-    def spectra(self, labeling: Sequence[int] | None = None) -> Counter[Spectrum]:
-        """The distances in D_e, equation (7), for each e other than 0. Equal ones are counted."""
+    def spectra(
+        self, labeling: Sequence[int] = (), errors: Sequence[int] = ()
+    ) -> Counter[Spectrum]:
+        """The distances in D_e, equation (7), by default for each e ≠ 0. Equal ones are counted."""
         q = len(self.index)
         point = labeling or range(q)
         return Counter(
             tuple(sorted(self.index[point[w]][point[(w + e) % q]] for w in range(q)))
-            for e in range(1, q)
+            for e in errors or range(1, q)
         )
 
     def assigned(self, assignment: Assignment) -> Counter[Spectrum]:

@@ -59,6 +59,7 @@ from bmst_run.analysis.numerics.enclosure import (
     log,
     plus_or_minus,
 )
+from bmst_run.analysis.numerics.factors import independent_parts
 from bmst_run.analysis.numerics.information import Grid, Line, node_weights
 from bmst_run.analysis.proof.points import exact, unit
 from bmst_run.analysis.quantity import PI, rounding_to, working_digits
@@ -89,13 +90,7 @@ def check_dimension(signal_set: SignalSet) -> None:
 def parts(signal_set: SignalSet) -> Counter[Part]:
     """The two axes if they are independent, since their informations then add. Else the set."""
     check_dimension(signal_set)
-    points = signal_set.points
-    if signal_set.dimension == 2:
-        xs, ys = (Counter(axis) for axis in zip(*points, strict=True))
-        if all(n * len(points) == xs[x] * ys[y] for (x, y), n in Counter(points).items()):
-            axes = (sorted(axis.elements(), key=str) for axis in (xs, ys) if len(axis) > 1)
-            return Counter(tuple((x,) for x in axis) for axis in axes)
-    return Counter([points])
+    return Counter(tuple(sorted(part, key=str)) for part in independent_parts(signal_set.points))
 
 
 def cells(signal_set: SignalSet, places: int) -> int:

@@ -6,7 +6,7 @@ import typer
 
 from bmst_run.cli.analysis_options import ChannelOption, JsonOption, ProveOption
 from bmst_run.cli.basic_code import BasicOption, ParityCheckOption, code_or_rate
-from bmst_run.cli.output import print_json, print_table, progress
+from bmst_run.cli.output import print_json, progress
 from bmst_run.cli.signal_set_argument import takes_signal_set
 from bmst_run.core.errors import BmstError
 
@@ -46,14 +46,7 @@ def bound(
     """Bound the symbol error rate: equations (9), (10) and (12)."""
     from bmst_run.analysis.bounds import genie_bound
     from bmst_run.analysis.true_rate import true_error_rate
-    from bmst_run.cli.analysis_output import (
-        cells,
-        quantity_json,
-        size_json,
-        snr_json,
-        snr_text,
-        with_size,
-    )
+    from bmst_run.cli import analysis_output as output
     from bmst_run.simulation.snrs import exact_snrs
 
     code_rate, snrs = _rate(rate, repetitions), exact_snrs(snr)
@@ -62,32 +55,25 @@ def bound(
     if true_rate and basic is not None:
         raise BmstError("unsupported", "the true error rate is known for RUN codes only")
     family = code_or_rate(basic, code_rate, parity_check)
-    points = []
+    entries, rows = [], []
     with progress("bounds", len(snrs)) as advance:
         for snr_db in snrs:
             code = (signals, family, memory, snr_db)
-            true = {"true_ser": true_error_rate(*code, digits=digits)} if true_rate else {}
+            true = [true_error_rate(*code, digits=digits)] if true_rate else []
             ser = genie_bound(*code, channel, digits=digits, route=route, prove=prove)
-            points.append((snr_db, {"ser": ser, **true}))
+            entries.append(output.snr_json(snr_db) | output.quantity_json("ser", ser))
+            entries[-1] |= output.quantity_json("true_ser", *true) if true else {}
+            rows.append([output.snr_text(snr_db), ser, *true])
             advance()
     if as_json:
         request = {"signal_set": signals.name, "channel": channel, "P": code_rate.P}
-        request |= size_json(signals)
-        request |= {} if basic is None else {"basic": basic}
-        entries = [
-            snr_json(snr_db) | {k: v for i in rates.items() for k, v in quantity_json(*i).items()}
-            for snr_db, rates in points
-        ]
-        print_json(
-            request | {"Q": code_rate.Q, "memory": memory, "route": route, "points": entries}
-        )
-        return
-    header = ["SNR, dB", "genie bound" if memory else "union bound", "+/-"]
-    rows = [
-        [snr_text(x), *(c for ser in rates.values() for c in cells(ser))] for x, rates in points
-    ]
-    header += ["true SER", "+/-"] * true_rate
-    print_table(*with_size(signals, header, rows), left=range(1, len(header)))
+        request |= output.size_json(signals) | ({} if basic is None else {"basic": basic})
+        request |= {"Q": code_rate.Q, "memory": memory, "route": route}
+        print_json(request | {"points": entries})
+    else:
+        header = ["SNR, dB", "genie bound" if memory else "union bound", "+/-"]
+        header += ["true SER", "+/-"] * true_rate
+        output.print_results(signals, header, rows, left=range(1, len(header)))
 
 
 def _rate(rate: str | None, repetitions: int | None) -> "Rate":

@@ -1,12 +1,12 @@
 """`bmst edef`: the exact distance enumerators."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from bmst_run.cli.analysis_options import JsonOption
-from bmst_run.cli.output import print_json, print_table, progress, say, warn
+from bmst_run.cli.output import print_json, progress, say, warn
 from bmst_run.cli.signal_set_argument import as_read, takes_signal_set
 
 if TYPE_CHECKING:
@@ -30,8 +30,8 @@ def edef(
     """Print the exact EDEF of an R code: equations (7) and (8)."""
     from bmst_run.analysis import edef as enumerators
     from bmst_run.analysis.edef import exact_text
-    from bmst_run.analysis.numerics.exponents import decimal_value
-    from bmst_run.cli.analysis_output import number_json, size_json, with_size
+    from bmst_run.analysis.numerics.powers import decimal_value
+    from bmst_run.cli.analysis_output import number_json, print_results, size_json
     from bmst_run.spec.constellations import is_name
 
     with progress("EDEF", None):
@@ -52,15 +52,15 @@ def edef(
         terms = {"squared_distances": squares, "coefficients": coefficients}
         decimals = {"rounded_squared_distances": list(map(number_json, rounded))}
         print_json({**request, **size_json(signals), "kind": "exact", **terms, **decimals})
-    elif not all(square.is_Rational for square, _ in found.terms):
-        header = ["squared distance", "rounded", "coefficient (exact)"]
-        terms_as_rows = zip(squares, rounded, coefficients, strict=True)
-        print_table(*with_size(signals, header, terms_as_rows), left=(0, 1, 2))
-    else:
-        rows = zip(squares, coefficients, strict=True)
-        print_table(
-            *with_size(signals, ["squared distance", "coefficient (exact)"], rows), left=(0, 1)
-        )
+        return
+    columns: dict[str, Any] = {
+        "squared distance": squares,
+        "rounded": rounded,
+        "coefficient (exact)": coefficients,
+    }
+    if all(square.is_Rational for square, _ in found.terms):
+        del columns["rounded"]
+    print_results(signals, [*columns], zip(*columns.values(), strict=True), range(len(columns)))
 
 
 def register(app: typer.Typer) -> None:

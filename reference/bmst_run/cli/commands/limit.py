@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bmst_run.cli.analysis_options import ChannelOption, JsonOption, ProveOption
-from bmst_run.cli.output import print_json, print_table, progress
+from bmst_run.cli.output import print_json, progress
 from bmst_run.cli.signal_set_argument import takes_signal_set
-from bmst_run.core.errors import BmstError
+from bmst_run.core.errors import require
+from bmst_run.files.json_text import Json
 
 if TYPE_CHECKING:
-    from bmst_run.spec.channel import Channel
     from bmst_run.spec.signal_set import SignalSet
 
 
@@ -33,84 +33,42 @@ def limit(
     as_json: JsonOption = False,
 ) -> None:
     """Find the Shannon limit of a rate, or the mutual information at an SNR."""
-    from bmst_run.analysis.capacity import affordable_digits
+    from bmst_run.analysis.capacity import affordable_digits, capacity, shannon_limit
+    from bmst_run.cli import analysis_output as output
+    from bmst_run.simulation.snrs import exact_snrs
+    from bmst_run.spec.rate import Rate
 
+    require((rate is None) != (snr is None), "invalid_value", "give either --rate or --snr")
     if digits is None and not prove:
         with progress("distances", None):
             digits = affordable_digits(signals, channel)
-    if rate is not None and snr is None:
-        _print_limit(signals, rate, channel, digits, prove, as_json)
-    elif snr is not None and rate is None:
-        _print_capacities(signals, snr, channel, digits, prove, as_json)
+    request: Json = {"signal_set": signals.name, "channel": channel}
+    if snr is None:
+        code_rate = Rate.of(rate)
+        with progress("Shannon limit", None):
+            found = shannon_limit(signals, code_rate, channel, digits=digits, prove=prove)
+        scales = output.limit_scales(found, signals, code_rate)
+        report = request | {"P": code_rate.P, "Q": code_rate.Q} | output.size_json(signals)
+        report |= output.quantity_json("limit_db", found) | scales
+        header, left = ["set", "channel", "rate", "limit, dB"], range(5)
+        rows = [[signals.name, channel, code_rate, found, *scales.values()]]
     else:
-        raise BmstError("invalid_value", "give either --rate or --snr")
-
-
-def _print_limit(
-    signals: "SignalSet",
-    given: str,
-    channel: "Channel",
-    digits: int | None,
-    prove: bool,
-    as_json: bool,
-) -> None:
-    from bmst_run.analysis.capacity import shannon_limit
-    from bmst_run.cli.analysis_output import (
-        cells,
-        limit_scales,
-        quantity_json,
-        size_json,
-        with_size,
-    )
-    from bmst_run.spec.rate import Rate
-
-    rate = Rate.of(given)
-    with progress("Shannon limit", None):
-        found = shannon_limit(signals, rate, channel, digits=digits, prove=prove)
-    scales = limit_scales(found, signals, rate)
+        snrs, points, rows = exact_snrs(snr), [], []
+        with progress("mutual information", len(snrs)) as advance:
+            for snr_db in snrs:
+                bits = capacity(signals, snr_db, channel, digits=digits, prove=prove)
+                scales = output.other_scales(float(snr_db), signals, float(bits), bits.digits - 1)
+                points.append(output.snr_json(snr_db) | output.quantity_json("bits", bits) | scales)
+                rows.append([output.snr_text(snr_db), bits, *scales.values()])
+                advance()
+        report = request | output.size_json(signals) | {"points": points}
+        header, left = ["SNR, dB", "bits"], range(1, 3)
     if as_json:
-        request = {"signal_set": signals.name, "channel": channel, "P": rate.P, "Q": rate.Q}
-        print_json(request | size_json(signals) | quantity_json("limit_db", found) | scales)
+        print_json(report)
     else:
-        header = ["set", "channel", "rate", "limit, dB", "+/-", "Es/N0", "Eb/N0"]
-        row = [signals.name, channel, rate, *cells(found), *scales.values()]
-        print_table(*with_size(signals, header, [row]), left=range(5))
-
-
-def _print_capacities(
-    signals: "SignalSet",
-    snr: str,
-    channel: "Channel",
-    digits: int | None,
-    prove: bool,
-    as_json: bool,
-) -> None:
-    from bmst_run.analysis.capacity import capacity
-    from bmst_run.cli import analysis_output as output
-    from bmst_run.simulation.snrs import exact_snrs
-
-    snrs, points = exact_snrs(snr), []
-    with progress("mutual information", len(snrs)) as advance:
-        for snr_db in snrs:
-            bits = capacity(signals, snr_db, channel, digits=digits, prove=prove)
-            scales = output.other_scales(float(snr_db), signals, float(bits), bits.digits - 1)
-            points.append((snr_db, bits, scales))
-            advance()
-    if as_json:
-        entries = [output.snr_json(x) | output.quantity_json("bits", y) | z for x, y, z in points]
-        request = {"signal_set": signals.name, "channel": channel} | output.size_json(signals)
-        print_json(request | {"points": entries})
-    else:
-        header = ["SNR, dB", "bits", "+/-", "Es/N0", "Eb/N0"]
-        rows = [[output.snr_text(x), *output.cells(y), *z.values()] for x, y, z in points]
-        print_table(*output.with_size(signals, header, rows), left=(1, 2))
-
-
-EPILOG = (
-    "SNRs are in dB, by equation (3). Eb/N0 ignores termination.\n\n"
-    "Example: bmst limit 4-pam --rate 3/7 --channel rayleigh"
-)
+        output.print_results(signals, [*header, "+/-", "Es/N0", "Eb/N0"], rows, left)
 
 
 def register(app: typer.Typer) -> None:
-    app.command(epilog=EPILOG)(limit)
+    note = "SNRs are in dB, by equation (3). Eb/N0 ignores termination.\n\n"
+    app.command(epilog=note + "Example: bmst limit 4-pam --rate 3/7 --channel rayleigh")(limit)

@@ -6,9 +6,7 @@ from typing import Annotated
 import typer
 
 from bmst_run.cli.analysis_options import JsonOption
-from bmst_run.cli.decoder_options import (
-    CodeArgument,
-)
+from bmst_run.cli.decoder_options import CodeArgument
 from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.output import long_progress, print_json, print_table, say
 from bmst_run.core.errors import require
@@ -57,11 +55,6 @@ def _cell(decibels: float | None) -> str:
     return "none" if decibels is None else f"{decibels:.2f}"
 
 
-EPILOG = (
-    manual("The method, its accuracy and its running time are in the manual", "thresholds")
-    + "Example: bmst threshold code.json --delay 6,12,20"
-)
-
-
 def register(app: typer.Typer) -> None:
-    app.command(epilog=EPILOG)(threshold)
+    pages = manual("The method, its accuracy and its running time are in the manual", "thresholds")
+    app.command(epilog=pages + "Example: bmst threshold code.json --delay 6,12,20")(threshold)
