@@ -189,7 +189,7 @@ def test_16_points_in_four_dimensions_take_few_fine_integrals(monkeypatch):
     spent, integrate = [], information.awgn_information
 
     def counted(*arguments):
-        spent.append(information.cells(*arguments))
+        spent.append(information.grid_cells(*arguments))
         return integrate(*arguments)
 
     monkeypatch.setattr("bmst_run.analysis.numerics.information.awgn_information", counted)

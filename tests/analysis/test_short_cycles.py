@@ -7,7 +7,7 @@ import pytest
 
 import bmst_run as bmst
 from bmst_run.analysis.construction import short_cycles
-from bmst_run.analysis.construction.short_cycles import Graph, short_cycle_warning
+from bmst_run.analysis.construction.short_cycles import TannerGraph, short_cycle_warning
 from bmst_run.analysis.paper import PAPER_ROWS
 
 
@@ -40,7 +40,7 @@ def test_a_search_counts_the_independent_cycles_of_each_ball(P, Q, B, memory, fi
             ball = [edge for edge in edges if nodes.intersection(edge)]
             nodes = {node for edge in ball for node in edge}
             cycles = len(ball) - len(nodes) + 1
-            assert sum(islice(Graph(code).search(symbol), len(ball))) == cycles
+            assert sum(islice(TannerGraph(code).search(symbol), len(ball))) == cycles
         assert cycles > 0
 
 

@@ -20,7 +20,7 @@ from bmst_run.analysis.numerics.enclosure import (
     prove,
 )
 from bmst_run.analysis.numerics.roots import solve
-from bmst_run.analysis.numerics.spectrum import bit_error_weights
+from bmst_run.analysis.numerics.word_distances import bit_error_weights
 from bmst_run.analysis.quantity import (
     Quantity,
     checked_digits,

@@ -13,7 +13,7 @@ from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS
 from bmst_run.analysis.numerics.craig import Shares, craig_bound
 from bmst_run.analysis.numerics.expanded import expanded_bound
 from bmst_run.analysis.numerics.geometry import Assignment, distances, linear
-from bmst_run.analysis.numerics.spectrum import bit_error_weights
+from bmst_run.analysis.numerics.word_distances import bit_error_weights
 from bmst_run.analysis.proof.craig import enclosed_bound
 from bmst_run.analysis.quantity import Quantity, checked_digits, estimate
 from bmst_run.core.errors import require, short_repr

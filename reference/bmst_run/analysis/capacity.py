@@ -9,7 +9,7 @@ from bmst_run.analysis.limits import MAX_PROOF_PLACES
 from bmst_run.analysis.numerics.enclosure import middle_and_radius
 from bmst_run.analysis.numerics.factors import Factor, factors
 from bmst_run.analysis.numerics.geometry import DISTANCE_DIGITS, linear
-from bmst_run.analysis.numerics.information import affordable_integrals, cells, information
+from bmst_run.analysis.numerics.information import affordable_integrals, grid_cells, information
 from bmst_run.analysis.numerics.roots import solve
 from bmst_run.analysis.proof.awgn import check_dimension
 from bmst_run.analysis.proof.information import enclosed_bits, side_of_limit
@@ -157,7 +157,7 @@ def affordable_digits(signal_set: SignalSet, channel: Channel) -> int:
 
 @lru_cache(maxsize=256)
 def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> Quantity:
-    """The estimated limit, on ever finer grids. It starts from the lower one of Gaussian inputs."""
+    """The estimated limit, on ever finer grids. The first guess is the limit of Gaussian inputs."""
     equation = _Equation.of(signal_set, rate, channel)
     with working_digits(digits):
         gaussian_db = 10 * ((2 * equation.nats / signal_set.dimension).exp() - 1).log10()
@@ -186,7 +186,7 @@ def _limit(signal_set: SignalSet, rate: Rate, channel: Channel, digits: int) -> 
 def _limit_by_newton(equation: "_Equation", guess: Decimal, digits: int) -> Quantity | None:
     """The limit, by one Newton step on each finer grid. Its error is the last step plus the grid's.
 
-    The slope comes from a coarse grid. If that cannot tell it, there is no result.
+    The slope comes from a coarse grid. The result is None if that grid cannot resolve the slope.
     """
     limit, half = equation.root(guess, Decimal(1), 1), Decimal("0.5")
     slope = equation.excess(limit + half, 2) - equation.excess(limit - half, 2)
@@ -204,7 +204,7 @@ def _limit_by_newton(equation: "_Equation", guess: Decimal, digits: int) -> Quan
 
 @dataclass(frozen=True)
 class _Equation:
-    """The equation I(SNR) = R ln q. Digits count from the first of I or of H(S) - I, the lesser."""
+    """The equation I(SNR) = R ln q. Its `digits` are those of the lesser of I and H(S) - I."""
 
     parts: tuple[Factor, ...]
     channel: Channel
@@ -234,7 +234,7 @@ class _Equation:
     def is_costly(self, snr_db: Decimal, digits: int) -> bool:
         """Whether the integrals in three or more dimensions are too slow for a root search."""
         terms = affordable_integrals(self.parts, linear(snr_db), self.channel, self.zeros + digits)
-        work = (cells(t.factor, t.snr, t.places) for t in terms if t.factor.dimension > 2)
+        work = (grid_cells(t.factor, t.snr, t.places) for t in terms if t.factor.dimension > 2)
         return sum(work) > COMFORTABLE_CELLS // 2
 
     def excess(self, snr_db: Decimal, digits: int) -> Decimal:

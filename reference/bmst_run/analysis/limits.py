@@ -16,6 +16,8 @@ MAX_SPREAD = 10**40
 """The size of a signal set over the least distance between two of its points."""
 
 MAX_NOISY_COPIES = 2048
+"""Copies of a bit, N(m + 1), for the noisy genie."""
+
 MAX_EDEF_TERMS = 100_000
 """Terms that the powers in one EDEF may have, counted before any is expanded."""
 
@@ -45,5 +47,6 @@ MAX_PROOF_GAINS = 3000
 
 MAX_PROOF_CELLS = 10**9
 """Grid cells, summed over points and those gains."""
+
 MAX_THRESHOLD_EDGES = 50_000
 """Edges of the window in an EXIT analysis, (d + 1)(m + 1)."""

@@ -30,7 +30,7 @@ from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS, MAX_PROVEN_DIGITS, MA
 from bmst_run.core.errors import BmstError
 from bmst_run.core.inputs import integer
 
-Kind = Literal["proven", "estimated"]
+Accuracy = Literal["proven", "estimated"]
 Attempt = Callable[[int], tuple[Decimal, Decimal]]
 """A computation that aims at so many digits, and returns a value with its error."""
 
@@ -78,14 +78,14 @@ class Quantity:
     """The number, as far as it is known."""
     error: Decimal
     """The most by which `value` is off."""
-    kind: Kind
+    kind: Accuracy
     """`proven` by interval arithmetic, or `estimated` from a fine and a coarse grid.
 
     Either error includes the final rounding.
     """
 
     @classmethod
-    def rounded(cls, value: Decimal, error: Decimal, digits: int, kind: Kind) -> "Quantity":
+    def rounded(cls, value: Decimal, error: Decimal, digits: int, kind: Accuracy) -> "Quantity":
         """Keep `digits` significant digits, and add what rounding loses to the error."""
         short = rounding_to(digits).plus(value)
         up = rounding_to(digits + GUARD_DIGITS, ROUND_CEILING)
@@ -93,7 +93,7 @@ class Quantity:
         return cls(short, rounding_to(2, ROUND_CEILING).add(lost, error), kind)
 
     @classmethod
-    def between(cls, low: Decimal, high: Decimal, digits: int, kind: Kind) -> "Quantity":
+    def between(cls, low: Decimal, high: Decimal, digits: int, kind: Accuracy) -> "Quantity":
         """An interval, to at most `digits` digits. A proven one keeps two uncertain digits."""
         with working_digits(digits) as context:
             middle = (low + high) / 2
@@ -164,13 +164,13 @@ def text_of(number: Decimal) -> str:
     return f"{number:e}" if number and number.adjusted() < -2 else f"{number:g}"
 
 
-def checked_digits(digits: object, kind: Kind = "estimated") -> int:
+def checked_digits(digits: object, kind: Accuracy = "estimated") -> int:
     """The number of digits that a caller asks for."""
     most = MAX_PROVEN_DIGITS if kind == "proven" else MAX_ESTIMATED_DIGITS
     return integer(digits, f"the number of {kind} digits", 1, most)
 
 
-def refine(attempt: Attempt, digits: int, kind: Kind) -> Quantity:
+def refine(attempt: Attempt, digits: int, kind: Accuracy) -> Quantity:
     """Aim at more and more digits, until the error is below half a unit of digit `digits`."""
     most_extra = MAX_PROVEN_DIGITS if kind == "proven" else 32
     extra = 16 if kind == "proven" else 1

@@ -15,7 +15,7 @@ RateOption = Annotated[str, code_option("P/Q", "The code rate, as 3/7 or 0.5.")]
 ChannelOption = Annotated[
     Literal["awgn", "rayleigh"], code_option(None, "The channel.", case_sensitive=False)
 ]
-JsonOption = Annotated[bool, output_option(None, "Print JSON.", "--json")]
+AsJsonOption = Annotated[bool, output_option(None, "Print JSON.", "--json")]
 ProveOption = Annotated[bool, output_option(None, "Prove every error bound. Slower.", "--prove")]
 
 

@@ -26,7 +26,7 @@ ACCURACY = {
     "estimated": "Limits and bounds are estimated to more digits than shown.",
     "proven": "Each limit is proven to lie in its interval, and the bounds hold over all of it.",
 }
-WIDTH = 100
+PARAGRAPH_WIDTH = 100
 
 
 def row_name(checked: CheckedRow) -> str:
@@ -85,14 +85,14 @@ def print_report(rows: Sequence[CheckedRow], binary: CheckedBinary) -> None:
     """The table, the binary check, the count of each verdict, and the evidence."""
     print_table(HEADER, map(row_cells, rows), left=(0, 1, 2, 3, 5, 7))
     legend = f"{LEGEND.format(ACCURACY[binary.choice.snr_db.kind])} {targets_line(rows)}"
-    say(f"\n{fill(binary_line(binary), WIDTH)}\n\n{fill(legend, WIDTH)}\n")
+    say(f"\n{fill(binary_line(binary), PARAGRAPH_WIDTH)}\n\n{fill(legend, PARAGRAPH_WIDTH)}\n")
     counts = Counter(verdict for checked in rows for verdict in checked.verdicts.values())
     summary = ([WORDS[verdict], counts[verdict], verdict] for verdict in Verdict)
     print_table(["verdict", "cells", "meaning"], summary, left=(0, 2))
     say()
     for checked in rows:
         if checked.notes:
-            say(fill(note_line(checked), WIDTH, subsequent_indent="  "))
+            say(fill(note_line(checked), PARAGRAPH_WIDTH, subsequent_indent="  "))
 
 
 def report_json(rows: Sequence[CheckedRow], binary: CheckedBinary) -> Json:

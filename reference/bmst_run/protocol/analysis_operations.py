@@ -15,8 +15,8 @@ from bmst_run.protocol.wire import real
 from bmst_run.spec.channel import channel_of
 from bmst_run.spec.rate import Rate
 
-Analysis = partial(Operation, numbers="analysis", exported=False)
-Bound = partial(Analysis, tolerance=ERROR_RATES)
+AnalysisOp = partial(Operation, numbers="analysis", exported=False)
+BoundOp = partial(AnalysisOp, tolerance=ERROR_RATES)
 _AT, _RATE = f"{POINTS} channel:channel snr_db:real", f"{POINTS} channel:channel P Q"
 _TERMS = "squared_distances[terms]:real coefficients[terms]:real"
 _BITS = {"binary64": ("0", "1e-5"), "binary32": ("0", "1e-4")}
@@ -36,33 +36,33 @@ def edef(given: Given) -> Json:
     }
 
 
-@Bound("(9)", f"{_AT} repetitions -> ser:real")
+@BoundOp("(9)", f"{_AT} repetitions -> ser:real")
 def union_bound(given: Given) -> Json:
     system = signal_set_from_json(given), given["repetitions"], given["snr_db"]
     bound = bounds.union_bound(*system, channel_of(given["channel"]), digits=digits(given))
     return {"ser": real(bound.value)}
 
 
-@Bound("(12)", f"{_AT} P Q memory -> ser:real", builds_on=("union_bound",))
+@BoundOp("(12)", f"{_AT} P Q memory -> ser:real", builds_on=("union_bound",))
 def genie_bound(given: Given) -> Json:
     system = signal_set_from_json(given), _rate(given), given["memory"], given["snr_db"]
     bound = bounds.genie_bound(*system, channel_of(given["channel"]), digits=digits(given))
     return {"ser": real(bound.value)}
 
 
-@Analysis("capacity", f"{_AT} -> bits:real", tolerance=_BITS)
+@AnalysisOp("capacity", f"{_AT} -> bits:real", tolerance=_BITS)
 def capacity(given: Given) -> Json:
     system = signal_set_from_json(given), given["snr_db"], channel_of(given["channel"])
     return {"bits": real(information.capacity(*system, digits=digits(given)).value)}
 
 
-@Analysis("limit", f"{_RATE} -> snr_db:real", builds_on=("capacity",), tolerance=_DECIBELS)
+@AnalysisOp("limit", f"{_RATE} -> snr_db:real", builds_on=("capacity",), tolerance=_DECIBELS)
 def shannon_limit(given: Given) -> Json:
     system = signal_set_from_json(given), _rate(given), channel_of(given["channel"])
     return {"snr_db": real(information.shannon_limit(*system, digits=digits(given)).value)}
 
 
-@Analysis(
+@AnalysisOp(
     "memory", f"{_RATE} target_ser:real+ -> memory", builds_on=("genie_bound", "shannon_limit")
 )
 def memory(given: Given) -> Json:

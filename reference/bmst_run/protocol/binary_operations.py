@@ -8,8 +8,16 @@ from bmst_run.files.stored.code_json import (
     block_code_from_json,
     code_from_json,
 )
-from bmst_run.protocol.analysis_operations import Analysis, Bound, digits
-from bmst_run.protocol.coding_operations import DECODE, DECODED, ENCODE, NODES, SISO, decoded, siso
+from bmst_run.protocol.analysis_operations import AnalysisOp, BoundOp, digits
+from bmst_run.protocol.coding_operations import (
+    DECODE,
+    DECODED,
+    ENCODE,
+    SISO,
+    WINDOW_NODES,
+    decoded,
+    siso,
+)
 from bmst_run.protocol.record import Given, Operation
 from bmst_run.protocol.wire import real, rows
 from bmst_run.spec import decoder
@@ -33,7 +41,7 @@ def binary_encode(given: Given) -> Json:
 @Operation(
     "window",
     f"code:binary_code {DECODE}",
-    builds_on=(*NODES, "binary_siso"),
+    builds_on=(*WINDOW_NODES, "binary_siso"),
     role="decoder",
     scheme="binary",
 )
@@ -41,13 +49,13 @@ def binary_decode(given: Given) -> Json:
     return decoded(binary_code_from_json(given["code"]), given["likelihoods"], given)
 
 
-@Bound("(2)", "generator[k0][n0] memory snr_db:real -> ber:real", scheme="binary")
+@BoundOp("(2)", "generator[k0][n0] memory snr_db:real -> ber:real", scheme="binary")
 def binary_genie_bound(given: Given) -> Json:
     system = BlockCode(given["generator"]), given["memory"], given["snr_db"]
     return {"ber": real(binary.binary_genie_bound(*system, digits=digits(given)).value)}
 
 
-@Analysis("(2)", "generator[k0][n0] target_ber:real+ -> memory", scheme="binary")
+@AnalysisOp("(2)", "generator[k0][n0] target_ber:real+ -> memory", scheme="binary")
 def binary_memory(given: Given) -> Json:
     code = BlockCode(given["generator"])
     return {"memory": binary.binary_memory(code, given["target_ber"]).memory}
@@ -74,7 +82,7 @@ def bicm_demap(given: Given) -> Json:
 @Operation(
     "bicm",
     f"code:run_code bit_interleaver[n] likelihoods[L+m]{_LABELS} {DECODED}",
-    builds_on=(*NODES, "run_siso", "bicm_demap"),
+    builds_on=(*WINDOW_NODES, "run_siso", "bicm_demap"),
     role="decoder",
     scheme="bicm",
 )

@@ -27,7 +27,7 @@ ENCODE = "message[L][k] -> codeword[L+m][n]"
 SISO = "priors[n][q]:real+ -> extrinsics[n][q]:real posteriors[k][q]:real message[k]"
 DECODED = f"{SCHEDULE} -> message[L][k] iterations[L] posteriors[L][k][q]:real"
 DECODE = f"likelihoods[L+m][n][q]:real+ {DECODED}"
-NODES = ("plus_node", "equal_node")
+WINDOW_NODES = ("plus_node", "equal_node")
 _PERMUTE = "permutation[n] symbols[n] -> symbols[n]"
 _SAMPLES = "dither[n] received[n][dim]:real gains?[n]:real+"
 _SYSTEM = ("code", "points", "many_to_one", "bit_interleaver")
@@ -99,7 +99,7 @@ def equal_node(given: Given) -> Json:
 @Operation(
     "window",
     f"code:run_code {DECODE}",
-    builds_on=(*NODES, "run_siso"),
+    builds_on=(*WINDOW_NODES, "run_siso"),
     role="decoder",
     traced_by="decode_trace",
 )

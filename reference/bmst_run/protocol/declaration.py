@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 Precision: TypeAlias = Literal["exact", "binary64", "binary32", "approximate"]
 PRECISIONS: tuple[str, ...] = get_args(Precision)
-SIZES = ("n", "m", "N", "d", "L", "iterations")
+DECLARED_SIZES = ("n", "m", "N", "d", "L", "iterations")
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Declaration:
     validates: bool = True
     many_to_one: bool = False
     largest: Mapping[str, int] = field(default_factory=dict)
-    """The largest value that it handles, for each of the `SIZES` that it limits."""
+    """The largest value that it handles, for each of the `DECLARED_SIZES` that it limits."""
     formats: "tuple[FixedPoint, ...] | None" = None
     """Its fixed-point formats, each in its canonical spelling, or None if it handles them all."""
 
@@ -52,7 +52,9 @@ def read_declaration(output: Mapping[str, Any]) -> Declaration:
         "`q` must be a list of integers": q is None or _is_list_of(int, q),
         "`validates` must be true or false": isinstance(validates, bool),
         "`many_to_one` must be true or false": isinstance(many_to_one, bool),
-        f"`largest` must give whole numbers for some of {', '.join(SIZES)}": _are_sizes(largest),
+        f"`largest` must give whole numbers for some of {', '.join(DECLARED_SIZES)}": _are_sizes(
+            largest
+        ),
     }
     if unmet := [demand for demand, met in demands.items() if not met]:
         raise Breakdown("garbage", f"answered wrongly: {'; '.join(unmet)}")
@@ -86,7 +88,7 @@ def read_formats(formats: Any) -> "tuple[FixedPoint, ...] | None":
 
 
 def _are_sizes(value: object) -> bool:
-    least = dict.fromkeys(SIZES, 1) | {"m": 0, "d": 0}
+    least = dict.fromkeys(DECLARED_SIZES, 1) | {"m": 0, "d": 0}
     return isinstance(value, Mapping) and all(
         name in least and type(size) is int and size >= least[name] for name, size in value.items()
     )

@@ -27,7 +27,7 @@ OBJECTS = {
 POINTS = "points[q][dim]:real many_to_one?:flag"
 SCHEDULE = "delay? max_iterations? stop_threshold?~:real+"
 
-WEIGHTS = {"binary64": ("1e-9", "1e-90"), "binary32": ("1e-3", "1e-25")}
+WEIGHT_TOLERANCE = {"binary64": ("1e-9", "1e-90"), "binary32": ("1e-3", "1e-25")}
 ERROR_RATES = {"binary64": ("1e-6", "0"), "binary32": ("1e-3", "0")}
 """A tolerance has a relative and an absolute part for each precision."""
 
@@ -97,7 +97,7 @@ class Operation:
     numbers: Literal["rational", "irrational", "analysis"] = "rational"
     """The kind of its results. Only `rational` ones can be exact; an `analysis` needs integrals."""
     tolerance: dict[str, tuple[str, str]] | None = None
-    """Its tolerance, or None for that of `WEIGHTS`."""
+    """Its tolerance, or None for that of `WEIGHT_TOLERANCE`."""
     exported: bool = True
     is_fixed: bool = False
     """Whether it works in a fixed-point format, which its frame or its input names."""

@@ -102,7 +102,7 @@ def gray_labeling(q: int) -> list[int] | None:
     return sorted(range(q), key=lambda i: i ^ i >> 1) if q.bit_count() == 1 else None
 
 
-_FAMILIES: dict[str, Callable[[int, Labeling], SignalSet]] = {
+_CONSTRUCTORS: dict[str, Callable[[int, Labeling], SignalSet]] = {
     "pam": pam,
     "psk": psk,
     "qam": qam,
@@ -114,7 +114,7 @@ NAMES = "bpsk, qpsk, Q-pam, Q-psk, Q-qam, Q-pam-quantile or Q-pam-centroid"
 
 def is_name(name: str) -> bool:
     """Whether `name` has the form of a signal set's name."""
-    return isinstance(name, str) and checks.family_and_size(name)[0] in _FAMILIES
+    return isinstance(name, str) and checks.family_and_size(name)[0] in _CONSTRUCTORS
 
 
 def named(name: str, labeling: Labeling = None) -> SignalSet:
@@ -129,7 +129,7 @@ def named(name: str, labeling: Labeling = None) -> SignalSet:
     if not is_name(name):
         raise BmstError("invalid_value", f"{short_repr(name)} is not a signal set: use {NAMES}")
     family, q = checks.family_and_size(name)
-    return _FAMILIES[family](int(q), labeling)
+    return _CONSTRUCTORS[family](int(q), labeling)
 
 
 def signal_set_of(value: AnySignalSet) -> SignalSet:

@@ -126,7 +126,7 @@ def test_a_bad_grid_widens_the_interval_enough(monkeypatch, step, depth):
     monkeypatch.setattr(awgn, "_rule", lambda q, places: (Grid(Decimal(step), Decimal(depth)), 6))
     truth = awgn_nats([-1, 1], arb(4))
     for signal_set, axes in ((pam(2), 1), (psk(4), 2)):
-        found = awgn.awgn_information(signal_set, intervals(60).mpf(4), 6)
+        found = awgn.enclosed_nats(signal_set, intervals(60).mpf(4), 6)
         assert encloses(found, axes * truth)
         assert abs(sum(ends(found)) / 2 - axes * truth) > 1e-6
 

@@ -241,7 +241,7 @@ def _warn_of_long_draw(n: int, memory: int) -> None:
 def _choice(
     signal_set: SignalSet, rate: object, target: object, channel: Channel, memory: int | None
 ) -> MemoryChoice | None:
-    """Steps 2 and 3. A code whose memory is given can do without a limit, as rate 1 must."""
+    """Steps 2 and 3. If the memory is given, a rate with no limit, such as 1, gives None."""
     try:
         return None if target is None else select_memory(signal_set, rate, target, channel)
     except BmstError as error:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import permutations
 
 from bmst_run.analysis.bounds import genie_shares, shared_bound
-from bmst_run.analysis.construction.local_search import Labeling, promising_labelings
+from bmst_run.analysis.construction.local_search import PointOrder, promising_labelings
 from bmst_run.analysis.construction.memory import (
     MemoryChoice,
     first_memory,
@@ -30,7 +30,7 @@ RANKING_DIGITS = 10
 class BestLabeling:
     """What the search found. Symbol s takes point `labeling[s]` of the set that was passed."""
 
-    labeling: Labeling
+    labeling: PointOrder
     """For each symbol, the index of its point."""
     signal_set: SignalSet
     """The set under that labeling."""
@@ -74,8 +74,8 @@ def best_labeling(
     with working_digits(RANKING_DIGITS):
         # A memory is passed over only if it surely fails. `select_memory` decides the rest.
         snr, doubt = linear(floor.snr_db.high), 1 - Decimal(10) ** (1 - RANKING_DIGITS)
-        found: dict[int, tuple[Decimal, Labeling]] = {}
-        known: list[Labeling] = classes or [tuple(range(signal_set.q))]
+        found: dict[int, tuple[Decimal, PointOrder]] = {}
+        known: list[PointOrder] = classes or [tuple(range(signal_set.q))]
 
         def is_enough(extra: int) -> bool:
             shares = genie_shares(rate, floor.memory + extra)
@@ -91,14 +91,14 @@ def best_labeling(
     return BestLabeling(labeling, best, choice, floor, len(classes) if classes else None)
 
 
-def edef_classes(table: Distances) -> list[Labeling]:
+def edef_classes(table: Distances) -> list[PointOrder]:
     """One labeling for each different B^(N). Adding a constant to all symbols changes no D_e.
 
     >>> from bmst_run.spec.constellations import psk
     >>> len(edef_classes(distances(psk(8))))
     97
     """
-    first: dict[frozenset[tuple[Spectrum, int]], Labeling] = {}
+    first: dict[frozenset[tuple[Spectrum, int]], PointOrder] = {}
     for rest in permutations(range(1, len(table.index))):
         first.setdefault(frozenset(table.spectra((0, *rest)).items()), (0, *rest))
     return list(first.values())

@@ -14,7 +14,8 @@ from bmst_run.analysis.numerics.geometry import Distances
 from bmst_run.spec.channel import Channel
 from bmst_run.spec.randomness import SplitMix64
 
-Labeling = tuple[int, ...]
+PointOrder = tuple[int, ...]
+"""A labeling, as the index of each symbol's point."""
 
 WORK = 6_000_000
 """The budget of a search. One swap costs about q + 16 of it."""
@@ -27,13 +28,13 @@ LARGEST_POWER = 48
 
 def promising_labelings(
     distances: Distances, n: int, snr: Decimal, channel: Channel, random: SplitMix64
-) -> list[Labeling]:
+) -> list[PointOrder]:
     """The best local minima that descents find within the budget, for the R code of length n."""
     values = moments((x * snr * TYPICAL_STRETCH / 8 for x in distances.squares), channel, 10)
     heights = [int(value / values[1] * 2**20) for value in values]
     closeness = [[heights[i] for i in row] for row in distances.index]
     swaps = _swaps(len(closeness), random)
-    ends: dict[int, Labeling] = {}
+    ends: dict[int, PointOrder] = {}
     while next(swaps, None):
         start = random.permutation(len(closeness))
         cost, labeling = _descend(closeness, start, min(n, LARGEST_POWER), swaps)
@@ -50,7 +51,7 @@ def _swaps(q: int, random: SplitMix64) -> Iterator[tuple[int, int]]:
 
 def _descend(
     closeness: list[list[int]], point: list[int], n: int, swaps: Iterator[tuple[int, int]]
-) -> tuple[int, Labeling]:
+) -> tuple[int, PointOrder]:
     """Swap until nothing has improved for a while. `sums[e - 1]` is q·D_e, for e up to q/2."""
     q = len(point)
     errors = range(1, q // 2 + 1)

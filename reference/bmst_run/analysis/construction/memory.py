@@ -10,7 +10,13 @@ from functools import cache
 from bmst_run.analysis.bounds import genie_bound
 from bmst_run.analysis.capacity import PROOF_PLACES, affordable_digits, proven_limit, shannon_limit
 from bmst_run.analysis.limits import MAX_ESTIMATED_DIGITS, MAX_PROOF_PLACES
-from bmst_run.analysis.quantity import Kind, Quantity, checked_digits, decimal_of, working_digits
+from bmst_run.analysis.quantity import (
+    Accuracy,
+    Quantity,
+    checked_digits,
+    decimal_of,
+    working_digits,
+)
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
 from bmst_run.core.limits import MAX_MEMORY, within
@@ -190,5 +196,5 @@ def bound_across(
     """The bound anywhere within the error of the SNR. It is proven if all its ingredients are."""
     least = bound(memory, snr_db.high, digits, prove)
     most = bound(memory, snr_db.low, digits, prove) if snr_db.error else least
-    kind: Kind = "proven" if snr_db.kind == least.kind == most.kind == "proven" else "estimated"
+    kind: Accuracy = "proven" if snr_db.kind == least.kind == most.kind == "proven" else "estimated"
     return Quantity.between(min(least.low, most.low), max(least.high, most.high), digits, kind)

@@ -20,7 +20,7 @@ MOST_ENTRIES = 10**6
 """Of a code with more interleaver entries, only the first interleavers are looked at."""
 SEED = 1505_03946
 
-Node = tuple[bool, int, int]
+Vertex = tuple[bool, int, int]
 """Whether it is a `+` node, its layer, and its number in the layer."""
 
 
@@ -51,13 +51,13 @@ def short_cycle_warning(code: BmstCode) -> str | None:
 
 def _shares(code: BmstCode) -> list[float]:
     """For each reach, the share of the edges that close a cycle, over all the searches."""
-    graph, random = Graph(code), SplitMix64(SEED)
+    graph, random = TannerGraph(code), SplitMix64(SEED)
     roots = [graph.symbol_at[random.below(code.basic.n)] for _ in range(SEARCHES)]
     searches = [list(islice(graph.search(root), REACHES[-1])) for root in roots]
     return [sum(sum(each[:reach]) for each in searches) / (SEARCHES * reach) for reach in REACHES]
 
 
-class Graph:
+class TannerGraph:
     """The symbols and the `+` nodes of a code. Every layer is joined to the next ones alike."""
 
     def __init__(self, code: BmstCode) -> None:
@@ -67,7 +67,7 @@ class Graph:
         self.starts = [0, *accumulate(repeats)]
         self.symbol_at = [symbol for symbol, times in enumerate(repeats) for _ in range(times)]
 
-    def neighbours(self, node: Node) -> Iterator[Node]:
+    def neighbours(self, node: Vertex) -> Iterator[Vertex]:
         """The nodes at the other ends of its edges."""
         is_plus, layer, number = node
         if is_plus:

@@ -27,9 +27,9 @@ from bmst_run.analysis.quantity import working_digits
 from bmst_run.core.errors import BmstError
 from bmst_run.spec.channel import Channel
 
-Line = list[tuple[int, int]]
+BellLine = list[tuple[int, int]]
 """A bell along one axis: pairs (node, height), with heights in units of 2^-bits."""
-Bell = tuple[int, list[Line]]
+Bell = tuple[int, list[BellLine]]
 """A weight, and the bell's lines along the axes that are still to be walked."""
 
 
@@ -70,7 +70,7 @@ def grid_for(factor: Factor, snr: Decimal, places: int) -> Grid | None:
     return Grid(min(for_neighbours, for_one_bell), decay + 1 + factor.dimension)
 
 
-def cells(factor: Factor, snr: Decimal, places: int) -> int:
+def grid_cells(factor: Factor, snr: Decimal, places: int) -> int:
     """The cost of an integral: about the number of nodes under a bell, summed over the bells."""
     if not (grid := grid_for(factor, snr, places)):
         return 0
@@ -93,7 +93,7 @@ def awgn_information(factor: Factor, snr: Decimal, places: int) -> Decimal:
         return Decimal(len(factor.points)).ln() - Decimal(factor.dimension) / 2 - mean_log
 
 
-def _line(coordinate: Decimal, amplitude: Decimal, grid: Grid) -> Line:
+def _line(coordinate: Decimal, amplitude: Decimal, grid: Grid) -> BellLine:
     """exp(-(y - s)²/2) at the nodes near s. Its ratio from node to node falls geometrically."""
     with working_digits(grid.bits // 3 + max(0, (coordinate * amplitude).adjusted())):
         centre, step = coordinate * amplitude / grid.step, grid.step
@@ -111,7 +111,8 @@ def _line(coordinate: Decimal, amplitude: Decimal, grid: Grid) -> Line:
 def node_weights(bells: list[Bell], grid: Grid) -> Iterator[int]:
     """w at every node under a bell, once, one axis after another.
 
-    Products and sums are exact, and small terms are dropped. The proof needs no weight to be high.
+    Products and sums are exact, and small terms are dropped. So no weight comes out too high, which
+    the proof relies on.
     """
     least = int((-grid.depth).exp() * 2**grid.bits)
 
@@ -177,7 +178,7 @@ def affordable_integrals(
         terms = [term for part in parts for term in _faded(part, snr, places)]
     else:
         terms = [Integral(Decimal(1), part, snr, places) for part in parts]
-    if (cost := sum(cells(t.factor, t.snr, t.places) for t in terms)) > MAX_GRID_CELLS:
+    if (cost := sum(grid_cells(t.factor, t.snr, t.places) for t in terms)) > MAX_GRID_CELLS:
         message = (
             f"the mutual information of these points, in {max(p.dimension for p in parts)} coupled "
             f"dimensions and to {places} decimal places, needs {Decimal(cost):.1e} grid cells, "

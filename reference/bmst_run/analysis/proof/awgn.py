@@ -60,7 +60,7 @@ from bmst_run.analysis.numerics.enclosure import (
     plus_or_minus,
 )
 from bmst_run.analysis.numerics.factors import independent_parts
-from bmst_run.analysis.numerics.information import Grid, Line, node_weights
+from bmst_run.analysis.numerics.information import BellLine, Grid, node_weights
 from bmst_run.analysis.proof.points import exact, unit
 from bmst_run.analysis.quantity import PI, rounding_to, working_digits
 from bmst_run.core.errors import BmstError
@@ -93,17 +93,19 @@ def parts(signal_set: SignalSet) -> Counter[Part]:
     return Counter(tuple(sorted(part, key=str)) for part in independent_parts(signal_set.points))
 
 
-def cells(signal_set: SignalSet, places: int) -> int:
+def proof_cells(signal_set: SignalSet, places: int) -> int:
     """The cost of a proof: about the number of nodes under a bell, summed over the bells."""
     with working_digits(0):
         width = 2 * _rule(signal_set.q, places)[0].reach
         return sum(len(set(part)) * int(width) ** len(part[0]) for part in parts(signal_set))
 
 
-def awgn_information(signal_set: SignalSet, snr: Interval, places: int) -> Interval:
+def enclosed_nats(signal_set: SignalSet, snr: Interval, places: int) -> Interval:
     """I in nats, for every SNR of an interval. The result is about 10^-`places` wide, or less."""
     places = max(places, 0)
-    within(cells(signal_set, places), MAX_GRID_CELLS, "the number of grid cells in this proof")
+    within(
+        proof_cells(signal_set, places), MAX_GRID_CELLS, "the number of grid cells in this proof"
+    )
     scale = snr.ctx.sqrt(snr) / unit(signal_set, snr.ctx)
     return sum(n * _information(part, scale, places) for part, n in parts(signal_set).items())
 
@@ -171,7 +173,7 @@ def _rule(q: int, places: int) -> tuple[Grid, int]:
         return Grid(rounding_to(3).plus(min(step(order), Decimal(1))), depth), order
 
 
-def line_below(centre: Interval, step: Interval, reach: int, bits: int) -> Line:
+def line_below(centre: Interval, step: Interval, reach: int, bits: int) -> BellLine:
     """Whole numbers at most 2^bits exp(-(k·step - centre)²/2), for the nodes k near `centre`.
 
     From the top of the bell outwards, the ratio of neighbours falls geometrically. Every factor is

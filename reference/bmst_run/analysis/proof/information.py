@@ -24,7 +24,7 @@ from bmst_run.analysis.numerics.enclosure import (
     linear_interval,
     log,
 )
-from bmst_run.analysis.proof.awgn import awgn_information, cells, intervals_for
+from bmst_run.analysis.proof.awgn import enclosed_nats, intervals_for, proof_cells
 from bmst_run.core.limits import within
 from bmst_run.spec.channel import Channel
 from bmst_run.spec.signal_set import SignalSet
@@ -39,7 +39,7 @@ def enclosed_bits(
     snr = linear_interval(snr_db, context)
     if channel == "rayleigh":
         return faded_information(signal_set, snr, width) / log(context.mpf(2))
-    return awgn_information(signal_set, snr, places) / log(context.mpf(2))
+    return enclosed_nats(signal_set, snr, places) / log(context.mpf(2))
 
 
 def side_of_limit(
@@ -55,7 +55,7 @@ def side_of_limit(
 def faded_information(signal_set: SignalSet, snr: Interval, width: Decimal) -> Interval:
     """I in nats, in an interval no wider than `width`. The least certain cells are halved."""
     context, places = snr.ctx, 2 - width.adjusted()
-    allowed, cost = enclose(Fraction(width), context), cells(signal_set, places)
+    allowed, cost = enclose(Fraction(width), context), proof_cells(signal_set, places)
     octave = context.mag(snr)
     nodes = [Fraction(0), *(Fraction(2) ** (octave + k) for k in range(-4, 4))]
     within(len(nodes) * cost, MAX_PROOF_CELLS, "the number of grid cells in this proof")
@@ -121,4 +121,4 @@ class _Fading:
 @lru_cache(maxsize=2**14)
 def _at_gain(signal_set: SignalSet, x: Fraction, places: int, context: Intervals) -> Interval:
     """The AWGN information at the node x. Nodes are dyadic, so nearby SNRs share this cache."""
-    return awgn_information(signal_set, enclose(x, context), places)
+    return enclosed_nats(signal_set, enclose(x, context), places)

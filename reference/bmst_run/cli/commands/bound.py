@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from bmst_run.cli.analysis_options import ChannelOption, JsonOption, ProveOption
+from bmst_run.cli.analysis_options import AsJsonOption, ChannelOption, ProveOption
 from bmst_run.cli.basic_code import BasicOption, ParityCheckOption, code_or_rate
 from bmst_run.cli.output import print_json, progress
 from bmst_run.cli.signal_set_argument import takes_signal_set
@@ -41,7 +41,7 @@ def bound(
     ] = False,
     digits: Annotated[int, typer.Option(help="Significant digits.")] = 10,
     prove: ProveOption = False,
-    as_json: JsonOption = False,
+    as_json: AsJsonOption = False,
 ) -> None:
     """Bound the symbol error rate: equations (9), (10) and (12)."""
     from bmst_run.analysis.bounds import genie_bound

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from bmst_run.cli.analysis_options import (
+    AsJsonOption,
     ChannelOption,
-    JsonOption,
     ProveOption,
     RateOption,
     code_option,
@@ -108,7 +108,7 @@ def design(
         Path | None, output_option("FILE", "Write the code file here.", "--output", "-o")
     ] = None,
     prove: ProveOption = False,
-    as_json: JsonOption = False,
+    as_json: AsJsonOption = False,
 ) -> None:
     """Design a code for a signal set, a rate and a target error rate."""
     from bmst_run.analysis.construction import design as steps
@@ -239,7 +239,7 @@ def _first_rows(basic: Any) -> tuple[str, str]:
 
 
 def _described(basic: "RunCode | BinaryCode") -> str:
-    from bmst_run.analysis.numerics.spectrum import bit_error_weights
+    from bmst_run.analysis.numerics.word_distances import bit_error_weights
     from bmst_run.spec.run_code import RunCode
 
     code = f"[{basic.Q},{basic.P}]^{basic.B} over Z_{basic.q}"

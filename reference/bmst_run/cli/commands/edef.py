@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from bmst_run.cli.analysis_options import JsonOption
+from bmst_run.cli.analysis_options import AsJsonOption
 from bmst_run.cli.output import print_json, progress, say, warn
 from bmst_run.cli.signal_set_argument import as_read, takes_signal_set
 
@@ -25,7 +25,7 @@ def edef(
     form: Annotated[
         Literal["table", "text", "latex"], typer.Option(help="A table of terms, or one formula.")
     ] = "table",
-    as_json: JsonOption = False,
+    as_json: AsJsonOption = False,
 ) -> None:
     """Print the exact EDEF of an R code: equations (7) and (8)."""
     from bmst_run.analysis import edef as enumerators

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bmst_run.cli.analysis_options import (
+    AsJsonOption,
     ChannelOption,
-    JsonOption,
     RateOption,
     in_natural_order,
     labeling_of,
@@ -26,7 +26,7 @@ def labeling(
     target: Annotated[str, typer.Option(metavar="SER", help="The target symbol error rate.")],
     channel: ChannelOption = "awgn",
     seed: Annotated[int, typer.Option(help="The seed of the search, for q above 8.")] = 0,
-    as_json: JsonOption = False,
+    as_json: AsJsonOption = False,
 ) -> None:
     """Find the labeling with the least memory and genie bound."""
     from bmst_run.analysis.construction.labeling import best_labeling

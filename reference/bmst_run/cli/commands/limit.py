@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bmst_run.cli.analysis_options import ChannelOption, JsonOption, ProveOption
+from bmst_run.cli.analysis_options import AsJsonOption, ChannelOption, ProveOption
 from bmst_run.cli.output import print_json, progress
 from bmst_run.cli.signal_set_argument import takes_signal_set
 from bmst_run.core.errors import require
@@ -30,7 +30,7 @@ def limit(
         typer.Option(help="Significant digits. Default: 10, or fewer where that is slow."),
     ] = None,
     prove: ProveOption = False,
-    as_json: JsonOption = False,
+    as_json: AsJsonOption = False,
 ) -> None:
     """Find the Shannon limit of a rate, or the mutual information at an SNR."""
     from bmst_run.analysis.capacity import affordable_digits, capacity, shannon_limit

@@ -2,11 +2,11 @@
 
 import typer
 
-from bmst_run.cli.analysis_options import JsonOption, ProveOption
+from bmst_run.cli.analysis_options import AsJsonOption, ProveOption
 from bmst_run.cli.output import print_json, progress
 
 
-def table(prove: ProveOption = False, as_json: JsonOption = False) -> None:
+def table(prove: ProveOption = False, as_json: AsJsonOption = False) -> None:
     """Recompute the paper's table, and judge each printed value."""
     from bmst_run.analysis.paper import PAPER_ROWS
     from bmst_run.analysis.verdicts import check_binary, check_row

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bmst_run.cli.analysis_options import JsonOption
+from bmst_run.cli.analysis_options import AsJsonOption
 from bmst_run.cli.decoder_options import CodeArgument
 from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.output import long_progress, print_json, print_table, say
@@ -22,7 +22,7 @@ def threshold(
         ),
     ] = None,
     max_iterations: Annotated[int, typer.Option(help="The most iterations of a window.")] = 18,
-    as_json: JsonOption = False,
+    as_json: AsJsonOption = False,
 ) -> None:
     """Estimate the SNR above which the window decoder converges, for unlimited B."""
     from bmst_run.analysis.convergence.threshold import model_for, thresholds, usual_delays

@@ -25,7 +25,7 @@ IRRATIONAL = [op for op, it in OPERATIONS.items() if it.numbers != "rational"]
 INTEGER_ONLY = [op for op, it in OPERATIONS.items() if ":real" not in it.shapes]
 """Only these are asked of an `approximate` implementation."""
 
-WEIGHTS = {name: Tolerance(*map(Decimal, parts)) for name, parts in record.WEIGHTS.items()}
+WEIGHTS = {name: Tolerance(*map(Decimal, parts)) for name, parts in record.WEIGHT_TOLERANCE.items()}
 
 
 def tolerance_for(op: str, precision: str) -> Tolerance:
@@ -36,5 +36,5 @@ def tolerance_for(op: str, precision: str) -> Tolerance:
     """
     if precision == "exact" and op not in IRRATIONAL:
         return Tolerance()
-    parts = operation(op).tolerance or record.WEIGHTS
+    parts = operation(op).tolerance or record.WEIGHT_TOLERANCE
     return Tolerance(*map(Decimal, parts["binary32" if precision == "binary32" else "binary64"]))

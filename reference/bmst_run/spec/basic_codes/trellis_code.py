@@ -20,7 +20,7 @@ from bmst_run.spec.messages import Messages
 
 Edge = tuple[Any, int, Any]
 """A state, a bit, and the state that follows."""
-Weights = dict[Any, Any]
+PathWeights = dict[Any, Any]
 """For each state, the weight of the paths that reach it."""
 
 
@@ -110,11 +110,11 @@ class TrellisCode(BinaryCode):
         zero, one = (Column([kind.number(x)] * self.B) for x in (0, 1))
         prior = [priors.take(range(j, self.n, size)).weight for j in range(size)]
 
-        def step(weights: Weights, edges: Iterable[Edge], j: int) -> Weights:
+        def step(weights: PathWeights, edges: Iterable[Edge], j: int) -> PathWeights:
             after = advance(weights, edges, prior[j])
             return dict(zip(after, Messages.normalised(after.values(), kind).weight, strict=True))
 
-        def about_bit(weights: Weights, edges: Iterable[Edge], rest: Weights) -> Messages:
+        def about_bit(weights: PathWeights, edges: Iterable[Edge], rest: PathWeights) -> Messages:
             sums = advance(weights, edges, rest)
             return Messages.normalised((sums.get(bit, zero) for bit in (0, 1)), kind)
 
@@ -141,14 +141,14 @@ class TrellisCode(BinaryCode):
 
 
 def advance(
-    weights: Weights, edges: Iterable[Edge], factors: Mapping[int, Any] | Sequence[Any]
-) -> Weights:
+    weights: PathWeights, edges: Iterable[Edge], factors: Mapping[int, Any] | Sequence[Any]
+) -> PathWeights:
     """For each c, the sum of weights[a] · factors[b] over the edges (a, b, c).
 
     >>> advance({0: 2, 1: 3}, [(0, 0, 0), (1, 1, 0)], [10, 100])
     {0: 320}
     """
-    sums: Weights = {}
+    sums: PathWeights = {}
     for a, b, c in edges:
         if a in weights:
             term = weights[a] * factors[b]

@@ -14,19 +14,19 @@ from typing import TypeAlias
 from bmst_run.core.arithmetic import Number
 from bmst_run.core.column import Lookup, minimum
 
-Message: TypeAlias = Sequence[Number]
+CostRow: TypeAlias = Sequence[Number]
 
 SURE_NATS = 8
 """The cap, in nats, on each cost in the stopping measure."""
 
 
-def fit(a: Message, M: int) -> Message:
+def fit(a: CostRow, M: int) -> CostRow:
     """Subtract the lowest cost from each, and saturate at M."""
     lowest = reduce(minimum, a)
     return [minimum(cost - lowest, M) for cost in a]
 
 
-def product(a: Message, b: Message) -> Message:
+def product(a: CostRow, b: CostRow) -> CostRow:
     """Costs add exactly. Only what leaves a node passes through `fit`."""
     q = len(a)
     return [a[v] + b[v] for v in range(q)]
@@ -37,17 +37,17 @@ def least(s: Number, t: Number, T: Lookup) -> Number:
     return minimum(s, t) - T[abs(s - t)]
 
 
-def convolution(a: Message, b: Message, T: Lookup) -> Message:
+def convolution(a: CostRow, b: CostRow, T: Lookup) -> CostRow:
     """The message about A + B. It rounds, so the order of x matters, and that of a and b."""
     q, either = len(a), partial(least, T=T)
     return [reduce(either, (a[x] + b[(v - x) % q] for x in range(q))) for v in range(q)]
 
 
-def decision(a: Message) -> int:
+def decision(a: CostRow) -> int:
     """The smallest symbol of the lowest cost."""
     return a.index(min(a))
 
 
-def sureness(a: Message, fraction_bits: int) -> int:
+def sureness(a: CostRow, fraction_bits: int) -> int:
     """What a message adds to the stopping measure H: its costs, each counted up to 8 nats."""
     return sum(min(cost, SURE_NATS << fraction_bits) for cost in a)

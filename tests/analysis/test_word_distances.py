@@ -15,7 +15,7 @@ from bmst_run import (
     hadamard_coset,
     repetition,
 )
-from bmst_run.analysis.numerics.spectrum import bit_error_weights
+from bmst_run.analysis.numerics.word_distances import bit_error_weights
 from tests.spec.strategies import refused
 from tests.spec.test_trellis_code import all_words
 
