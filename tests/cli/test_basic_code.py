@@ -21,7 +21,7 @@ from bmst_run import (
     simulate,
 )
 from bmst_run.simulation.running import engine_choice
-from tests.analysis.test_spectrum import LOPSIDED
+from tests.analysis.test_word_distances import LOPSIDED
 from tests.cli.test_analysis import bmst  # noqa: F401 (a fixture)
 from tests.spec.strategies import refused
 
