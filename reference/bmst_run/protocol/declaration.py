@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from bmst_run.core.errors import BmstError
 from bmst_run.protocol.answer import Breakdown
@@ -10,8 +10,9 @@ from bmst_run.protocol.answer import Breakdown
 if TYPE_CHECKING:
     from bmst_run.spec.fixed.fixed_point import FixedPoint
 
-PRECISIONS = ("exact", "binary64", "binary32", "approximate")
-SIZES = ("n", "m", "N", "d", "L", "iterations")
+Precision: TypeAlias = Literal["exact", "binary64", "binary32", "approximate"]
+PRECISIONS: tuple[str, ...] = get_args(Precision)
+DECLARED_SIZES = ("n", "m", "N", "d", "L", "iterations")
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Declaration:
     validates: bool = True
     many_to_one: bool = False
     largest: Mapping[str, int] = field(default_factory=dict)
-    """The largest value that it handles, for each of the `SIZES` that it limits."""
+    """The largest value that it handles, for each of the `DECLARED_SIZES` that it limits."""
     formats: "tuple[FixedPoint, ...] | None" = None
     """Its fixed-point formats, each in its canonical spelling, or None if it handles them all."""
 
@@ -51,10 +52,16 @@ def read_declaration(output: Mapping[str, Any]) -> Declaration:
         "`q` must be a list of integers": q is None or _is_list_of(int, q),
         "`validates` must be true or false": isinstance(validates, bool),
         "`many_to_one` must be true or false": isinstance(many_to_one, bool),
-        f"`largest` must give whole numbers for some of {', '.join(SIZES)}": _are_sizes(largest),
+        f"`largest` must give whole numbers for some of {', '.join(DECLARED_SIZES)}": _are_sizes(
+            largest
+        ),
     }
     if unmet := [demand for demand, met in demands.items() if not met]:
         raise Breakdown("garbage", f"answered wrongly: {'; '.join(unmet)}")
+    try:
+        formats = read_formats(given.get("formats"))
+    except BmstError as error:
+        raise Breakdown("garbage", f"answered wrongly: in `formats`, {error.message}") from None
     return Declaration(
         name=given["name"],
         ops=tuple(dict.fromkeys(given["ops"])),
@@ -63,7 +70,7 @@ def read_declaration(output: Mapping[str, Any]) -> Declaration:
         validates=validates,
         many_to_one=many_to_one,
         largest=dict(largest),
-        formats=_declared_formats(given.get("formats")),
+        formats=formats,
     )
 
 
@@ -80,15 +87,8 @@ def read_formats(formats: Any) -> "tuple[FixedPoint, ...] | None":
     return tuple(dict.fromkeys(map(canonical, read)))
 
 
-def _declared_formats(formats: object) -> "tuple[FixedPoint, ...] | None":
-    try:
-        return read_formats(formats)
-    except BmstError as error:
-        raise Breakdown("garbage", f"answered wrongly: in `formats`, {error.message}") from None
-
-
 def _are_sizes(value: object) -> bool:
-    least = dict.fromkeys(SIZES, 1) | {"m": 0, "d": 0}
+    least = dict.fromkeys(DECLARED_SIZES, 1) | {"m": 0, "d": 0}
     return isinstance(value, Mapping) and all(
         name in least and type(size) is int and size >= least[name] for name, size in value.items()
     )

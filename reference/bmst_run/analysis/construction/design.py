@@ -12,7 +12,7 @@ from bmst_run.analysis.construction.short_cycles import short_cycle_warning
 from bmst_run.analysis.proof.awgn import check_dimension
 from bmst_run.analysis.quantity import Quantity
 from bmst_run.core import checks, inputs
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.spec.basic_codes.block_code import BinaryCode, rate_of
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.channel import Channel, channel_of
@@ -118,7 +118,8 @@ def design(
         own_bits = _bit_table(bit_interleaver, inverse, own.length) if bicm else None
     _refuse_conflicts(target, memory, search_labeling, bicm)
     if prove:
-        _refuse_unprovable(signal_set, target)
+        check_dimension(signal_set)
+        require(target is not None, "invalid_target", "a proof of the memory needs a target SER")
 
     # Step 1: the basic code.
     bits = bits_in_label(signal_set.q) if bicm else 1
@@ -237,16 +238,10 @@ def _warn_of_long_draw(n: int, memory: int) -> None:
         logging.getLogger("bmst_run").warning(message)
 
 
-def _refuse_unprovable(signal_set: SignalSet, target: object) -> None:
-    check_dimension(signal_set)
-    if target is None:
-        raise BmstError("invalid_target", "a proof of the memory needs a target SER")
-
-
 def _choice(
     signal_set: SignalSet, rate: object, target: object, channel: Channel, memory: int | None
 ) -> MemoryChoice | None:
-    """Steps 2 and 3. A code whose memory is given can do without a limit, as rate 1 must."""
+    """Steps 2 and 3. If the memory is given, a rate with no limit, such as 1, gives None."""
     try:
         return None if target is None else select_memory(signal_set, rate, target, channel)
     except BmstError as error:
@@ -260,5 +255,5 @@ def _bound_at(
 ) -> Quantity:
     if memory == choice.memory:
         return choice.bound
-    bound = genie(signal_set, rate, channel, prove=choice.bound.kind == "proven")
-    return bound_across(bound, memory, choice.snr_db, choice.bound.digits)
+    bound, prove = genie(signal_set, rate, channel), choice.bound.kind == "proven"
+    return bound_across(bound, memory, choice.snr_db, choice.bound.digits, prove)

@@ -5,10 +5,8 @@ from typing import Annotated
 
 import typer
 
-from bmst_run.cli.analysis_options import JsonOption
-from bmst_run.cli.decoder_options import (
-    CodeArgument,
-)
+from bmst_run.cli.analysis_options import AsJsonOption
+from bmst_run.cli.decoder_options import CodeArgument
 from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.output import long_progress, print_json, print_table, say
 from bmst_run.core.errors import require
@@ -24,7 +22,7 @@ def threshold(
         ),
     ] = None,
     max_iterations: Annotated[int, typer.Option(help="The most iterations of a window.")] = 18,
-    as_json: JsonOption = False,
+    as_json: AsJsonOption = False,
 ) -> None:
     """Estimate the SNR above which the window decoder converges, for unlimited B."""
     from bmst_run.analysis.convergence.threshold import model_for, thresholds, usual_delays
@@ -57,11 +55,6 @@ def _cell(decibels: float | None) -> str:
     return "none" if decibels is None else f"{decibels:.2f}"
 
 
-EPILOG = (
-    manual("The method, its accuracy and its running time are in the manual", "thresholds")
-    + "Example: bmst threshold code.json --delay 6,12,20"
-)
-
-
 def register(app: typer.Typer) -> None:
-    app.command(epilog=EPILOG)(threshold)
+    pages = manual("The method, its accuracy and its running time are in the manual", "thresholds")
+    app.command(epilog=pages + "Example: bmst threshold code.json --delay 6,12,20")(threshold)

@@ -39,5 +39,5 @@ def tolerance_for(op: str, precision: str) -> Tolerance:
 
 def float_tolerance(op: str, precision: str) -> Tolerance:
     """The tolerance against an answer that is itself rounded. `exact` gets that of binary64."""
-    parts = operation(op).tolerance or record.WEIGHTS
+    parts = operation(op).tolerance or record.WEIGHT_TOLERANCE
     return Tolerance(*map(Decimal, parts["binary32" if precision == "binary32" else "binary64"]))
