@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import threading
@@ -19,7 +18,7 @@ from bmst_run.codec.encoder import BlockEncoder, wiring_of
 from bmst_run.codec.lost import LossTest
 from bmst_run.codec.soft_input import Index, InputReader, SoftInput
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.core.limits import MAX_FRAME_SYMBOLS, within
 from bmst_run.engines.reference import ReferenceStream
 from bmst_run.engines.stream import Receiver, Stream, Target
@@ -113,9 +112,7 @@ class Codec:
             if engine == "native":
                 raise
             if is_covered:
-                logging.getLogger("bmst_run").warning(
-                    "Using the far slower reference, as %s", error
-                )
+                logger.warning("Using the far slower reference, as %s", error)
             return "reference"
         return "native"
 
@@ -224,7 +221,7 @@ class Codec:
                             (number * stream.receiver.blocks + t + 1) / result.iterations.size
                         )
         if is_mostly_lost(result.lost) and (power := given.power()) and not power.fits:
-            logging.getLogger("bmst_run").warning(
+            logger.warning(
                 f"the samples have a mean power of {power.found:.4g}, but the signal set and the "
                 f"noise variance give {power.signal + power.noise:.4g}. Check the variance, and "
                 "scale the samples to the set's points or give their gains"

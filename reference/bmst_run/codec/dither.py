@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import logging
 from contextlib import suppress
 
 from bmst_run.codec.arrays import Array
 from bmst_run.core import inputs
+from bmst_run.core.errors import logger
 from bmst_run.engines.frame_random import INCREMENT, FrameRandom
 
 with suppress(ImportError):  # `Codec` says what to install.
@@ -45,7 +45,7 @@ def warn_of_bias(blocks: Array, points: Array, independent: int, is_bicm: bool) 
         bias = size * np.square(shares).sum(1) - 1
         if bias.max() > MOST_BIAS + (2 * size + 30) / draws:  # χ² exceeds that once in a million.
             worst = shares[bias.argmax()]
-            logging.getLogger("bmst_run").warning(
+            logger.warning(
                 f"the symbols are far from uniform, with {worst.max():.0%} of "
                 f"{'a block' if draws == independent else 'them'} on one of {size} points. Without "
                 "a dither, such a frame can be lost at an SNR that suits the code: send and decode "

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import logging
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
 from bmst_run.codec.arrays import Array, listed_signals, unfilled
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.core.point_columns import IN_PHASE, QUADRATURE
 from bmst_run.files.json_text import in_file
 from bmst_run.files.readers.array_text import TextTable, table_in
@@ -23,8 +22,6 @@ with suppress(ImportError):  # `Codec` says what to install.
 MAX_ARRAY_BYTES = 2**30
 SURE_HEADER = 20
 """A first row 0, 1, 2, ... of more entries than this is a header, and not soft values."""
-
-_warn = logging.getLogger("bmst_run").warning
 
 
 @dataclass(frozen=True)
@@ -59,20 +56,22 @@ def read_array(source: str, wanted: Wanted, unused: Mapping[str, str] | None = N
     It warns if the file also holds one of the `unused` names, and says which option reads that.
     """
     path, name = path_and_name(source)
-    content = read_content(path, MAX_ARRAY_BYTES, all_axes=True)
+    content = read_content(path, MAX_ARRAY_BYTES, may_be_capture=True)
     with in_file(path):
         names, columns = list(content.arrays), None
         is_table = not content.is_workspace or path.lower().endswith(".xlsx")
         if is_table and len(names) == 1 and name not in names:
             name, columns = None, name
         name = wanted.name if name is None and len(names) > 1 else name
-        array = content.read(content.chosen(name, f", as in {path}:{''.join(names[:1])}"))
+        array = content.array(content.chosen(name, f", as in {path}:{''.join(names[:1])}"))
         if isinstance(array, Variable):
             table = table_in(array.as_text(), (wanted.n, wanted.width))
             array, names = _columns(table, wanted, columns), names + table.names
         for other, option in (unused or {}).items():
             if other in names:
-                _warn(f"{path} also holds '{other}', which is used only if you pass {option}")
+                logger.warning(
+                    f"{path} also holds '{other}', which is used only if you pass {option}"
+                )
         return _with_complex_pairs(array, wanted)
 
 
@@ -104,7 +103,9 @@ def _has_numbered_header(table: TextTable, wanted: Wanted) -> bool:
     is_header = not is_whole or bool(width > (wanted.q or 0))
     if is_whole and width <= (wanted.q or SURE_HEADER):
         meant = "a header. If it is a block, write 0.0" if is_header else "a block"
-        _warn(f"line {table.numbered} counts from 0, as a header may, and is taken as {meant}")
+        logger.warning(
+            f"line {table.numbered} counts from 0, as a header may, and is taken as {meant}"
+        )
     return is_header
 
 

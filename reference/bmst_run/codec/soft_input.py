@@ -6,7 +6,6 @@ then converts one block at a time.
 
 from __future__ import annotations
 
-import logging
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable
@@ -17,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from bmst_run.codec.arrays import Argument, Array, brackets, dither_for, for_each_signal
 from bmst_run.core.arithmetic import FLOAT_FLOOR
-from bmst_run.core.errors import require
+from bmst_run.core.errors import logger, require
 from bmst_run.core.limits import MAX_GAIN, MAX_GIVEN_COST, MAX_REAL_SAMPLE, MAX_SAMPLE
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.link import Samples
@@ -153,7 +152,7 @@ class Llrs(SoftInput):
         self._values = values = given.values.reshape(*self.leading, basic.n)
         self.arrays = {"llrs": values}
         if values.size >= LEAST_SIGNS and values.min() >= 0 and not reader.has_llrs:
-            logging.getLogger("bmst_run").warning(
+            logger.warning(
                 "no LLR is negative, so the message will be all zeros. An LLR is ln P(0) - ln P(1):"
                 " for hard bits b give 4 - 8b, and take the offset off unsigned bytes"
             )
@@ -288,7 +287,7 @@ class ReceivedSamples(SoftInput):
         peak = 0.0 if gains is None else gains.max() * converter.gain_factor
         if (clips or peak > MAX_GAIN or 0 < peak < 16) and not reader.has_warned:
             reader.has_warned = True
-            logging.getLogger("bmst_run").warning(
+            logger.warning(
                 "the samples or gains do not suit the quantiser's 16 bits: scale them and the "
                 "variance so that the gains are near 1, or give costs"
             )

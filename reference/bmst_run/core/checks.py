@@ -1,6 +1,5 @@
 """The checks that `spec/` makes where input enters it. Each returns plain, exact values."""
 
-import logging
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -10,7 +9,7 @@ from typing import Any
 
 from bmst_run.core import inputs, limits
 from bmst_run.core.arrays import point_rows
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.core.limits import within
 from bmst_run.core.point_columns import QUADRATURE
 
@@ -151,7 +150,7 @@ def warn_of_near_duplicates(points: Sequence[Coordinates]) -> None:
     scaled = enumerate([float(x / size) for x in point] for point in points)
     gap, a, b = min((math.dist(x, y), a, b) for (a, x), (b, y) in combinations(scaled, 2))
     if gap < NEARLY_EQUAL:
-        logging.getLogger("bmst_run").warning(
+        logger.warning(
             f"symbols {a} and {b} have nearly the same point, {gap:.0e} of the set's size apart. "
             f"If it is one point listed twice, remove one: the set now has q = {len(points)}"
         )

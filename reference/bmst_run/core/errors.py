@@ -1,10 +1,14 @@
 """The one exception that bad input raises. Its codes are also the protocol's error codes."""
 
+import logging
 from typing import Literal, TypeVar, get_args
 
 from bmst_run.core.former_names import FormerError
 
 T = TypeVar("T")
+
+logger = logging.getLogger("bmst_run")
+"""Where a doubt about the input goes, when it is no reason to refuse it."""
 
 ErrorCode = Literal[
     "invalid_rate",

@@ -1,6 +1,5 @@
 """`bmst encode` and `bmst decode`: `Codec`, on files."""
 
-import logging
 import math
 import os
 from pathlib import Path
@@ -18,7 +17,7 @@ from bmst_run.cli.decoder_options import (
 )
 from bmst_run.cli.output import progress, warn
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.files.array_output import check_writable, write_arrays
 from bmst_run.files.json_text import in_file
 from bmst_run.files.outputs import check_output
@@ -245,18 +244,18 @@ def _warn_of_losses(failed: "FailedDecoding", lost: Any) -> None:
     """
     from bmst_run.codec.codec import is_mostly_lost
 
-    log, (frame, block) = logging.getLogger("bmst_run"), divmod(int(lost.argmax()), lost.shape[-1])
+    frame, block = divmod(int(lost.argmax()), lost.shape[-1])
     at = (frame,) * (lost.ndim - 1)
     place = f"block {block}" + f" of frame {frame}" * len(at)
-    log.warning(
+    logger.warning(
         f"{lost.sum():,} of {lost.size:,} blocks are lost: they could not be decoded. "
         f"The first is {place}, counted from 0"
     )
     is_whole = is_mostly_lost(lost[at])
     if (is_whole or lost[at][-3:].any()) and (advice := failed.advice(at, block)):
-        log.warning(f"that block does decode {advice}")
+        logger.warning(f"that block does decode {advice}")
     elif is_whole:
-        log.warning(
+        logger.warning(
             "the noise may be too strong for this code. If not, check that the code file and any "
             "dither are the sender's, and that the input starts with the frame's first signal"
         )

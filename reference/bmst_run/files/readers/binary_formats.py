@@ -2,9 +2,9 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 from bmst_run.core.errors import BmstError, require
 from bmst_run.core.limits import within
@@ -16,20 +16,15 @@ from bmst_run.files.readers.variable import (
     rows_and_columns,
 )
 
-Convert: TypeAlias = Callable[[Any, str], Any]
-"""A function that converts an array, given with its name: `as_variable` or `full_array`."""
-Found: TypeAlias = Mapping[str, Callable[[], Any]]
 
-
-def npy(data: bytes, convert: Convert) -> Found:
+def npy(data: bytes) -> Variables:
     """The one array of a .npy file."""
     import numpy
 
-    load = partial(numpy.load, io.BytesIO(data), allow_pickle=False)
-    return {"array": partial(_unless_pickled, load, "the array", convert)}
+    return {"array": lambda: numpy.load(io.BytesIO(data), allow_pickle=False)}
 
 
-def npz(data: bytes, convert: Convert) -> Found:
+def npz(data: bytes) -> Variables:
     """The arrays of a .npz file, or the sparse matrix that SciPy saved in it."""
     import numpy
 
@@ -37,19 +32,8 @@ def npz(data: bytes, convert: Convert) -> Found:
     if {"format", "shape", "data"} <= set(arrays) and {"indptr", "row"} & set(arrays):
         from scipy.sparse import load_npz
 
-        return {"array": lambda: convert(load_npz(io.BytesIO(data)), "the array")}
-    return {x: partial(_unless_pickled, partial(arrays.get, x), x, convert) for x in arrays}
-
-
-def _unless_pickled(load: Callable[[], Any], name: str, convert: Convert) -> Any:
-    try:
-        array = load()
-    except ValueError as error:
-        if "allow_pickle" not in str(error):
-            raise
-        message = f"{name} holds pickled objects, which could run code: save an array of numbers"
-        raise BmstError("bad_file", message) from None
-    return convert(array, name)
+        return {"array": partial(load_npz, io.BytesIO(data))}
+    return {name: partial(arrays.get, name) for name in arrays}
 
 
 def as_variable(array: Any, name: str) -> Variable:
@@ -65,13 +49,13 @@ def as_variable(array: Any, name: str) -> Variable:
     return Variable(list(full_array(array, name).reshape(rows_and_columns(array.shape, name))))
 
 
-def mat(data: bytes, convert: Convert) -> Found:
+def mat(data: bytes) -> Variables:
     """The variables of a MAT-file up to version 7, except text. A struct's field is `s.field`."""
     from scipy.io import loadmat
 
     stored = loadmat(io.BytesIO(data))
-    found = (x for name in stored if not name.startswith("__") for x in _fields(name, stored[name]))
-    return {name: partial(convert, array, name) for name, array in found}
+    names = (name for name in stored if not name.startswith("__"))
+    return dict(field for name in names for field in _fields(name, stored[name]))
 
 
 def _fields(name: str, array: Any) -> Iterator[tuple[str, Any]]:
@@ -79,12 +63,12 @@ def _fields(name: str, array: Any) -> Iterator[tuple[str, Any]]:
         for field in array.dtype.names:
             yield from _fields(f"{name}.{field}", array[field].item())
     elif array.dtype.kind != "U":
-        yield name, array
+        yield name, lambda: array
 
 
 def full_array(array: Any, name: str) -> Any:
     """An array of numbers as it is, with all its axes."""
-    is_plain = array.dtype.kind in "biufc" and not hasattr(array, "toarray")
+    is_plain = hasattr(array, "flat") and array.dtype.kind in "biufc"
     require(is_plain, "bad_file", f"{name} is not a full matrix of numbers")
     return array
 

@@ -1,10 +1,9 @@
 """Samples from a radio: raw complex64 in a .cf32 file, or a SigMF recording in any of its types."""
 
-import logging
 import warnings
 from typing import Any
 
-from bmst_run.core.errors import require
+from bmst_run.core.errors import logger, require
 from bmst_run.core.limits import within
 
 RAW = (".cf32", ".fc32", ".cfile")
@@ -36,5 +35,5 @@ def recording(path: str, most_bytes: int) -> Any:
         require(channels == 1, "bad_file", f"it has {channels} channels, and a frame has one")
         samples = sigmf.fromfile(path).read_samples()  # Only now is the checksum worth its time.
     for doubt in {str(x.message) for x in caught if x.category is UserWarning}:
-        logging.getLogger("bmst_run").warning(f"{path}: {doubt}")
+        logger.warning(f"{path}: {doubt}")
     return samples

@@ -18,11 +18,11 @@ from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import within
 from bmst_run.files.json_text import in_file
 from bmst_run.files.readers import binary_formats, captures, octave_text
-from bmst_run.files.readers.binary_formats import Found
-from bmst_run.files.readers.variable import Variable
+from bmst_run.files.readers.binary_formats import as_variable, full_array
+from bmst_run.files.readers.variable import Variable, Variables
 from bmst_run.files.text import decoded, read_bytes
 
-Grammar: TypeAlias = Callable[[str], Found]
+Grammar: TypeAlias = Callable[[str], Variables]
 """A parser of one text format. It gives the arrays in a text, or none for another format."""
 
 MAX_UNPACKED_BYTES = 2**28
@@ -43,9 +43,9 @@ _OTHER_KINDS = {
 
 @dataclass(frozen=True)
 class Content:
-    """What a file holds, by name. Only an array that is asked for has to be readable."""
+    """The arrays of a file, and the choice among them."""
 
-    arrays: Found
+    arrays: Variables
     is_workspace: bool = False
     """Whether it is a saved workspace or workbook, which may also hold unrelated arrays."""
 
@@ -72,35 +72,47 @@ class Content:
         names = [short_repr(name) for name in self.arrays]
         return ", ".join(names[:20]) + " and more" * (len(names) > 20)
 
-    def read(self, name: str) -> Any:
-        """A `Variable`, or the NumPy array of a file that was read with `all_axes`."""
+    def table(self, name: str) -> Variable:
+        """An array or a sheet, as a table."""
         with explaining():
-            return self.arrays[name]()
+            found, called = self.arrays[name](), name if len(self.arrays) > 1 else "the array"
+            if isinstance(found, octave_text.OctaveArray):
+                return found.as_variable(called)
+            return found if isinstance(found, Variable) else as_variable(found, called)
+
+    def array(self, name: str) -> Any:
+        """An array as NumPy has it, with all its axes. A sheet stays a `Variable`."""
+        import numpy
+
+        with explaining():
+            found = self.arrays[name]()
+            if isinstance(found, octave_text.OctaveArray):
+                return numpy.reshape(found.entries, found.shape, order="F")
+        is_sheet = isinstance(found, Variable) and found.is_sheet
+        return found if is_sheet else full_array(found, name)
 
 
 def read_content(
-    path: Path | str, most_bytes: int, *grammars: Grammar, all_axes: bool = False
+    path: Path | str, most_bytes: int, *grammars: Grammar, may_be_capture: bool = False
 ) -> Content:
     """The arrays of a file of NumPy, MATLAB, Octave or Excel, or of text in one of `grammars`.
 
-    With `all_axes`, arrays keep their shape, and the file may also be a radio capture. A .cf32 file
-    that holds text is read as text, because earlier releases wrote such files.
+    With `may_be_capture`, it may also be a radio capture. A .cf32 file that holds text is read as
+    text, because earlier releases wrote such files.
     """
     data, suffix = read_bytes(path, most_bytes), Path(path).suffix.lower()
-    convert = binary_formats.full_array if all_axes else binary_formats.as_variable
-    if all_axes and suffix in captures.SIGMF:
+    if may_be_capture and suffix in captures.SIGMF:
         with in_file(path), explaining("sigmf"):
             samples = captures.recording(str(path), most_bytes)
         return Content({"": lambda: samples}, is_workspace=True)
-    if all_axes and suffix in captures.RAW and not re.fullmatch(rb"[ -~\s]*", data[:999]):
+    if may_be_capture and suffix in captures.RAW and not re.fullmatch(rb"[ -~\s]*", data[:999]):
         return Content({"": lambda: captures.raw(data)}, is_workspace=True)
     with in_file(path), explaining():
-        found = _binary(data, suffix, convert, max(most_bytes, MAX_UNPACKED_BYTES))
-    if found is not None:
-        return Content(found, is_workspace=True)
-    text = decoded(data, path, legacy=True, advice=captures.RAW_ADVICE * all_axes)
+        if (found := _binary(data, suffix, max(most_bytes, MAX_UNPACKED_BYTES))) is not None:
+            return Content(found, is_workspace=True)
+    text = decoded(data, path, legacy=True, advice=captures.RAW_ADVICE * may_be_capture)
     with in_file(path), explaining():
-        if found := octave_text.arrays(text) if all_axes else octave_text.variables(text):
+        if found := octave_text.arrays(text):
             return Content(found, is_workspace=True)
         found = next(filter(None, (grammar(text) for grammar in grammars)), None)
     return Content(found or {"": lambda: Variable((), is_sheet=True, text=text)})
@@ -112,16 +124,14 @@ def path_and_name(source: str) -> tuple[str, str | None]:
     return (path, name) if os.path.exists(path) and not os.path.exists(source) else (source, None)
 
 
-def _binary(
-    data: bytes, suffix: str, convert: binary_formats.Convert, most_unpacked: int
-) -> Found | None:
-    """What a file holds, or None if it may be text. A sheet is always a `Variable`."""
+def _binary(data: bytes, suffix: str, most_unpacked: int) -> Variables | None:
+    """What a file holds, or None if it may be text."""
     for start, cause in _OTHER_KINDS.items():
         require(not data.startswith(start), "bad_file", cause)
     if data.startswith(b"\x93NUMPY"):
-        return binary_formats.npy(data, convert)
+        return binary_formats.npy(data)
     if data.startswith(b"MATLAB 5.0") or (suffix == ".mat" and b"\0\0\0" in data[:20]):
-        return binary_formats.mat(data, convert)
+        return binary_formats.mat(data)
     if not data.startswith(b"PK\3\4"):
         return None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -129,7 +139,7 @@ def _binary(
         within(size, most_unpacked, "its unpacked size")
         members = archive.namelist()
     if all(member.endswith(".npy") for member in members):
-        return binary_formats.npz(data, convert)
+        return binary_formats.npz(data)
     require("xl/workbook.xml" in members, "bad_file", "it is an archive, but not .npz or .xlsx")
     return binary_formats.xlsx(data)
 
@@ -148,5 +158,7 @@ def explaining(extra: str = "formats") -> Iterator[None]:
         message = f"this kind of file needs an extra: pip install 'bmst-run[{extra}]'"
         raise BmstError("unsupported", message) from None
     except Exception as error:
+        message = "it holds pickled objects, which could run code: save an array of numbers"
+        require("allow_pickle" not in str(error), "bad_file", message)
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise BmstError("bad_file", f"it is damaged or cut short ({cause})") from None

@@ -5,13 +5,12 @@ points and frames, `whole_table.py` for interleavers and matrices, and `curves.p
 """
 
 import csv
-import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, logger, short_repr
 from bmst_run.files.readers.literals import BLOCK_COMMENT, without_comments
 
 SEPARATORS = "|\t;, "
@@ -124,7 +123,7 @@ def header_in(line: Line, fits: Callable[[list[str]], object]) -> tuple[list[str
 def warn_of_title(line: Line) -> None:
     """Say that a line is left out, though its numbers could be data."""
     message = f"line {line.number}, {short_repr(line.text.strip())}, is taken as a title or a note"
-    logging.getLogger("bmst_run").warning(message)
+    logger.warning(message)
 
 
 def numbers_columns(cells: Sequence[str]) -> bool:

@@ -5,7 +5,6 @@ cut into tokens, and each token gets one letter for its kind (`_KINDS`), such as
 w for a word. The grammar is a set of regular expressions over those letters.
 """
 
-import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,7 +12,7 @@ from functools import partial
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, logger, short_repr
 from bmst_run.files.readers import hdl_ranges
 from bmst_run.files.readers.hdl_ranges import Direction
 from bmst_run.files.readers.literals import DUMP_ADVICE, whole_number, without_comments
@@ -221,7 +220,7 @@ def _value(tokens: Tokens, part: _Assignment) -> Rows:
     rows = _rows(tokens, part.start, axes, used, is_outermost=True)
     for assumption in sorted(used & _ASSUMPTIONS.keys()):
         message = f"{part.name} {_ASSUMPTIONS[assumption]}. If that is wrong, {DUMP_ADVICE}"
-        logging.getLogger("bmst_run").warning(message)
+        logger.warning(message)
     return [[i for row in rows for i in row]] if part.subscript else rows
 
 

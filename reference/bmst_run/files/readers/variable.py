@@ -50,8 +50,11 @@ class Variable:
         return text.getvalue()
 
 
-Variables = Mapping[str, Callable[[], Variable]]
-"""What a file holds, by name. Only the one that is chosen has to be readable."""
+Variables = Mapping[str, Callable[[], Any]]
+"""What a file holds, by name. Each is read on demand, so only the chosen one has to be readable.
+
+It comes as a `Variable`, or with all its axes as an `OctaveArray` or an array of NumPy or SciPy.
+"""
 
 
 def of_cells(cells: Sequence[Variable], name: str) -> Variable:

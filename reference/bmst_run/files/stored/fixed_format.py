@@ -1,10 +1,9 @@
 """Fixed-point formats, as JSON and as typed (`W,F`, `W,F:none`, `W,F:T0,...`), and quantisers."""
 
-import logging
 import re
 from typing import Any
 
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, logger, short_repr
 from bmst_run.files.json_text import Json, member
 from bmst_run.spec.fixed.fixed_point import FixedPoint, standard_table
 from bmst_run.spec.fixed.quantiser import Quantiser
@@ -33,7 +32,7 @@ def format_of(value: object) -> FixedPoint:
     table = [*map(int, entries.split(","))] if entries else [] if none else None
     format = FixedPoint(int(bits), int(fraction_bits), table)
     if format.fraction_bits > format.bits:
-        logging.getLogger("bmst_run").warning(
+        logger.warning(
             f"costs of {format.bits} bits in steps of 2^-{format.fraction_bits} saturate below "
             "half a nat. A format is W,F, with the word length first"
         )

@@ -35,7 +35,7 @@ def read_matrix(source: str, is_parity_check: bool = False) -> Matrix:
     with in_file(path):
         usual = _NAMES["H"] if is_parity_check else _NAMES["G"] + _NAMES["H"]
         name = content.chosen(name, f", as in {path}:{next(iter(content.arrays), '')}", *usual)
-        array = content.read(name)
+        array = content.table(name)
         text = name.rpartition(".")[2] + "\n" + (array.as_text() if array.is_sheet else "")
         titles = {kind: rf"(?m)^\W*({x})\W*$|^\s*({x})\s*[=:]" for kind, x in _CALLED.items()}
         called = next((kind for kind in _CALLED if re.search(titles[kind], text)), None)

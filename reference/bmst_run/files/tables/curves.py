@@ -66,8 +66,8 @@ def read_curve(path: Path | str) -> OtherCurve:
 def _table(content: Content) -> Variable:
     lists = [name for name in content.arrays if _quantity(name)]
     if _is_header(lists):
-        return side_by_side({name: content.read(name) for name in lists})
-    arrays = map(content.read, content.arrays)
+        return side_by_side({name: content.table(name) for name in lists})
+    arrays = map(content.table, content.arrays)
     tables = (_under_header(x.as_text()) if x.is_sheet else x for x in arrays)
     found = [table for table in tables if _is_header(table.names)]
     message = "it is not a file of bmst simulate, and has no header that names an SNR"

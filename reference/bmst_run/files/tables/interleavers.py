@@ -4,7 +4,6 @@ A table holds each of its n values once. So the number of different values in an
 long its tables are, and which way they run. The tables are taken in their order.
 """
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from bmst_run.analysis.construction.own_tables import GivenTable
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.core.limits import MAX_MEMORY, within
 from bmst_run.files.json_text import in_file
 from bmst_run.files.readers import json_arrays, memory_files, source_code
@@ -45,8 +44,6 @@ _GRAMMARS = (
 )
 _NUMBERED = re.compile(r"(?<![\w'])([g-zπΠ][^\W\d]{0,20})([0-9]{1,4})\b", re.I)
 _INVERSE = re.compile(r"inv(?!a)|(?<![a-z])de_?(int|itl|ilv|perm)", re.I)
-
-_warn = logging.getLogger("bmst_run").warning
 
 
 def read_all_interleavers(
@@ -104,8 +101,8 @@ def _chosen(content: Content, name: str | None, option: str) -> dict[str, Variab
     is_code_file = "code.interleavers" in content.arrays
     if name or content.is_workspace or is_code_file or content.named(usual):
         name = content.chosen(name, f" with {option} NAME", usual)
-        return {name: content.read(name)}
-    arrays = {name: content.read(name) for name in content.arrays}
+        return {name: content.table(name)}
+    arrays = {name: content.table(name) for name in content.arrays}
     if len(arrays) == 1:
         return arrays
     arrays = {name: x for name, x in arrays.items() if _has_numbers(x)} or arrays
@@ -162,7 +159,8 @@ def _in_order(table: Variable, inverse: bool, place: str) -> Variable:
         raise BmstError("not_a_permutation", f"its column of {side}s does not name each place once")
     if not inverse and INPUT.fullmatch(table.names[0].lower()):
         advice = "If they are a ROM's address and data, name them so"
-        _warn(f"{place}: each row is taken to move one input place to one output place. {advice}")
+        doubt = "each row is taken to move one input place to one output place"
+        logger.warning(f"{place}: {doubt}. {advice}")
     return ordered
 
 
@@ -188,10 +186,10 @@ def _without_inverses(tables: list[GivenTable], path: Path | str) -> list[GivenT
         if _INVERSE.search(table.label) and tuple(table.entries) not in inverses:
             table.check(min(kept[0].entries))
             message = f"{table.label} is named as an inverse, but inverts none of the other tables"
-            _warn(f"{path}: {message}, so it counts as an interleaver of its own")
+            logger.warning(f"{path}: {message}, so it counts as an interleaver of its own")
             return tables
     names = ", ".join(dict.fromkeys(t.label for t in tables if _INVERSE.search(t.label)))
-    _warn(f"{path}: {names} is left out, as it only inverts another table")
+    logger.warning(f"{path}: {names} is left out, as it only inverts another table")
     return kept
 
 

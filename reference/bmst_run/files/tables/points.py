@@ -52,7 +52,7 @@ def read_points(
     mark = {"point": ".", "comma": ",", None: None}[decimal]
     content = read_content(path, MAX_POINTS_BYTES)
     with in_file(path):
-        array = content.read(content.chosen(variable, " with --variable NAME"))
+        array = content.table(content.chosen(variable, " with --variable NAME"))
         if array.text is None:
             table = _table_of(array, mark or ".", skip)
         elif (document := _document_in(array.text, Path(path).suffix.lower() == ".json")) is None:

@@ -1,12 +1,11 @@
 """What may stand around interleaver tables: their size above them, and a ROM's zeros after them."""
 
-import logging
 import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bmst_run.core.errors import BmstError
+from bmst_run.core.errors import BmstError, logger
 
 
 class IntegerRow(NamedTuple):
@@ -82,7 +81,7 @@ def without_padding(rows: list[IntegerRow], Q: int, place: str) -> list[IntegerR
         message = f"its tables may have {n} entries from 0, or {n - 1} from 1 and then a zero"
         raise BmstError("bad_file", f"{message}: delete the zeros that pad them")
     zeros = len(values) - n * len(fits[n][1])
-    logging.getLogger("bmst_run").warning(f"{place}: {zeros} of its zeros are taken as padding")
+    logger.warning(f"{place}: {zeros} of its zeros are taken as padding")
     return [IntegerRow(values[s : s + n], lines[s : s + n]) for s in fits[n][1]]
 
 
