@@ -8,9 +8,9 @@ from itertools import combinations
 from typing import Any
 
 from bmst_run.core import inputs, limits
-from bmst_run.core.arrays import point_rows
 from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.core.limits import within
+from bmst_run.core.point_arrays import point_rows
 from bmst_run.core.point_columns import QUADRATURE
 
 Coordinates = tuple[Fraction, ...]

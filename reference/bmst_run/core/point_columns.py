@@ -5,12 +5,16 @@ warning.
 """
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
+from bmst_run.core.cells import Cell
 from bmst_run.core.errors import require
+from bmst_run.core.inputs import is_bool
 
 # What the name of a column, in lower case, says about its content.
 _END = r"([^a-z].*)?"
@@ -32,12 +36,39 @@ def is_known(name: str) -> bool:
     return any(pattern.fullmatch(name) for pattern in (LABEL, AXIS, NUMBERED, POLAR, _SIZE))
 
 
-class TableColumn(NamedTuple):
-    """A column of numbers. Its `values` are exact, and there are none if it is complex."""
+@dataclass(frozen=True)
+class TableColumn:
+    """The cells of a column, and its name in lower case if it has one."""
 
     name: str | None
-    texts: Sequence[str]
-    values: Sequence[Fraction]
+    cells: Sequence[Cell]
+
+    @classmethod
+    def of(cls, name: object, entries: Iterable[object]) -> "TableColumn":
+        """The column of these numbers, texts or truth values. None is an empty cell."""
+        texts = ("" if x is None else str(int(bool(x)) if is_bool(x) else x) for x in entries)
+        return cls(None if name is None else str(name).strip().lower(), [*map(Cell.of, texts)])
+
+    @property
+    def texts(self) -> list[str]:
+        """The text of each cell."""
+        return [cell.text for cell in self.cells]
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it holds only numbers."""
+        return all(cell.parts for cell in self.cells)
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether it holds two coordinates."""
+        return any(cell.parts[1:] for cell in self.cells)
+
+    @cached_property
+    def values(self) -> list[Fraction]:
+        """The exact values if all are real numbers, and otherwise none."""
+        is_real = self.is_numeric and not self.is_complex
+        return [cell.value[0] for cell in self.cells] if is_real else []
 
     @property
     def is_whole(self) -> bool:
@@ -52,7 +83,7 @@ class TableColumn(NamedTuple):
     @property
     def names_each_symbol(self) -> bool:
         """Whether it holds 0..q-1, 1..q, or 0..q-1 in binary, in any order."""
-        found, q = sorted(self.values), len(self.texts)
+        found, q = sorted(self.values), len(self.cells)
         return found in ([*range(q)], [*range(1, q + 1)], [int(f"{s:b}") for s in range(q)])
 
 
@@ -60,18 +91,29 @@ Columns: TypeAlias = Mapping[int, TableColumn]
 """The columns of a table, by their places."""
 
 
-def labels_among(columns: Columns) -> list[int]:
-    """The columns of strings of bits, or of whole numbers under a name such as `symbol`."""
-    found = [
-        place
-        for place, column in columns.items()
-        if column.is_whole
-        and (
-            (column.name is not None and LABEL.fullmatch(column.name))
-            or re.fullmatch(r"(?=.* 0[01])( [01]+)+", " " + " ".join(column.texts))
-        )
-    ]
-    return found if len(found) < len(columns) else []
+def coordinates_among(columns: Columns) -> Columns:
+    """The columns that are not labels, or all of them if none would be left.
+
+    A label is a column of strings of bits, or of whole numbers under a name such as `symbol`. With
+    no header, so is a row number before two coordinates.
+    """
+    first, *others = columns.values()
+    is_plane = sum(1 + column.is_complex for column in others) == 2 and len(first.cells) >= 4
+    numbers_rows = is_plane and first.name is None and first.names_each_symbol
+    return {p: x for p, x in [*columns.items()][numbers_rows:] if not _is_label(x)} or columns
+
+
+def _is_label(column: TableColumn) -> bool:
+    is_named = column.name is not None and LABEL.fullmatch(column.name)
+    are_bit_strings = re.fullmatch(r"(?=.* 0[01])( [01]+)+", " " + " ".join(column.texts))
+    return column.is_whole and bool(is_named or are_bit_strings)
+
+
+def sure_labels(columns: Columns, coordinates: Collection[int]) -> Columns:
+    """Those of the other columns that name each symbol once, alone or as bits together."""
+    spare = {place: column for place, column in columns.items() if place not in coordinates}
+    bits = _bit_columns(spare)
+    return {p: column for p, column in spare.items() if column.names_each_symbol or p in bits}
 
 
 def order_by(labels: Columns, q: int) -> list[int]:
@@ -96,10 +138,10 @@ def in_phase_first(columns: Columns) -> list[int]:
     return sorted(columns, key=is_last.__getitem__) if len(columns) == 2 else list(columns)
 
 
-def bit_columns(columns: Columns) -> list[int]:
+def _bit_columns(columns: Columns) -> list[int]:
     """The first log2 q neighbouring columns of bits that tell all q rows apart, if any do."""
     for first, column in columns.items():
-        places = list(range(first, first + (len(column.texts) - 1).bit_length()))
+        places = list(range(first, first + (len(column.cells) - 1).bit_length()))
         are_bits = all(place in columns and columns[place].is_bits for place in places)
         if are_bits and _tell_rows_apart([columns[place] for place in places]):
             return places
@@ -112,7 +154,7 @@ def doubts_about(coordinates: Columns) -> dict[int, str]:
     unnamed = {p: x for p, x in real.items() if x.name is None or NUMBERED.fullmatch(x.name)}
     found = _by_values(unnamed)
     for place, column in real.items():
-        counts_rows = len(column.texts) > 2 and column.names_each_symbol
+        counts_rows = len(column.cells) > 2 and column.names_each_symbol
         if counts_rows and column.name not in ("x", "y", "z"):
             found[place] = "an index"
         elif place not in unnamed and not AXIS.fullmatch(column.name or ""):
@@ -124,7 +166,7 @@ def doubts_about(coordinates: Columns) -> dict[int, str]:
 
 def _by_values(columns: Columns) -> dict[int, str]:
     """The columns whose values look like the bits of a label, an index, probabilities or sizes."""
-    bits = bit_columns(columns)
+    bits = _bit_columns(columns)
     rest = [column for place, column in columns.items() if place not in bits]
     signed = sum(min(column.values) < 0 for column in columns.values())
     are_labels = _tell_rows_apart(rest) and not all(column.is_bits for column in rest)

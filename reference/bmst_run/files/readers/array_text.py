@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
-from bmst_run.files.readers.cells import Cell
+from bmst_run.core.cells import Cell
 from bmst_run.files.readers.number_table import Reading, Row, check_row, is_data, readings_of
 from bmst_run.files.readers.plain_text import Line, cells_of, lines_of, numbers_columns
 

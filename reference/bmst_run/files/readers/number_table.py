@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
+from bmst_run.core.cells import Cell
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.point_columns import LABEL, is_known
-from bmst_run.files.readers.cells import Cell
 from bmst_run.files.readers.plain_text import (
     Line,
     cells_of,

@@ -2,13 +2,13 @@
 
 import re
 
+from bmst_run.core.cells import Cell
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import MAX_INPUT_DIGITS, within
-from bmst_run.core.point_columns import AXIS, is_known
-from bmst_run.files.readers.cells import Cell
+from bmst_run.core.point_columns import AXIS, TableColumn, is_known
 from bmst_run.files.readers.number_table import Reading, readings_of
 from bmst_run.files.readers.plain_text import Line, cells_of, lines_of
-from bmst_run.files.tables.cell_table import CellTable, is_complex
+from bmst_run.files.tables.point_table import PointTable
 
 MAX_CHARACTERS = 2**20
 MAX_LINES = 2000
@@ -18,14 +18,14 @@ _PAIR = re.compile(r"\( *([-+0-9.eE]+) *, *\+?([-+0-9.eE]+) *\)")  # A complex n
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
-def read_table(text: str, decimal: str | None = None, skip: int | None = None) -> CellTable:
+def read_table(text: str, decimal: str | None = None, skip: int | None = None) -> PointTable:
     """The table in a text, below its first `skip` lines. `decimal` is `.` or `,`.
 
     Where they are None, the text must show them.
 
     >>> table = read_table("My points\\n\\nI;Q\\n0,5;1\\n-0,5;1\\n")
-    >>> table.names, [cell.parts for cell in table.columns[0]]
-    (['i', 'q'], [('0.5',), ('-0.5',)])
+    >>> [(column.name, *map(str, column.values)) for column in table.columns]
+    [('i', '1/2', '-1/2'), ('q', '1', '1')]
     """
     within(len(text), MAX_CHARACTERS, "the length of the text")
     within(len(re.findall(r"[,;\t|]+ *| +", text)), MAX_SEPARATORS, "the number of separators")
@@ -37,7 +37,7 @@ def read_table(text: str, decimal: str | None = None, skip: int | None = None) -
     advice = "; if it is a heading, pass --skip-lines {}"
     table = _only(list(map(_table, readings_of(lines, decimal, advice))))
     if decimal is None:
-        _refuse_grouped_digits([cell for column in table.numeric.values() for cell in column])
+        _refuse_grouped_digits([cell for column in table.numeric.values() for cell in column.cells])
     return table
 
 
@@ -58,9 +58,9 @@ def _without_brackets(lines: list[Line]) -> list[Line]:
     return sorted(comments + rows, key=lambda line: line.number)
 
 
-def _table(reading: Reading) -> CellTable:
+def _table(reading: Reading) -> PointTable:
     """The table of a reading. An axis that the header names and the rows lack is left empty."""
-    columns = [list(x) for x in zip(*(row.cells for row in reading.rows), strict=True)]
+    columns = [TableColumn(None, x) for x in zip(*(row.cells for row in reading.rows), strict=True)]
     for line, cells in reading.rows:
         for i, cell in enumerate(cells, 1):
             is_finite = not any(part.endswith(("nan", "inf", "infinity")) for part in cell.parts)
@@ -70,18 +70,20 @@ def _table(reading: Reading) -> CellTable:
     header = reading.names(len(cells_of(last, reading.separator))) or []
     lacking = header[len(columns) :]
     if sum(bool(AXIS.fullmatch(x)) for x in header) > 1 and all(map(AXIS.fullmatch, lacking)):
-        is_plane = any(map(is_complex, columns))  # One complex column may stand under I and Q.
-        columns += [[Cell("")] * len(columns[0]) for _ in lacking if not is_plane]
-    return CellTable(columns, reading.names(len(columns)), reading.rows[0].line)
+        is_plane = any(x.is_complex for x in columns)  # One complex column may stand under I and Q.
+        columns += [TableColumn.of(None, [""] * len(reading.rows)) for _ in lacking if not is_plane]
+    if names := reading.names(len(columns)):
+        columns = [TableColumn(name, x.cells) for name, x in zip(names, columns, strict=True)]
+    return PointTable(columns, reading.rows[0].line)
 
 
-def _only(tables: list[CellTable]) -> CellTable:
+def _only(tables: list[PointTable]) -> PointTable:
     """The one table that the valid readings agree on."""
     widest = max(len(table.numeric) for table in tables)
-    tables = [t for t in tables if len(t.numeric) == widest or any(c.text for c in t.columns[-1])]
+    tables = [t for t in tables if len(t.numeric) == widest or any(t.columns[-1].texts)]
     tables = [table for table in tables if _merits(table) == max(map(_merits, tables))]
-    if len({repr([[c.parts for c in column] for column in t.columns]) for t in tables}) > 1:
-        cells = (c for table in tables for column in table.columns for c in column if c.parts)
+    if len({repr([[c.parts for c in x.cells] for x in t.columns]) for t in tables}) > 1:
+        cells = (c for table in tables for x in table.columns for c in x.cells if c.parts)
         example = next((c.text for c in cells if "," in c.text), ",")
         message = (
             f"the comma in {short_repr(example)} may be a decimal mark or separate two columns: "
@@ -91,11 +93,12 @@ def _only(tables: list[CellTable]) -> CellTable:
     return tables[0]
 
 
-def _merits(table: CellTable) -> tuple[bool, ...]:
+def _merits(table: PointTable) -> tuple[bool, ...]:
     """The signs of a right reading, the strongest first."""
-    cells = [cell for column in table.columns for cell in column]
+    cells = [cell for column in table.columns for cell in column.cells]
     hides_numbers = any(re.search(r"[,;\t |][+-]?[0-9]", x.text) for x in cells if not x.parts)
-    has_header = len(names := table.names or []) > 1 and all(map(is_known, names))
+    names = [column.name for column in table.columns if column.name is not None]
+    has_header = len(names) > 1 and all(map(is_known, names))
     return not hides_numbers, sum(bool(cell.parts) for cell in cells) >= 2, has_header
 
 

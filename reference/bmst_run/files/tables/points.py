@@ -7,13 +7,13 @@ from typing import Any, Literal
 
 from bmst_run.core import checks, inputs
 from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.limits import MAX_Q, within
+from bmst_run.core.point_columns import TableColumn
 from bmst_run.files.json_text import in_file, loads, member
-from bmst_run.files.readers.cells import Cell
 from bmst_run.files.readers.content import read_content
 from bmst_run.files.readers.json_arrays import is_table, table_of
 from bmst_run.files.readers.variable import Variable
-from bmst_run.files.tables.cell_table import CellTable, is_complex
-from bmst_run.files.tables.point_table import one_point_a_row, points_of
+from bmst_run.files.tables.point_table import PointTable, one_point_a_row, points_by_symbol
 from bmst_run.files.tables.point_text import read_table
 from bmst_run.spec.signal_set import SignalSet
 
@@ -53,32 +53,40 @@ def read_points(
     content = read_content(path, MAX_POINTS_BYTES)
     with in_file(path):
         array = content.table(content.chosen(variable, " with --variable NAME"))
-        if array.text is None:
-            table = _table_of(array, mark or ".", skip)
+        if not array.is_sheet:
+            table = PointTable(_columns_of(array, array.names))
+        elif array.text is None:
+            table = read_table(array.as_text(mark or "."), mark or ".", skip)
         elif (document := _document_in(array.text, Path(path).suffix.lower() == ".json")) is None:
             table = read_table(array.text, mark, skip)
         else:
-            table = _json_table(document)
+            table = PointTable(_json_columns(document))
             if isinstance(document, dict) and "points" in document:
                 many_to_one |= document.get("many_to_one") is True
                 points_in = points_in or "rows"
             elif isinstance(document, list) and table.rows > 2:
-                is_grid = sum(map(is_complex, table.columns)) > 1
+                is_grid = sum(column.is_complex for column in table.columns) > 1
                 points_in = points_in or (None if is_grid else "rows")
         if chosen is not None and table.rows > 1:
             points_in = points_in or "rows"
         table = one_point_a_row(table, points_in, skip, last)
-        signal_set = SignalSet(points_of(table, chosen), Path(path).name, many_to_one)
+        signal_set = SignalSet(points_by_symbol(table, chosen), Path(path).name, many_to_one)
     if not many_to_one:
         checks.warn_of_near_duplicates(signal_set.rational_points)
     return signal_set
 
 
-def _table_of(variable: Variable, mark: str, skip: int | None) -> CellTable:
-    """The table of a sheet or an array. Only a sheet has lines to skip."""
-    if variable.is_sheet:
-        return read_table(variable.as_text(mark), mark, skip)
-    return CellTable.of(variable.transposed.rows, variable.names)
+def _columns_of(array: Variable, names: Sequence[str | None]) -> list[TableColumn]:
+    """The columns of an array, under any `names`. They may hold words if the file named them."""
+    entries = array.transposed.rows
+    within(max(len(entries), len(array.rows)), MAX_Q + 1, "the number of points")
+    columns = list(map(TableColumn.of, names or [None] * len(entries), entries))
+    for place, column in enumerate(columns, 1):
+        is_text = array.names and all(cell.is_word or not cell.text for cell in column.cells)
+        for row, cell in enumerate(column.cells, 1):
+            message = f"row {row}, column {place}: {short_repr(cell.text)} is not a number"
+            require(is_text or cell.parts, "wrong_type", message)
+    return columns
 
 
 def _document_in(text: str, strict: bool) -> Any:
@@ -99,29 +107,20 @@ def _document_in(text: str, strict: bool) -> Any:
         return None
 
 
-def _json_table(document: Any) -> CellTable:
-    """The table of a list of points, of an object with `points`, or of a frame of pandas."""
-    if isinstance(document, list) or ("points" not in document and is_table(document)):
-        return _rows_as_table(document)
-    table = _rows_as_table(member(document, "points"))
-    names = table.names or []
-    if all(map(str.isdigit, names)):
-        names = ["x"] * len(table.columns)
-    if (labels := document.get("labels")) is None:
-        return CellTable(table.columns, names)
-    texts = [
-        short_repr(label).strip("'") for label in inputs.sequence(labels, "labels", table.rows)
-    ]
-    return CellTable([*table.columns, list(map(Cell.of, texts))], [*names, "label"])
-
-
-def _rows_as_table(given: object) -> CellTable:
-    array = table_of(given)
+def _json_columns(document: Any) -> list[TableColumn]:
+    """The columns of a list of points, of an object with `points`, or of a frame of pandas."""
+    is_bare = isinstance(document, list) or ("points" not in document and is_table(document))
+    array = table_of(document if is_bare else member(document, "points"))
     require(array.rows, "invalid_value", "there are no points in it")
     width = max(len(array.rows[0]), 1)
     for i, row in enumerate(array.rows):
         for x in inputs.sequence(row, f"point {i}", width):
             require(type(x) is not bool, "wrong_type", f"a coordinate must be a number, not {x}")
-    if array.names:
-        return CellTable.of(array.transposed.rows, inputs.sequence(array.names, "columns", width))
-    return CellTable(CellTable.of(array.transposed.rows).columns, list(map(str, range(width))))
+    names = inputs.sequence(array.names or [*map(str, range(width))], "columns", width)
+    if not is_bare and all(map(str.isdigit, names)):
+        names = ("x",) * width  # All the entries of `points` are coordinates.
+    columns = _columns_of(array, names)
+    if not is_bare and (labels := document.get("labels")) is not None:
+        given = inputs.sequence(labels, "labels", len(array.rows))
+        columns.append(TableColumn.of("label", map(short_repr, given)))
+    return columns

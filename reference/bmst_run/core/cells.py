@@ -53,6 +53,11 @@ class Cell:
         return tuple(inputs.rational(part, "a coordinate") for part in self.parts)
 
     @property
+    def in_plane(self) -> tuple[Fraction, ...]:
+        """The exact real and imaginary part."""
+        return (*self.value, Fraction(0))[:2]
+
+    @property
     def number(self) -> complex:
         """The value in binary64, which may be infinite."""
         parts = list(map(float, self.value if "/" in self.text else self.parts))

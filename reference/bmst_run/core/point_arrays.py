@@ -3,16 +3,12 @@
 import inspect
 import re
 import warnings
-from contextlib import suppress
 from typing import Any
 
 from bmst_run.core import inputs, point_columns
-from bmst_run.core.errors import BmstError
+from bmst_run.core.cells import Cell
 from bmst_run.core.limits import MAX_Q, within
 from bmst_run.core.point_columns import NUMBERED, Columns, TableColumn
-
-Named = tuple[str, list[Any]]
-"""The name of a column, and its entries."""
 
 
 def point_rows(given: Any) -> Any:
@@ -23,12 +19,13 @@ def point_rows(given: Any) -> Any:
         return given
     if len(columns[0][1]) == 1:  # MATLAB keeps a list as one row.
         return [x for _, (x,) in columns]
-    exact = {j: _exact(*column) for j, column in enumerate(columns)}
-    labels = {j: exact.pop(j) for j in point_columns.labels_among(exact)}
+    table = {j: TableColumn.of(*column) for j, column in enumerate(columns)}
+    coordinates = point_columns.coordinates_among(table)
+    labels = {j: column for j, column in table.items() if j not in coordinates}
     order = point_columns.order_by(labels, len(columns[0][1]))
-    if len(exact) > 1 and (doubt := _doubt(exact)):
+    if len(coordinates) > 1 and (doubt := _doubt(coordinates)):
         _warn(doubt)
-    axes = [columns[j][1] for j in point_columns.in_phase_first(exact)]
+    axes = [columns[j][1] for j in point_columns.in_phase_first(coordinates)]
     return [[axis[i] for axis in axes] for i in order]
 
 
@@ -36,8 +33,8 @@ def _is_list_of_arrays(given: Any) -> bool:
     return isinstance(given, list | tuple) and all(getattr(x, "ndim", 0) == 1 for x in given)
 
 
-def _columns(given: Any) -> list[Named]:
-    """The columns of a table or of an array with two axes, less those that hold only words."""
+def _columns(given: Any) -> list[tuple[object, list[Any]]]:
+    """The name and entries of each column of a table or a 2-D array, unless it has only words."""
     if inputs.is_data_frame(given):
         if getattr(getattr(given, "index", None), "name", None) is not None:
             given = given.reset_index()
@@ -51,17 +48,14 @@ def _columns(given: Any) -> list[Named]:
     else:
         return []
     within(len(found[0][1]) if found else 0, MAX_Q, "the number of points")
-    columns = [(str(name).strip().lower(), list(map(_number, values))) for name, values in found]
+    columns = [(str(name), list(map(_number, values))) for name, values in found]
     return [column for column in columns if not all(map(_is_word, column[1]))]
 
 
 def _number(value: Any) -> Any:
     """A cell as a number, if it is a truth value, or a complex number that pandas kept as text."""
     if isinstance(value, str) and re.search(r"[0-9.][ij]\)?\s*$", value):
-        try:
-            return complex(value.replace(" ", "").replace("i", "j").replace("+-", "-"))
-        except ValueError:
-            return value
+        return cell.number if (cell := Cell.of(value)).parts else value
     return int(value) if inputs.is_bool(value) else value
 
 
@@ -69,18 +63,10 @@ def _is_word(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not re.fullmatch(r"[-+\d./e ]*\d", value))
 
 
-def _exact(name: str, entries: list[Any]) -> TableColumn:
-    """A column with its exact values. If an entry is not a real number, it has no values."""
-    texts = list(map(str, entries))
-    with suppress(BmstError):
-        return TableColumn(name, texts, [inputs.rational(x, "a coordinate") for x in entries])
-    return TableColumn(name, texts, [])
-
-
 def _doubt(columns: Columns) -> str | None:
     """Why the rows may not be the points, or some column not a coordinate."""
     cells = [text for column in columns.values() for text in column.texts]
-    q, is_complex = len(cells) // len(columns), any("j" in text for text in cells)
+    q, is_complex = len(cells) // len(columns), any(x.is_complex for x in columns.values())
     is_plain = all(NUMBERED.fullmatch(column.name or "") for column in columns.values())
     if is_plain and (len(columns) > q or (is_complex and len(set(cells)) == len(cells))):
         return f"each of the {q} rows is taken as a point, and not each column or each cell"
