@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 from bmst_run.cli.analysis_options import code_option
 from bmst_run.cli.output import warn
 from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.limits import MAX_ENUMERATED_BITS, MAX_ENUMERATED_LENGTH, within
+from bmst_run.files.json_text import in_file
+from bmst_run.files.readers.content import path_and_name
+from bmst_run.spec.rate import Rate
 
 if TYPE_CHECKING:
     from bmst_run.spec.basic_codes.block_code import BinaryCode
-    from bmst_run.spec.rate import Rate
 
-FAMILIES = ("hadamard", "repetition", "parity-check", "rspc", "hamming")
+NAMED_CODES = ("hadamard", "repetition", "parity-check", "rspc", "hamming")
 
 BasicOption = Annotated[
     str | None, code_option("NAME|FILE", "A binary code for --rate K/N, in place of the RUN code.")
@@ -29,24 +32,20 @@ def code_or_rate(
     basic: str | None, rate: object, parity_check: bool | None = None
 ) -> "BinaryCode | Rate":
     """The code that --basic and --rate name. A rate alone stands for its RUN code."""
-    from bmst_run.spec.rate import Rate
-
     given = Rate.of(rate)
     if file_of(basic) is None:
         message = "--parity-check and --generator describe a file: give one with --basic"
         require(parity_check is None, "invalid_value", message)
         return given if basic is None else _named(basic.lower(), given.P, given.Q)
     if not basic or not os.path.exists(file_of(basic) or ""):
-        message = f"--basic {short_repr(basic)} is not a file, nor one of {', '.join(FAMILIES)}"
+        message = f"--basic {short_repr(basic)} is not a file, nor one of {', '.join(NAMED_CODES)}"
         raise BmstError("invalid_value", message)
     return _from_file(basic, given.P, given.Q, parity_check)
 
 
 def file_of(basic: str | None) -> str | None:
     """The path in --basic FILE or --basic FILE:NAME."""
-    from bmst_run.files.readers.content import path_and_name
-
-    return None if basic is None or basic.lower() in FAMILIES else path_and_name(basic)[0]
+    return None if basic is None or basic.lower() in NAMED_CODES else path_and_name(basic)[0]
 
 
 def _named(family: str, K: int, N: int) -> "BinaryCode":
@@ -71,8 +70,6 @@ def _named(family: str, K: int, N: int) -> "BinaryCode":
 
 
 def _from_file(source: str, K: int, N: int, parity_check: bool | None) -> "BinaryCode":
-    from bmst_run.core.limits import MAX_ENUMERATED_BITS, MAX_ENUMERATED_LENGTH, within
-    from bmst_run.files.json_text import in_file
     from bmst_run.files.tables.bit_rows import read_matrix
     from bmst_run.spec.basic_codes.block_code import BlockCode, WordCode, generator_of
     from bmst_run.spec.basic_codes.trellis_code import TrellisCode

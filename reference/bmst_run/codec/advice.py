@@ -1,7 +1,5 @@
 """Advice on a lost frame: each common mistake in the input is undone, and decoding tried again."""
 
-from __future__ import annotations
-
 import logging
 import math
 from collections.abc import Iterator
@@ -9,9 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from bmst_run.codec.arrays import Array
 from bmst_run.codec.codec import Codec
+from bmst_run.codec.lost import is_mostly_lost
 from bmst_run.codec.soft_input import Index
-from bmst_run.core.errors import BmstError
+from bmst_run.core.errors import BmstError, logger
 
 FrameArguments = dict[str, Any]
 """The arguments of `Codec.decode` for one frame. Each has an axis of blocks, and one of signals."""
@@ -30,7 +30,29 @@ class FailedDecoding:
     has_snr: bool
     """Whether the variance came from an SNR, and so is at the scale of the set's points."""
 
-    def advice(self, at: Index, block: int) -> str | None:
+    def warn(self, lost: Array) -> None:
+        """Name the first lost block, and look for a cause in the input.
+
+        A wrong sign on a binary code gives nearly a codeword, and loses only the end of the frame.
+        """
+        frame, block = divmod(int(lost.argmax()), lost.shape[-1])
+        at = (frame,) * (lost.ndim - 1)
+        place = f"block {block}" + f" of frame {frame}" * len(at)
+        logger.warning(
+            f"{lost.sum():,} of {lost.size:,} blocks are lost: they could not be decoded. "
+            f"The first is {place}, counted from 0"
+        )
+        is_whole = is_mostly_lost(lost[at])
+        if (is_whole or lost[at][-3:].any()) and (advice := self._advice(at, block)):
+            logger.warning(f"that block does decode {advice}")
+        elif is_whole:
+            logger.warning(
+                "the noise may be too strong for this code. If not, check that the code file and "
+                "any dither are the sender's, and that the input starts with the frame's first "
+                "signal"
+            )
+
+    def _advice(self, at: Index, block: int) -> str | None:
         """The correction, in words, with which frame `at` decodes past its first lost `block`."""
         logging.disable(logging.WARNING)  # Warnings about corrected input would mislead.
         try:

@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -16,8 +15,12 @@ from typing import Any, TypeAlias
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, ErrorCode, short_repr
 
-with suppress(ImportError):  # `Codec` says what to install.
-    import numpy as np
+try:
+    import numpy
+
+    np = numpy
+except ImportError:  # The package must load without it. `Codec` says what to install.
+    np = None  # type: ignore[assignment]
 
 Array: TypeAlias = "np.ndarray[Any, Any]"
 

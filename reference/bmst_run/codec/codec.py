@@ -9,19 +9,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
-from bmst_run.codec.arrays import Argument, Array, dither_for, from_simulator
+from bmst_run.codec.arrays import Argument, Array, dither_for, from_simulator, np
 from bmst_run.codec.dither import dither_block, warn_of_bias
 from bmst_run.codec.encoder import BlockEncoder, wiring_of
-from bmst_run.codec.lost import LossTest
+from bmst_run.codec.lost import LossTest, is_mostly_lost
 from bmst_run.codec.soft_input import Index, InputReader, SoftInput
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.core.limits import MAX_FRAME_SYMBOLS, within
 from bmst_run.engines.reference import ReferenceStream
-from bmst_run.engines.stream import Receiver, Stream, Target
+from bmst_run.engines.stream import Receiver, Target
 from bmst_run.engines.twin.cache import library
 from bmst_run.engines.twin.decoder import NativeStream, require_native
 from bmst_run.files.stored.code_file import CodeFile, code_file_from
@@ -29,9 +28,6 @@ from bmst_run.files.stored.fixed_format import format_of
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.run_code import require_run_code
 from bmst_run.spec.schedule import Schedule
-
-with suppress(ImportError):  # `Codec` says what to install.
-    import numpy as np
 
 if TYPE_CHECKING:
     from bmst_run.analysis.construction.design import Design
@@ -70,7 +66,8 @@ class Codec:
         schedule: Schedule | None = None,
         format: FixedPoint | str | None = None,
     ) -> None:
-        require_numpy()
+        message = "arrays need NumPy, which is an extra: pip install 'bmst-run[numpy]'"
+        require(np, "unsupported", message)
         system = code_file_from(code, "Codec")
         self.code = system.code
         """The `BmstCode`."""
@@ -209,17 +206,14 @@ class Codec:
         channel = {"noise_variance": noise_variance, "dither": dither, "gains": gains}
         given = self._reader(is_stream=False).read(soft | channel)
         *batch, count = given.leading
-        result = self._empty_result(*batch, count - self.memory)
+        result = self._empty_result(*batch, L := count - self.memory)
         for number, frame in enumerate(np.ndindex(*batch)):
-            with self._open(count - self.memory) as stream:
-                test = LossTest(stream.receiver, self._encoder())
-                due = (x for s in range(count) for x in _feed(stream, test, given, (*frame, s)))
+            with CodecStream(self, L) as stream:
+                due = (x for s in range(count) for x in stream._take(given, (*frame, s)))
                 for t, target in enumerate(due):
-                    _store(target, test, result, (*frame, t))
+                    stream._store(target, result, (*frame, t))
                     if on_progress:
-                        on_progress(
-                            (number * stream.receiver.blocks + t + 1) / result.iterations.size
-                        )
+                        on_progress((number * L + t + 1) / result.iterations.size)
         if is_mostly_lost(result.lost) and (power := given.power()) and not power.fits:
             logger.warning(
                 f"the samples have a mean power of {power.found:.4g}, but the signal set and the "
@@ -243,14 +237,6 @@ class Codec:
         real = library().real if self.engine == "native" else "d"
         return InputReader(self._receiver, self.signal_set, real, is_stream)
 
-    def _open(self, blocks: int) -> Stream:
-        receiver = replace(self._receiver, blocks=blocks)
-        return (
-            NativeStream(library(), receiver)
-            if self.engine == "native"
-            else ReferenceStream(receiver)
-        )
-
     def _empty_result(self, *shape: int) -> Decoded:
         posteriors = np.empty((*shape, self.k, self.q), np.int64 if self.format else np.float64)
         message = np.empty((*shape, self.k), np.int64)
@@ -265,8 +251,10 @@ class CodecStream:
 
     def __init__(self, codec: Codec, blocks: int) -> None:
         self._codec, self._reader = codec, codec._reader(is_stream=True)
-        self._stream, self._is_open, self._lock = codec._open(blocks), True, threading.RLock()
-        self._test = LossTest(self._stream.receiver, codec._encoder())
+        receiver, is_native = replace(codec._receiver, blocks=blocks), codec.engine == "native"
+        self._stream = NativeStream(library(), receiver) if is_native else ReferenceStream(receiver)
+        self._test = LossTest(receiver, codec._encoder())
+        self._is_open, self._lock = True, threading.RLock()
 
     @property
     def finished(self) -> bool:
@@ -296,15 +284,30 @@ class CodecStream:
             require(self._is_open, "no_frame", f"the frame {cause}")
             given, self._is_open = self._reader.read(soft | channel), False
             try:
-                due = _feed(self._stream, self._test, given, ())
+                due = self._take(given, ())
                 result = self._codec._empty_result(len(due))
                 for t, target in enumerate(due):
-                    _store(target, self._test, result, (t,))
+                    self._store(target, result, (t,))
                 self._is_open = not self.finished
             finally:
                 if not self._is_open:
                     self.close()
             return result
+
+    def _take(self, given: SoftInput, at: Index) -> list[Target]:
+        """Pass one block of the input to the decoder, and return the targets that it decides."""
+        with np.errstate(over="ignore", under="ignore"):  # Weights and costs saturate.
+            block = given.block(at)
+        due = self._stream.feed(*block)
+        self._test.hear(self._stream.last_block)
+        return due
+
+    def _store(self, target: Target, result: Decoded, at: Index) -> None:
+        result.message[at] = np.frombuffer(target.message, np.uint8)
+        result.posteriors[at] = np.asarray(target.posteriors).reshape(-1, self._codec.q)
+        result.iterations[at] = target.iterations
+        with np.errstate(under="ignore"):
+            result.lost[at] = self._test.is_lost(result.message[at], result.posteriors[at])
 
     def close(self) -> None:
         """Free the window."""
@@ -317,33 +320,3 @@ class CodecStream:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-def require_numpy() -> None:
-    """Raise an error that says how to install NumPy, if it is missing."""
-    try:
-        import_module("numpy")
-    except ImportError:
-        message = "arrays need NumPy, which is an extra: pip install 'bmst-run[numpy]'"
-        raise BmstError("unsupported", message) from None
-
-
-def is_mostly_lost(lost: Array) -> bool:
-    """Whether so many blocks are lost that the cause may be in the input, and not in the noise."""
-    return bool(2 * lost.sum() > lost.size)
-
-
-def _feed(stream: Stream, test: LossTest, given: SoftInput, at: Index) -> list[Target]:
-    with np.errstate(over="ignore", under="ignore"):  # Weights and costs saturate.
-        block = given.block(at)
-    due = stream.feed(*block)
-    test.hear(stream.last_block)
-    return due
-
-
-def _store(target: Target, test: LossTest, result: Decoded, at: Index) -> None:
-    result.message[at] = np.frombuffer(target.message, np.uint8)
-    result.posteriors[at] = np.asarray(target.posteriors).reshape(result.posteriors.shape[-2:])
-    result.iterations[at] = target.iterations
-    with np.errstate(under="ignore"):
-        result.lost[at] = test.is_lost(result.message[at], result.posteriors[at])

@@ -1,16 +1,9 @@
 """The dither: how it is drawn from a seed, and a warning where a sender does without it."""
 
-from __future__ import annotations
-
-from contextlib import suppress
-
-from bmst_run.codec.arrays import Array
+from bmst_run.codec.arrays import Array, np
 from bmst_run.core import inputs
 from bmst_run.core.errors import logger
 from bmst_run.engines.frame_random import INCREMENT, FrameRandom
-
-with suppress(ImportError):  # `Codec` says what to install.
-    import numpy as np
 
 MOST_BIAS = 0.1
 """The largest χ² (Pearson's) per symbol of a block that counts as uniform.

@@ -1,16 +1,9 @@
 """Equation (11) in NumPy, one block at a time, as a receiver needs it to check its decisions."""
 
-from __future__ import annotations
-
-from contextlib import suppress
-
-from bmst_run.codec.arrays import Array
+from bmst_run.codec.arrays import Array, np
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.variants.bicm import BitMapper
-
-with suppress(ImportError):  # `Codec` says what to install.
-    import numpy as np
 
 
 def wiring_of(code: BmstCode, mapper: BitMapper | None) -> Array:

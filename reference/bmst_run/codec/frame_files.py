@@ -1,13 +1,10 @@
 """From a file to an argument of `Codec`: which array or columns hold it, and how its rows run."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
-from bmst_run.codec.arrays import Array, listed_signals, unfilled
+from bmst_run.codec.arrays import Array, listed_signals, np, unfilled
 from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.core.point_columns import IN_PHASE, QUADRATURE
 from bmst_run.files.json_text import in_file
@@ -15,9 +12,6 @@ from bmst_run.files.readers.array_text import TextTable, table_in
 from bmst_run.files.readers.content import path_and_name, read_content
 from bmst_run.files.readers.plain_text import INDEX
 from bmst_run.files.readers.variable import Variable
-
-with suppress(ImportError):  # `Codec` says what to install.
-    import numpy as np
 
 MAX_ARRAY_BYTES = 2**30
 SURE_HEADER = 20

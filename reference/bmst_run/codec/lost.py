@@ -7,22 +7,16 @@ themselves where the input is not what the decoder was told, and the first wrong
 still fit, because the decoder chose them to.
 """
 
-from __future__ import annotations
-
 import math
 from array import array
 from collections import deque
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
-from bmst_run.codec.arrays import Array
+from bmst_run.codec.arrays import Array, np
 from bmst_run.codec.encoder import BlockEncoder
 from bmst_run.engines.stream import Receiver
 from bmst_run.spec.fixed.fixed_point import FixedPoint
-
-with suppress(ImportError):  # `Codec` says what to install.
-    import numpy as np
 
 MOST_DOUBT = ((0.3, -math.inf), (0.9, 0.005), (1.3, 0.05), (math.inf, math.inf))
 """For a fit below each bound, the doubt above which the block is lost.
@@ -68,6 +62,11 @@ class LossTest:
         else:
             weights = np.maximum(rows.T.astype(np.float32, order="C"), LEAST_WEIGHT)
         return weights
+
+
+def is_mostly_lost(lost: Array) -> bool:
+    """Whether so many blocks are lost that the cause may be in the input, and not in the noise."""
+    return bool(2 * lost.sum() > lost.size)
 
 
 @lru_cache(maxsize=8)

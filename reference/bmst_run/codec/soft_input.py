@@ -9,12 +9,11 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any, NamedTuple, TypeAlias
 
-from bmst_run.codec.arrays import Argument, Array, brackets, dither_for, for_each_signal
+from bmst_run.codec.arrays import Argument, Array, brackets, dither_for, for_each_signal, np
 from bmst_run.core.arithmetic import FLOAT_FLOOR
 from bmst_run.core.errors import logger, require
 from bmst_run.core.limits import MAX_GAIN, MAX_GIVEN_COST, MAX_REAL_SAMPLE, MAX_SAMPLE
@@ -24,11 +23,8 @@ from bmst_run.engines.stream import Demapper, FrontEnd, Receiver
 from bmst_run.spec.fixed.quantiser import Quantiser
 from bmst_run.spec.signal_set import SignalSet
 
-with suppress(ImportError):  # `Codec` says what to install.
-    import numpy as np
-
 Index: TypeAlias = tuple[int, ...]
-Block: TypeAlias = tuple[Any, FrontEnd | None]
+FeedArguments: TypeAlias = tuple[Any, FrontEnd | None]
 """The arguments of `Stream.feed`."""
 
 LEAST_VARIANCE = MAX_REAL_SAMPLE**-2
@@ -109,7 +105,7 @@ class SoftInput(ABC):
     """The arguments by their names, each with the leading axes and an axis of signals."""
 
     @abstractmethod
-    def block(self, at: Index) -> Block:
+    def block(self, at: Index) -> FeedArguments:
         """The block at this position of the leading axes."""
 
     def power(self) -> Power | None:
@@ -129,7 +125,7 @@ class Likelihoods(SoftInput):
         self._values = values.reshape(*self.leading, *shape)
         self.arrays = {"likelihoods": self._values}
 
-    def block(self, at: Index) -> Block:
+    def block(self, at: Index) -> FeedArguments:
         weights = self._values[at].astype(np.promote_types(self._values.dtype, np.float64))
         return _weights(weights / _largest(weights)[:, None], self._real), None
 
@@ -158,7 +154,7 @@ class Llrs(SoftInput):
             )
         reader.has_llrs = True
 
-    def block(self, at: Index) -> Block:
+    def block(self, at: Index) -> FeedArguments:
         llrs, (count, size) = self._values[at].astype(np.float64), self._reader.receiver.shape
         costs = np.stack([np.maximum(-llrs, 0), np.maximum(llrs, 0)], axis=-1)
         if format := self._reader.receiver.format:
@@ -180,7 +176,7 @@ class IntegerCosts(SoftInput):
         outside = (values < np.int64(~MAX_GIVEN_COST)) | (values >= np.int64(MAX_GIVEN_COST + 1))
         given.refuse(outside, "too_large", f"is past the limit of {MAX_GIVEN_COST:,}")
 
-    def block(self, at: Index) -> Block:
+    def block(self, at: Index) -> FeedArguments:
         return _flat("q", self._values[at]), None
 
 
@@ -233,7 +229,7 @@ class ReceivedSamples(SoftInput):
             values = values.real
         return given.spread(values, shape)
 
-    def block(self, at: Index) -> Block:
+    def block(self, at: Index) -> FeedArguments:
         (ys, gains), variances = self._derotated(at), self._variances[at]
         reader, dither, variance = self._reader, self._dither[at], float(variances.min())
         if variances.max() > variance:  # Scaled so, each sample has the least of the variances.

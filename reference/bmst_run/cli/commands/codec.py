@@ -2,6 +2,7 @@
 
 import math
 import os
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,9 +16,10 @@ from bmst_run.cli.decoder_options import (
     ThresholdOption,
     schedule_of,
 )
+from bmst_run.cli.grouped_help import option_group
 from bmst_run.cli.output import progress, warn
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError, logger, require, short_repr
+from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.files.array_output import check_writable, write_arrays
 from bmst_run.files.json_text import in_file
 from bmst_run.files.outputs import check_output
@@ -25,7 +27,6 @@ from bmst_run.files.readers.captures import RAW
 from bmst_run.files.readers.content import path_and_name
 
 if TYPE_CHECKING:
-    from bmst_run.codec.advice import FailedDecoding
     from bmst_run.codec.codec import Codec
 
 FILES = (
@@ -36,14 +37,12 @@ FILES = (
 
 _ONE_DITHER = "give either --dither or --dither-seed"
 
+_option = option_group("Options")
+_file = partial(_option, "FILE")
+
 DitherSeed = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="Draw the dither from this seed. Use the same at both ends."),
+    int | None, _option("N", "Draw the dither from this seed. Use the same at both ends.")
 ]
-
-
-def _file(help: str) -> Any:
-    return typer.Option(metavar="FILE", help=help)
 
 
 def encode(
@@ -51,12 +50,11 @@ def encode(
     message: Annotated[str, _file("[L][k]: symbols from 0 to q-1.")],
     output: Annotated[
         Path,
-        typer.Option(
+        _file(
+            "A .npz or .mat file gets the symbols [L+m][n] and their signals. A .npy or "
+            "text file gets the symbols, and a .cf32 file the signals.",
             "--output",
             "-o",
-            metavar="FILE",
-            help="A .npz or .mat file gets the symbols [L+m][n] and their signals. A .npy or "
-            "text file gets the symbols, and a .cf32 file the signals.",
         ),
     ],
     modulate: Annotated[
@@ -97,12 +95,11 @@ def decode(
     code: CodeArgument,
     output: Annotated[
         Path,
-        typer.Option(
+        _file(
+            "A .npz or .mat file gets message, posteriors, iterations and lost. A .npy or "
+            "text file gets the message [L][k].",
             "--output",
             "-o",
-            metavar="FILE",
-            help="A .npz or .mat file gets message, posteriors, iterations and lost. A .npy or "
-            "text file gets the message [L][k].",
         ),
     ],
     likelihoods: Annotated[str | None, _file("[L+m][n][q], each row at any scale.")] = None,
@@ -116,24 +113,17 @@ def decode(
         _file("[L+m][n], real or complex, or [L+m][n][dim]. They need the noise's level."),
     ] = None,
     noise_variance: Annotated[
-        str | None,
-        typer.Option(metavar="X|FILE", help="Per real dimension: one, or one for each sample."),
+        str | None, _option("X|FILE", "Per real dimension: one, or one for each sample.")
     ] = None,
-    snr: Annotated[
-        float | None, typer.Option(metavar="DB", help="The SNR that gives the noise variance.")
-    ] = None,
+    snr: Annotated[float | None, _option("DB", "The SNR that gives the noise variance.")] = None,
     ebn0: Annotated[
-        float | None,
-        typer.Option(metavar="DB", help="The same as Eb/N0, without the rate lost to termination."),
+        float | None, _option("DB", "The same as Eb/N0, without the rate lost to termination.")
     ] = None,
-    scale: Annotated[
-        float, typer.Option(metavar="X", help="Multiply the samples or LLRs by this first.")
-    ] = 1,
+    scale: Annotated[float, _option("X", "Multiply the samples or LLRs by this first.")] = 1,
     dither: Annotated[str | None, _file("[L+m][n]: what was added to the symbols.")] = None,
     dither_seed: DitherSeed = None,
     gains: Annotated[
-        str | None,
-        typer.Option(metavar="X|FILE", help="Real or complex: one, or one for each sample."),
+        str | None, _option("X|FILE", "Real or complex: one, or one for each sample.")
     ] = None,
     format: Annotated[
         str | None,
@@ -149,9 +139,9 @@ def decode(
     stop_threshold: ThresholdOption = None,
     engine: Annotated[
         str,
-        typer.Option(
-            metavar="auto|reference|native",
-            help="auto is the C decoder, for a RUN code and if there is a compiler.",
+        _option(
+            "auto|reference|native",
+            "auto is the C decoder, for a RUN code and if there is a compiler.",
         ),
     ] = "auto",
 ) -> None:
@@ -191,7 +181,7 @@ def decode(
     write_arrays(output, vars(result))
     warn(f"Wrote {output}: {_frames(result.iterations.shape)} of {codec.k:,} symbols.")
     if result.lost.any():
-        _warn_of_losses(FailedDecoding(codec, given, scale, noise_variance is None), result.lost)
+        FailedDecoding(codec, given, scale, noise_variance is None).warn(result.lost)
 
 
 def _the_input(soft: dict[str, str | None], others: dict[str, Any]) -> tuple[str, str]:
@@ -235,30 +225,6 @@ def _for_each_signal(source: str, name: str, codec: "Codec") -> Any:
         return number if number.imag else number.real
     wanted = Wanted(name, codec.n, q=codec.signal_set.q if name == "dither" else None)
     return read_array(source, wanted)
-
-
-def _warn_of_losses(failed: "FailedDecoding", lost: Any) -> None:
-    """Name the first lost block, and look for a cause in the input.
-
-    A wrong sign on a binary code gives nearly a codeword, and loses only the end of the frame.
-    """
-    from bmst_run.codec.codec import is_mostly_lost
-
-    frame, block = divmod(int(lost.argmax()), lost.shape[-1])
-    at = (frame,) * (lost.ndim - 1)
-    place = f"block {block}" + f" of frame {frame}" * len(at)
-    logger.warning(
-        f"{lost.sum():,} of {lost.size:,} blocks are lost: they could not be decoded. "
-        f"The first is {place}, counted from 0"
-    )
-    is_whole = is_mostly_lost(lost[at])
-    if (is_whole or lost[at][-3:].any()) and (advice := failed.advice(at, block)):
-        logger.warning(f"that block does decode {advice}")
-    elif is_whole:
-        logger.warning(
-            "the noise may be too strong for this code. If not, check that the code file and any "
-            "dither are the sender's, and that the input starts with the frame's first signal"
-        )
 
 
 def _frames(shape: tuple[int, ...]) -> str:
