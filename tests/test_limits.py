@@ -71,7 +71,7 @@ LIMITS = {
         ("Bytes of a file of points", "files.tables.points:MAX_POINTS_BYTES"),
         ("Bytes of a file of interleavers", "files.tables.interleavers:MAX_TABLES_BYTES"),
         ("Bytes of any other unpacked .npz or .xlsx", "files.readers.content:MAX_UNPACKED_BYTES"),
-        ("Entries of an array or a sheet", "files.readers.variable:MAX_ENTRIES"),
+        ("Entries of an array or a sheet", "files.readers.variable:MAX_CELLS"),
         ("Bytes of a generator or a list of words", "files.tables.bit_rows:MAX_ROWS_BYTES"),
         ("Characters of a table of points", "files.tables.point_text:MAX_CHARACTERS"),
         ("Bytes of a file of results", "simulation.output.result_files:MAX_RESULTS_BYTES"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bmst_run import BmstError
-from bmst_run.files.array_output import text_of
+from bmst_run.files.array_output import table_text
 from bmst_run.files.readers.array_text import table_in
 
 
@@ -16,7 +16,7 @@ def test_a_table_may_have_a_header_decimal_commas_and_complex_numbers():
 
 
 def test_a_table_is_written_with_every_digit():
-    assert text_of(np.array([[1j, 0.1 - 2j]]), ",") == "0.0+1.0j,0.1-2.0j\n"
+    assert table_text(np.array([[1j, 0.1 - 2j]]), ",") == "0.0+1.0j,0.1-2.0j\n"
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,8 @@ def _load(
 
     is_list = labeling is not None and bool(re.search(r"[0-9]", labeling))
     order = integers(labeling or "", "--labeling") if is_list else labeling
-    if constellations.is_name(set_name):
+    is_file = not constellations.is_name(set_name)
+    if not is_file:
         unlabeled = constellations.named(set_name, "natural")
         relabeled = functools.partial(constellations.named, set_name)
     elif not re.search(r"[./\\]", set_name) and not os.path.exists(set_name):
@@ -89,7 +90,6 @@ def _load(
         signals = constellations.gallager(unlabeled, order)
     else:
         signals = relabeled(order)
-    is_file = not constellations.is_name(set_name)
     return {"signals": signals, "unlabeled": unlabeled, "is_file": is_file}
 
 
@@ -99,11 +99,8 @@ def _warn_of_unused_code(set_name: str, arguments: dict[str, Any]) -> None:
     Only the points of the file are read, so the warning names the options that would give its code.
     """
     from bmst_run.files.stored.code_file import CodeFile
-    from bmst_run.spec.constellations import is_name
     from bmst_run.spec.run_code import RunCode
 
-    if is_name(set_name) or not os.path.isfile(set_name):
-        return
     try:
         system = CodeFile.read(set_name)
     except BmstError:
@@ -140,16 +137,18 @@ def takes_signal_set(command: Callable[..., None]) -> Callable[..., None]:
     """
     shared = inspect.signature(_load).parameters
     own = inspect.signature(command).parameters
-    hints = _annotations(command)
+    # `SignalSet` is not imported yet, so `object` stands for it.
+    hints = inspect.get_annotations(command, eval_str=True, locals={"SignalSet": object})
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        if output := arguments.get("output"):
-            check_output(output, [arguments["set_name"]])
         set_name = arguments["set_name"]
+        if output := arguments.get("output"):
+            check_output(output, [set_name])
         with progress("signal set", None):
             loaded = _load(**{name: arguments.pop(name) for name in shared})
-        _warn_of_unused_code(set_name, arguments)
+        if loaded["is_file"] and os.path.isfile(set_name):
+            _warn_of_unused_code(set_name, arguments)
         command(**{name: loaded[name] for name in loaded if name in own}, **arguments)
 
     first, *options = shared.values()
@@ -159,11 +158,6 @@ def takes_signal_set(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in parameters}
     return run
-
-
-def _annotations(command: Callable[..., None]) -> dict[str, Any]:
-    """The command's annotations, with `object` for `SignalSet`, which is not imported yet."""
-    return inspect.get_annotations(command, eval_str=True, locals={"SignalSet": object})
 
 
 def integers(text: str, option: str) -> list[int]:

@@ -42,7 +42,7 @@ class LossTest:
         """Judge the next block of decisions [k], which have these posteriors [k][q]."""
         fit = _fit(self._next_weights(), self._encoder.encode(message))
         self._undecided -= 1
-        while self._heard and not self._undecided:  # The last block answers for the tail too.
+        while self._heard and not self._undecided:  # The last block must also fit the tail.
             fit = min(fit, _fit(self._next_weights(), self._encoder.encode(0 * message)))
         if format := self._receiver.format:  # The decision has the cost 0, and so the weight 1.
             chosen = 1 / _weights_of(format).take(posteriors.T, mode="clip").sum(0)

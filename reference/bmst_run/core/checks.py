@@ -206,7 +206,7 @@ def observations(reception: Any, q: int, dimension: int) -> list[tuple[Coordinat
 def samples(value: Any, dimension: int) -> tuple[Any, ...]:
     """One entry for each sample, also from an array of one row, or a table with Q before I."""
     names = [str(name).lower() for name in value.columns] if inputs.is_data_frame(value) else []
-    value = inputs.rows_of(value)
+    value = inputs.by_rows(value)
     if [bool(QUADRATURE.fullmatch(name)) for name in names] == [True, False]:
         value = value[:, ::-1]
     if getattr(value, "ndim", 1) == 2 and len(value):

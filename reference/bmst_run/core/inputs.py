@@ -166,7 +166,7 @@ def is_data_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 
 
-def rows_of(value: Any) -> Any:
+def by_rows(value: Any) -> Any:
     """A table or a matrix in a form that iterates over its rows, as an array does."""
     if type(value) in (list, tuple):
         return value
@@ -182,13 +182,13 @@ def rows_of(value: Any) -> Any:
 
 def flat(value: Any) -> Any:
     """An array of one row or one column, as MATLAB keeps a list, reshaped to one axis."""
-    shape = getattr(value := rows_of(value), "shape", ())
+    shape = getattr(value := by_rows(value), "shape", ())
     return value.reshape(-1) if len(shape) == 2 and 1 in shape else value
 
 
 def sequence(value: Any, name: str, length: int | None = None) -> tuple[Any, ...]:
     """The entries of a list, which must number `length` if that is given."""
-    if not is_sequence(value := rows_of(value)):
+    if not is_sequence(value := by_rows(value)):
         raise BmstError("wrong_type", f"{name} must be a list, not {short_repr(value)}")
     entries = tuple(value)
     if length is not None and len(entries) != length:

@@ -8,7 +8,7 @@ from bmst_run.core.errors import BmstError, short_repr
 Words = tuple[int, ...]
 
 
-def words(value: object, name: str, most: int, length: int | None = None) -> Words:
+def signed(value: object, name: str, most: int, length: int | None = None) -> Words:
     """A list of integers from -`most` - 1 to `most`, as two's complement holds them."""
     entries = inputs.integers(value, name, length)
     for entry in entries:
@@ -48,7 +48,7 @@ def observations(
     """The sample y, the dither w and the gain h of each symbol. `one` is the default gain."""
     try:
         given = map(inputs.components, checks.samples(received, len(points[0])))
-        ys = [words(y, "a sample", limits.MAX_SAMPLE, len(points[0])) for y in given]
+        ys = [signed(y, "a sample", limits.MAX_SAMPLE, len(points[0])) for y in given]
     except BmstError as error:
         if error.code not in ("wrong_type", "wrong_length"):
             raise

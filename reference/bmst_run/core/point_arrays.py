@@ -44,7 +44,7 @@ def _columns(given: Any) -> list[tuple[object, list[Any]]]:
         found = [(name, given[name]) for name in fields]
     elif hasattr(given, "dtype") and given.ndim == 2 and given.dtype.kind in "biufc":
         within(max(given.shape), MAX_Q, "the number of points")
-        found = list(enumerate(inputs.rows_of(given).T))
+        found = list(enumerate(inputs.by_rows(given).T))
     else:
         return []
     within(len(found[0][1]) if found else 0, MAX_Q, "the number of points")

@@ -126,7 +126,7 @@ def order_by(labels: Columns, q: int) -> list[int]:
         message = f"the labels in column {place} do not name each symbol once"
         require(len(set(key)) == q, "not_a_permutation", message)
     orders = {tuple(sorted(range(q), key=key.__getitem__)) for key in keys.values()}
-    orders.discard(tuple(range(q)))  # Row numbers say nothing against a labeling.
+    orders.discard(tuple(range(q)))  # Plain row numbers yield to any other labels.
     message = "two columns label the points differently: keep only one"
     require(len(orders) < 2, "invalid_value", message)
     return list(orders.pop() if orders else range(q))

@@ -46,11 +46,11 @@ def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
         savemat(file, doubles, oned_as="column")
     else:
         table = first.reshape(math.prod(first.shape[:-1]), first.shape[-1])
-        file.write(text_of(table, {".csv": ",", ".tsv": "\t"}.get(suffix, " ")).encode())
+        file.write(table_text(table, {".csv": ",", ".tsv": "\t"}.get(suffix, " ")).encode())
     write_atomically(path, file.getvalue())
 
 
-def text_of(table: Any, separator: str) -> str:
+def table_text(table: Any, separator: str) -> str:
     """The rows of a NumPy table, one a line, with every digit."""
     spelt: Any = "{0.real}{0.imag:+}j".format if table.dtype.kind == "c" else str
     return "".join(separator.join(map(spelt, row.tolist())) + "\n" for row in table)

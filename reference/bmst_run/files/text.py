@@ -50,7 +50,7 @@ def decoded(data: bytes, path: Path | str, legacy: bool = False, advice: str = "
             line = data.count(b"\n", 0, error.start) + 1
             raise BmstError("bad_file", f"{path}, line {line}: save the file as UTF-8") from None
         text = data.decode("cp1252", errors="replace")
-    start = text[:4096] if advice else ""  # Raw samples need have no zero, but few are digits.
+    start = text[:4096] if advice else ""  # Raw samples may lack a zero byte, so look further.
     odd = sum(not (c.isascii() and (c >= " " or c.isspace())) for c in start)
     if "\0" in text or odd > 20 + len(start) / 4 + sum(map(str.isdigit, start)):
         raise BmstError("bad_file", f"{path} is not a text file{advice}")

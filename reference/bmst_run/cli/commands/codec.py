@@ -127,11 +127,11 @@ def decode(
     ] = None,
     format: Annotated[
         str | None,
-        typer.Option(
+        _option(
+            "W,F[:TABLE]",
+            "Decode in fixed point, with costs of W bits in steps of 2^-F nats.",
             "--fixed",
             "--format",
-            metavar="W,F[:TABLE]",
-            help="Decode in fixed point, with costs of W bits in steps of 2^-F nats.",
         ),
     ] = None,
     delay: DelayOption = None,
@@ -218,10 +218,8 @@ def _for_each_signal(source: str, name: str, codec: "Codec") -> Any:
         try:
             number = complex(source.replace("i", "j") if source.endswith("i") else source)
         except ValueError:
-            message = f"{short_repr(source)} is neither a number nor a file, for the {name}"
-            raise BmstError(
-                "bad_file", message.replace("noise_variance", "noise variance")
-            ) from None
+            message = f"{short_repr(source)} is neither a number nor a file"
+            raise BmstError("bad_file", f"{message}, for the {name.replace('_', ' ')}") from None
         return number if number.imag else number.real
     wanted = Wanted(name, codec.n, q=codec.signal_set.q if name == "dither" else None)
     return read_array(source, wanted)

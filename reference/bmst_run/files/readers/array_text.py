@@ -7,8 +7,14 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from bmst_run.core.cells import Cell
-from bmst_run.files.readers.number_table import Reading, Row, check_row, is_data, readings_of
-from bmst_run.files.readers.plain_text import Line, cells_of, lines_of, numbers_columns
+from bmst_run.files.readers.number_table import (
+    CellRow,
+    TableReading,
+    check_cells,
+    is_data,
+    readings_of,
+)
+from bmst_run.files.readers.plain_text import TextLine, cells_of, is_numbered_header, lines_of
 
 FIRST_LINES, FIRST_COLUMNS = 200, 20
 CELLS_AT_ONCE = 2**14
@@ -44,11 +50,11 @@ def table_in(text: str, widths: Collection[int] = ()) -> TextTable:
     batches = iter(lambda: list(islice(rows, 1 + CELLS_AT_ONCE // len(numeric))), [])
     values = numpy.concatenate([_numbers(x, reading._replace(numeric=numeric)) for x in batches])
     places = [j for j, is_numeric in enumerate(numeric, 1) if is_numeric]
-    numbered = reading.rows[0].line if numbers_columns(first) and not names else None
+    numbered = reading.rows[0].line if is_numbered_header(first) and not names else None
     return TextTable(values, places, [names[j - 1] for j in places if names], numbered)
 
 
-def _numbers(lines: list[Line], reading: Reading) -> Any:
+def _numbers(lines: list[TextLine], reading: TableReading) -> Any:
     """The array of some rows. NumPy reads the usual spellings, and `Cell` finds the rest."""
     import numpy
 
@@ -63,6 +69,6 @@ def _numbers(lines: list[Line], reading: Reading) -> Any:
     rows = []
     for number, text, _ in lines:
         cells = [Cell.of(cell.replace(",", ".")) for cell in cells_of(text, separator)]
-        check_row(Row(number, cells), numeric)
+        check_cells(CellRow(number, cells), numeric)
         rows.append([cell.number for cell, kept in zip(cells, numeric, strict=True) if kept])
     return numpy.array(rows)

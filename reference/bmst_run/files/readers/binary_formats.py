@@ -9,7 +9,7 @@ from typing import Any
 from bmst_run.core.errors import BmstError, require
 from bmst_run.core.limits import within
 from bmst_run.files.readers.variable import (
-    MAX_ENTRIES,
+    MAX_CELLS,
     Variable,
     Variables,
     of_cells,
@@ -101,5 +101,5 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # Some programs record a wrong size.
     cells = 0
     for row in sheet.iter_rows(values_only=True):
-        cells = within(cells + max(len(row), 1), MAX_ENTRIES, "the number of cells of a sheet")
+        cells = within(cells + max(len(row), 1), MAX_CELLS, "the number of cells of a sheet")
         yield row

@@ -33,7 +33,7 @@ def recording(path: str, most_bytes: int) -> Any:
         within(found.sample_count * found.get_sample_size(), most_bytes, "its size")
         channels = found.get_global_field("core:num_channels", 1)
         require(channels == 1, "bad_file", f"it has {channels} channels, and a frame has one")
-        samples = sigmf.fromfile(path).read_samples()  # Only now is the checksum worth its time.
+        samples = sigmf.fromfile(path).read_samples()  # This time with the slow checksum.
     for doubt in {str(x.message) for x in caught if x.category is UserWarning}:
         logger.warning(f"{path}: {doubt}")
     return samples

@@ -18,7 +18,7 @@ BLOCK_COMMENT = re.compile(
 _COMMENT = re.compile(
     r"(\b\d+#[0-9A-Fa-f_]+#)"  # A number of VHDL, which stays.
     rf"|{BLOCK_COMMENT.pattern}"
-    r"|(?://|--|%|```|#(?!N/A|[A-Z/0]+[!?])).*",  # It spares a spreadsheet's errors.
+    r"|(?://|--|%|```|#(?!N/A|[A-Z/0]+[!?])).*",  # An error such as #N/A is no comment.
     re.M,
 )
 _RADIX = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}

@@ -9,7 +9,7 @@ from itertools import cycle, groupby, islice
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import within
 from bmst_run.files.readers.literals import without_comments
-from bmst_run.files.readers.variable import MAX_ENTRIES, Variable, Variables
+from bmst_run.files.readers.variable import MAX_CELLS, Variable, Variables
 
 WordAndLine = tuple[str, int]
 """A word and its line."""
@@ -57,7 +57,7 @@ def mif(text: str) -> Variables:
     names = [header.get(f"{part}_radix", "hex") for part in ("address", "data")]
     require(set(names) <= _MIF_RADIX.keys(), "bad_file", "a radix is BIN, OCT, DEC, UNS or HEX")
     address_radix, radix = (_MIF_RADIX[name] for name in names)
-    depth = int(header["depth"]) if header.get("depth", "").isdecimal() else MAX_ENTRIES
+    depth = int(header["depth"]) if header.get("depth", "").isdecimal() else MAX_CELLS
     width = min(int(header["width"][:4]), 64) if header.get("width", "").isdecimal() else 0
     memory: Memory = {}
     line, filled = 1 + text.count("\n", 0, content.start(1)), 0
@@ -74,7 +74,7 @@ def mif(text: str) -> Variables:
         last = end[0] if end else first + len(words) - 1
         message = f"line {line}: its addresses must rise, and lie below the DEPTH of {depth}"
         require(0 <= first <= last < depth, "bad_file", message)
-        filled = within(filled + last + 1 - first, MAX_ENTRIES, "the number of words that it sets")
+        filled = within(filled + last + 1 - first, MAX_CELLS, "the number of words that it sets")
         values = cycle([(_value(word, radix, width), word[1]) for word in words])
         memory.update(enumerate(islice(values, last + 1 - first), first))
     return _by_address(memory)

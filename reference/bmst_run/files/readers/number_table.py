@@ -14,31 +14,31 @@ from bmst_run.core.cells import Cell
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.point_columns import LABEL, is_known
 from bmst_run.files.readers.plain_text import (
-    Line,
+    TextLine,
     cells_of,
     header_in,
-    numbers_columns,
+    is_numbered_header,
     warn_of_title,
 )
 
 _COUNTED = re.compile(r"points?|punkte|pam|ask|psk|qam|ary|levels|symbols|signals", re.I)
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     """The cells of a line."""
 
     line: int
     cells: list[Cell]
 
 
-class Reading(NamedTuple):
+class TableReading(NamedTuple):
     """The rows that one separator and decimal mark give, and the lines above them."""
 
     separator: str
     numeric: tuple[bool, ...]
     """For each column, whether it holds numbers."""
-    above: Sequence[Line]
-    rows: list[Row]
+    above: Sequence[TextLine]
+    rows: list[CellRow]
 
     def names(self, width: int) -> list[str] | None:
         """The names of so many columns, in lower case, from the nearest line that is a header."""
@@ -54,8 +54,8 @@ class Reading(NamedTuple):
 
 
 def readings_of(
-    lines: Sequence[Line], decimal: str | None = None, advice: str = "", most: int | None = None
-) -> list[Reading]:
+    lines: Sequence[TextLine], decimal: str | None = None, advice: str = "", most: int | None = None
+) -> list[TableReading]:
     """The valid readings of up to `most` columns, those that find the most numbers first.
 
     `advice` says how to skip a heading, with {} for its line.
@@ -78,7 +78,7 @@ def readings_of(
             faults.append(fault)
         else:
             above = [line for line in lines if line.number < rows[0].line]
-            readings.append(Reading(separator, numeric, above, rows))
+            readings.append(TableReading(separator, numeric, above, rows))
     if not readings:
         raise faults[0]  # That of the reading which found the most numbers.
     separator, numeric, *_ = best = readings[0]
@@ -91,16 +91,17 @@ def readings_of(
     return readings
 
 
-def is_data(line: Line) -> bool:
-    """Whether a line is data. One that starts with ####, a number too wide for its cell, is."""
+def is_data(line: TextLine) -> bool:
+    """Whether a line is not a comment. A spreadsheet writes #### for a number that is too wide."""
     return not line.is_comment or bool(re.match(r"###+ *([,;\t]|$)", line.text))
 
 
-def _row(line: Line, separator: str, decimal: str, most: int | None) -> Row:
-    return Row(line.number, [Cell.of(x, decimal) for x in cells_of(line.text, separator)[:most]])
+def _row(line: TextLine, separator: str, decimal: str, most: int | None) -> CellRow:
+    texts = cells_of(line.text, separator)[:most]
+    return CellRow(line.number, [Cell.of(text, decimal) for text in texts])
 
 
-def check_row(row: Row, numeric: Sequence[bool], advice: str = "") -> None:
+def check_cells(row: CellRow, numeric: Sequence[bool], advice: str = "") -> None:
     """Refuse a row that does not have numbers in these columns, and labels in the others."""
     for i, (cell, is_numeric) in enumerate(zip_longest(row.cells or [Cell("")], numeric), 1):
         if cell is None or is_numeric is None:
@@ -118,7 +119,7 @@ def _are_names(names: Sequence[str]) -> bool:
     return are_words and any(is_known(name) and not LABEL.fullmatch(name) for name in names)
 
 
-def _without_headings(rows: list[Row], advice: str) -> tuple[tuple[bool, ...], list[Row]]:
+def _without_headings(rows: list[CellRow], advice: str) -> tuple[tuple[bool, ...], list[CellRow]]:
     """The columns that hold numbers in most rows, and the rows from the first that is data."""
     patterns = Counter(tuple(bool(cell.parts) for cell in row.cells) for row in reversed(rows))
     with_numbers = require([*filter(any, patterns)], "bad_file", "there are no numbers in it")
@@ -127,14 +128,14 @@ def _without_headings(rows: list[Row], advice: str) -> tuple[tuple[bool, ...], l
     while start < len(rows) - 1 and _is_heading(rows[start].cells, rows[start + 1 :], numeric):
         start += 1
     for row in rows[start:]:
-        check_row(row, numeric, advice.format(row.line) * (row is rows[start]))
+        check_cells(row, numeric, advice.format(row.line) * (row is rows[start]))
     return numeric, rows[start:]
 
 
-def _is_heading(cells: list[Cell], below: list[Row], numeric: tuple[bool, ...]) -> bool:
+def _is_heading(cells: list[Cell], below: list[CellRow], numeric: tuple[bool, ...]) -> bool:
     """Whether a row above the data is a title or a header. A mistyped or annotated row is not."""
     texts = [cell.text for cell in cells]
-    if texts[:1] == [""] and numbers_columns(texts[1:]) and len(cells) == len(numeric):
+    if texts[:1] == [""] and is_numbered_header(texts[1:]) and len(cells) == len(numeric):
         return any(cell.text for cell in below[0].cells[:1])  # pandas, with its index.
     placed = [cell for cell, is_numeric in zip(cells, numeric, strict=False) if is_numeric]
     numbers = sum(bool(cell.parts) and cell.text not in ("i", "j") for cell in placed)
@@ -143,7 +144,7 @@ def _is_heading(cells: list[Cell], below: list[Row], numeric: tuple[bool, ...]) 
         return any(cell.is_word for cell in placed) if len(cells) == len(numeric) else words > 0
     if numeric[0] and cells[0].is_word:
         return 2 * words >= len(cells) + (len(cells) == 2)
-    # A title may start with the number of rows, as "16 QAM points" does. So may the point 3.
+    # "16 QAM points" is a title that starts with the number of rows, but "3 outer" may be a point.
     firsts = [row.cells[0].text for row in below if any(cell.parts for cell in row.cells)]
     count = len(firsts)
     is_usual = _COUNTED.search(" ".join(texts)) or (count > 2 and count.bit_count() == 1)

@@ -22,13 +22,13 @@ MAX_CELL_CHARACTERS = 1 << 22
 _LOOKALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009“”’‘", "----   \"\"''", "\u200b\u200e\ufeff")
 _LOOKALIKES |= str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 _NOT_PLAIN = re.compile(r"[^-+0-9.,;eE \t]|--")
-_HASH = r"#(?!N/\w|NV\b|[^\s,;]+[!?])"  # It spares a spreadsheet's errors, such as #N/A.
+_HASH = r"#(?!N/\w|NV\b|[^\s,;]+[!?])"  # Any # except in an error such as #N/A.
 _COMMENT_LINE = re.compile(rf'\s*"?({_HASH}|%|//|```|sep=.)|\s*--(?!-*[.\d])|[,; ]+(# |//)')
 _NUMBER = re.compile(r"(?<![\w/#])(\d|inf\b)")
 _COMMENT = re.compile(
-    r'"(?![ \d.+-]*[#%])[^"]*"|\b\d+#\w+#'  # No mark is in a quoted note, or a number of VHDL,
-    r"|\d%(?=[,;\t|]|$)|#+ *[,;|]|###+(\t|$)|[a-z] #\d|://"  # nor in 5%, ####, "point #1" or a URL.
-    rf"|(?P<mark>{_HASH}|%|//|--(?![-.\d]))"
+    r'"(?![ \d.+-]*[#%])[^"]*"|\b\d+#\w+#'  # A quoted note, or a number of VHDL.
+    r"|\d%(?=[,;\t|]|$)|#+ *[,;|]|###+(\t|$)|[a-z] #\d|://"  # 5%, ####, "point #1" or a URL.
+    rf"|(?P<mark>{_HASH}|%|//|--(?![-.\d]))"  # Outside those, this starts a comment.
 )
 _AFTER_NAMES = re.compile(r"(?<=[\w)])[ \t,;|]*((#|%|//|--).*)?$")
 _ONE_CELL = re.compile(r'^"(?![^,."\s;]*,[^,."\s;]*")([^"]+)"[,;\t]*$')
@@ -38,7 +38,7 @@ _PADDED_REAL = re.compile(r"(\.[0-9]*(?:e[+-]?[0-9]+)?) (?=[+-][0-9.]+(e[+-]?[0-
 _SPACED_UNIT = re.compile(r"(?:(?<=[a-z])|(?<=n0)) (?=[(\[][^0-9.+-]|dB\b)", re.I)
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     """A line that is not blank, with its number from 1. Its text is without a trailing comment."""
 
     number: int
@@ -46,7 +46,7 @@ class Line(NamedTuple):
     is_comment: bool = False
 
 
-def lines_of(text: str, trim: bool = True) -> Iterator[Line]:
+def lines_of(text: str, trim: bool = True) -> Iterator[TextLine]:
     """The lines of a text, with plain characters for those that only look like them.
 
     With `trim`, the separators that end a line are dropped.
@@ -66,7 +66,7 @@ def lines_of(text: str, trim: bool = True) -> Iterator[Line]:
                 marks = (x.start() for x in _COMMENT.finditer(line) if x["mark"])
                 line = line[: next((at for at in marks if at > value.start()), None)]
         if line.strip(' \t,;"\f') or line == '""':  # That is how pandas writes a missing value.
-            yield Line(number, line.rstrip(" \t,;") if trim else line, is_comment)
+            yield TextLine(number, line.rstrip(" \t,;") if trim else line, is_comment)
 
 
 def cells_of(line: str, separator: str | None = None, least: int = 0) -> list[str]:
@@ -103,12 +103,7 @@ def records(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[st
         raise BmstError("bad_file", f"it is not CSV: {error}") from None
 
 
-def words_of(line: str) -> list[str]:
-    """The cells of a line in which any separator may stand anywhere."""
-    return re.findall(r'[^\s,;|:="]+', line)
-
-
-def header_in(line: Line, fits: Callable[[list[str]], object]) -> tuple[list[str], str]:
+def header_in(line: TextLine, fits: Callable[[list[str]], object]) -> tuple[list[str], str]:
     """A header's names in lower case, and the separator with which they pass `fits`, if any does.
 
     A header may stand in a comment, as NumPy and AFF3CT write it. Or its first name may be #.
@@ -120,12 +115,12 @@ def header_in(line: Line, fits: Callable[[list[str]], object]) -> tuple[list[str
     return [], ""
 
 
-def warn_of_title(line: Line) -> None:
+def warn_of_title(line: TextLine) -> None:
     """Say that a line is left out, though its numbers could be data."""
     message = f"line {line.number}, {short_repr(line.text.strip())}, is taken as a title or a note"
     logger.warning(message)
 
 
-def numbers_columns(cells: Sequence[str]) -> bool:
+def is_numbered_header(cells: Sequence[str]) -> bool:
     """Whether these are 0, 1, 2 and so on: the header that pandas gives columns with no names."""
     return bool(cells) and all(cell == str(j) for j, cell in enumerate(cells))

@@ -18,7 +18,7 @@ from bmst_run.files.readers.hdl_ranges import Direction
 from bmst_run.files.readers.literals import DUMP_ADVICE, whole_number, without_comments
 from bmst_run.files.readers.variable import Variable, Variables
 
-Rows: TypeAlias = list[list[int]]
+TokenRows: TypeAlias = list[list[int]]
 """Rows of numbers, each as its place among the tokens."""
 
 _OPENING = re.compile(
@@ -54,7 +54,7 @@ _KINDS = {
     r"|[\w.]*(?:(?<!nd)array(?:\.from)?|tensor|series|index|frame|bytes|deque|constant|freeze)"
     r"""(?=\(\s*[\[('"])""",  # The same, if it is given a list.
     "t": r"(?<=[\])])(?:\.?'(?!\{)|\.T\b)",  # A transposition.
-    "c": r"\.\.\.[ \t]*\n|\\\n|\bnew +(?=\w)|\bas const\b",  # It says nothing, or the line goes on.
+    "c": r"\.\.\.[ \t]*\n|\\\n|\bnew +(?=\w)|\bas const\b",  # A continuation, or a keyword to skip.
     "w": r"""[^\W\d][\w.]*|"[^"\n]*"|'[<>]?[^\W\d][\w:]*'""",  # A word.
     "a": r"=>",  # An arrow.
     "o": r"[=!>]=",  # A comparison.
@@ -210,7 +210,7 @@ def _is_vhdl(tokens: Tokens, part: _Assignment) -> bool:
     return is_round and part.start > 0 and tokens[part.start - 1] in (":=", "<=")
 
 
-def _value(tokens: Tokens, part: _Assignment) -> Rows:
+def _value(tokens: Tokens, part: _Assignment) -> TokenRows:
     if not _END.match(tokens.kinds, part.end):
         tokens.refuse(part.end, f"{part.name} is computed, and not only written out")
     if part.end - part.start == 1:
@@ -238,7 +238,7 @@ def _directions(tokens: Tokens, part: _Assignment) -> list[Direction]:
 
 def _rows(
     tokens: Tokens, start: int, axes: list[Direction], used: set[str], is_outermost: bool = False
-) -> Rows:
+) -> TokenRows:
     """The rows inside the brackets that open at `start`.
 
     Each direction that decided the order of some entries is added to `used`.
@@ -295,7 +295,7 @@ def _items(
         i += 1
 
 
-def _split(tokens: Tokens, entries: list[int], is_outermost: bool) -> Rows:
+def _split(tokens: Tokens, entries: list[int], is_outermost: bool) -> TokenRows:
     """Split entries into rows at semicolons, and in the outermost brackets at lines and strings."""
     rows = [entries[:1]]
     for before, i in pairwise(entries):

@@ -10,7 +10,7 @@ from typing import Any
 from bmst_run.core.errors import require
 from bmst_run.core.limits import within
 
-MAX_ENTRIES = 2**22
+MAX_CELLS = 2**22
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,10 @@ class Variable:
         require(len(set(map(len, self.rows))) == 1, "wrong_length", "its rows differ in length")
         rows, lines = (list(zip(*part, strict=True)) for part in (self.rows, self.lines))
         return Variable(rows, self.labels, lines=lines, labels=self.names)
+
+    def place(self, i: int, j: int = 0) -> str:
+        """Where entry j of row i stands in the file, for a message."""
+        return f"line {self.lines[i][j]}" if self.lines else f"row {i + 1}"
 
     def as_text(self, decimal: str = ".") -> str:
         """The rows as lines, with semicolons between the cells.
@@ -82,7 +86,7 @@ def rows_and_columns(shape: Sequence[int], name: str) -> tuple[int, int]:
     >>> rows_and_columns([4], "x"), rows_and_columns([1, 4, 2], "x")
     ((4, 1), (4, 2))
     """
-    size = within(math.prod(shape), MAX_ENTRIES, f"the number of entries of {name}")
+    size = within(math.prod(shape), MAX_CELLS, f"the number of entries of {name}")
     require(size > 0, "bad_file", f"{name} is empty")
     axes = [length for length in shape if length > 1 or len(shape) == 2]
     require(len(axes) <= 2, "bad_file", f"{name} has {len(axes)} axes, and a table has two")

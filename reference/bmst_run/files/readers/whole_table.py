@@ -8,7 +8,7 @@ from dataclasses import replace
 from bmst_run.core.errors import BmstError, require
 from bmst_run.files.readers import plain_text
 from bmst_run.files.readers.literals import DUMP_ADVICE, whole_number
-from bmst_run.files.readers.plain_text import INDEX, Line, cells_of, header_in, lines_of, words_of
+from bmst_run.files.readers.plain_text import INDEX, TextLine, cells_of, header_in, lines_of
 from bmst_run.files.readers.variable import Variable
 
 INPUT = re.compile(r"(in(put)?|source|src|from)([ _]?(index|idx|pos(ition)?|addr(ess)?))?")
@@ -16,6 +16,7 @@ OUTPUT = re.compile(r"(out(put)?|dest(ination)?|dst|to)([ _]?(index|idx|pos(itio
 _ENTRIES = re.compile(r"(pi|π|perm|val|inv|(de)?interleave).*|data|entry|table|p|\w+\d")
 _KNOWN = INDEX, INPUT, OUTPUT, _ENTRIES
 
+_CELL = re.compile(r'[^\s,;|:="]+')  # Any separator may stand anywhere.
 _HDL = re.compile(r"\bdownto\b|\bend ?case\b|\[[^\[\]:\n]+:\s*0\s*\].*=", re.I)
 _SUBSCRIPT = re.compile(r"(?<=\w)[\[(][^\[\](),\n]{0,20}[\])]")
 _DECLARATION = re.compile(r"^([^=\n]{1,200})=(?=\s*'?[\[{(])", re.M)
@@ -45,7 +46,7 @@ def whole_table(array: Variable) -> Variable:
     rows, places, labels = [], [], []
     for number, line in lines.items():
         label = ""
-        for cells in filter(None, map(words_of, row_end.split(line))):
+        for cells in filter(None, map(_CELL.findall, row_end.split(line))):
             words = [] if "".join(cells).isdecimal() else list(filter(is_word, cells))
             has_label = bool(words) and words[0] == cells[0]
             label = label or (cells[0] if has_label else "")
@@ -54,13 +55,13 @@ def whole_table(array: Variable) -> Variable:
                 places.append([number] * len(rows[-1]))
                 labels.append(label)
             elif _is_whole(cells[0]):
-                plain_text.warn_of_title(Line(number, line))
+                plain_text.warn_of_title(TextLine(number, line))
     if not rows:
         return Variable([])
     top = next(i for i, line in enumerate(given) if line.number == places[0][0])
     if labels[1:] and all(labels[1:]) and given[top].text[0] in ",;\t":
-        labels[0] = labels[0] or "index"  # pandas numbers the columns above named rows.
-    header = given[top - 1] if top else Line(0, "")
+        labels[0] = labels[0] or "index"  # The header of pandas has no label of its own.
+    header = given[top - 1] if top else TextLine(0, "")
     header = header._replace(text=lines.get(header.number, header.text))
     if not labels[0] and _lacks_an_entry(rows, header, given[top].text):
         message = f"line {places[0][0]} has an empty cell, where the rows below it have a number"
@@ -118,7 +119,7 @@ def _is_note(text: str, is_first: bool) -> bool:
     return has_word and not re.match(r"#|\d\S*([\])}]|$)", text)
 
 
-def _names(header: Line, width: int, has_labels: bool) -> list[str]:
+def _names(header: TextLine, width: int, has_labels: bool) -> list[str]:
     """The names of the columns, if this line is a header and not a title."""
 
     def placed(names: list[str]) -> list[str]:
@@ -132,7 +133,7 @@ def _names(header: Line, width: int, has_labels: bool) -> list[str]:
     return placed(header_in(header, placed)[0])
 
 
-def _lacks_an_entry(rows: list[list[str]], header: Line, first_line: str) -> bool:
+def _lacks_an_entry(rows: list[list[str]], header: TextLine, first_line: str) -> bool:
     """Whether the first row of a table with an index is one entry short.
 
     Such a row would otherwise pass for the table's size, or for the numbered header of pandas.

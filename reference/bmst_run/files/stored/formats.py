@@ -13,13 +13,9 @@ from bmst_run.files.json_text import Json, in_file, loads, member
 from bmst_run.files.text import read_text
 
 
-def _with_nulls(*names: str) -> Callable[[Json], Json]:
+def _adding(*nulls: str, **members: object) -> Callable[[Json], Json]:
     """The migration to a version that adds these members."""
-    return lambda document: document | dict.fromkeys(names)
-
-
-def _in_one_phase(document: Json) -> Json:
-    return document | {"two_phase": False}
+    return lambda document: document | dict.fromkeys(nulls) | members
 
 
 def _points_with_unknown_losses(results: Json) -> Json:
@@ -37,22 +33,19 @@ def _frame_with_unknown_losses(line: Json) -> Json:
 
 
 MIGRATIONS: dict[str, list[Callable[[Json], Json]]] = {
-    "code": [_with_nulls("delay", "working_point"), dict],  # Version 3 has other basic codes.
+    "code": [_adding("delay", "working_point"), dict],  # Version 3 has other basic codes.
     # Version 2 may also judge earlier answers, and leave decisions open. Version 3 may leave whole
     # targets open, and has posteriors that an answer may omit.
     "vectors": [dict, dict],
     "manifest": [],
     "simulation": [
-        _with_nulls("cost_bits", "fraction_bits", "correction"),
+        _adding("cost_bits", "fraction_bits", "correction"),
         _points_with_unknown_losses,
-        _in_one_phase,
+        _adding(two_phase=False),
         lambda results: {"basic_code": "RUN"} | results,
     ],
-    "checkpoint": [
-        _with_nulls("fixed_point"),
-        _frame_with_unknown_losses,
-        _in_one_phase,
-    ],  # Each line is a document.
+    # Each line of a checkpoint is a document.
+    "checkpoint": [_adding("fixed_point"), _frame_with_unknown_losses, _adding(two_phase=False)],
     "losses": [],
     "reference-curve": [],
     "thresholds": [],

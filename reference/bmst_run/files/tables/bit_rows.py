@@ -39,22 +39,22 @@ def read_matrix(source: str, is_parity_check: bool = False) -> Matrix:
         text = name.rpartition(".")[2] + "\n" + (array.as_text() if array.is_sheet else "")
         titles = {kind: rf"(?m)^\W*({x})\W*$|^\s*({x})\s*[=:]" for kind, x in _CALLED.items()}
         called = next((kind for kind in _CALLED if re.search(titles[kind], text)), None)
-        return Matrix(_rows_of(array), called)
+        return Matrix(_bit_rows(array), called)
 
 
-def _rows_of(array: Variable) -> list[list[int]]:
+def _bit_rows(array: Variable) -> list[list[int]]:
     table = by_index(whole_table(array))
     rows = [[_bits(cell) for cell in row] for row in table.rows]
     found: list[list[int]] = []
     for i in range(_first_row(table, rows) if array.is_sheet else 0, len(rows)):
-        place = f"line {table.lines[i][0]}" if table.lines else f"row {i + 1}"
         if "" in rows[i]:
             stray = short_repr(table.rows[i][rows[i].index("")])
-            raise BmstError("bad_file", f"{place} holds {stray}, and not only bits")
+            raise BmstError("bad_file", f"{table.place(i)} holds {stray}, and not only bits")
         found.append(list(map(int, "".join(rows[i]))))
         if len(found[-1]) != len(found[0]):
-            message = f"{place} has {len(found[-1])} bits, but the first row has {len(found[0])}"
-            raise BmstError("bad_file", f"{message}; a spreadsheet may have dropped leading zeros")
+            cause = f"has {len(found[-1])} bits, but the first row has {len(found[0])}"
+            advice = "a spreadsheet may have dropped leading zeros"
+            raise BmstError("bad_file", f"{table.place(i)} {cause}; {advice}")
     require(found and found[0], "bad_file", "there is no row of bits")
     return found
 

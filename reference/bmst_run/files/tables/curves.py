@@ -127,7 +127,7 @@ def _places(names: Sequence[str]) -> dict[str, int]:
 def _column(table: Variable, j: int, convert: Callable[[str], Any]) -> list[float]:
     values = []
     for i, row in enumerate(table.rows):
-        with in_file(f"line {table.lines[i][0]}" if table.lines else f"row {i + 1}"):
+        with in_file(table.place(i)):
             require(j < len(row), "bad_file", "it has too few cells")
             values.append(float(convert(_text(row[j]))))
     return values

@@ -23,7 +23,7 @@ from bmst_run.files.readers.plain_text import INDEX
 from bmst_run.files.readers.variable import Variable, side_by_side
 from bmst_run.files.readers.whole_table import INPUT, OUTPUT, by_index, is_word, whole_table
 from bmst_run.files.tables.table_margins import (
-    IntegerRow,
+    all_entries,
     near,
     widths,
     without_padding,
@@ -132,9 +132,8 @@ def _tables(array: Variable, place: str, way: Way, Q: int, inverse: bool) -> lis
     rows = [_row(table, i) for i, cells in enumerate(table.rows) if len(cells)]
     require(rows, "bad_file", "there are no tables of whole numbers in it")
     rows = without_padding(without_size(rows, Q, way) if array.is_sheet else rows, Q, place)
-    different = len({value for row in rows for value in row.values})
-    count = sum(len(row.values) for row in rows) // different
-    within(count - 1, MAX_MEMORY, "the number of tables after the first")
+    different = len(set(values := all_entries(rows)))
+    within(len(values) // different - 1, MAX_MEMORY, "the number of tables after the first")
     in_columns = way != "rows" and near(len(rows), different)
     down = _down_columns(rows, table.names, place) if in_columns else []
     along = [] if down and way else _along_rows(rows, different, place)
@@ -164,16 +163,15 @@ def _in_order(table: Variable, inverse: bool, place: str) -> Variable:
     return ordered
 
 
-def _row(table: Variable, i: int) -> IntegerRow:
+def _row(table: Variable, i: int) -> GivenTable:
     cells, lines = table.rows[i], table.lines[i] if table.lines else []
-    values = list(map(whole_number, cells))
-    if None in values:
-        j = values.index(None)
-        place = f"line {lines[j]}" if lines else f"row {i + 1}"
+    values = [x for x in map(whole_number, cells) if x is not None]
+    if len(values) < len(cells):
+        j = list(map(whole_number, cells)).index(None)
         advice = "; put # before a heading or a remark" * (bool(lines) and is_word(cells[j]))
-        message = f"{place}, column {j + 1}: {short_repr(cells[j])} is not a whole number"
-        raise BmstError("bad_file", message + advice)
-    return IntegerRow([x for x in values if x is not None], lines, "".join(table.labels[i : i + 1]))
+        cause = f"column {j + 1}: {short_repr(cells[j])} is not a whole number"
+        raise BmstError("bad_file", f"{table.place(i, j)}, {cause}{advice}")
+    return GivenTable(table.place(i), values, lines, "".join(table.labels[i : i + 1]))
 
 
 def _without_inverses(tables: list[GivenTable], path: Path | str) -> list[GivenTable]:
@@ -181,7 +179,7 @@ def _without_inverses(tables: list[GivenTable], path: Path | str) -> list[GivenT
     kept = [table for table in tables if not _INVERSE.search(table.label)]
     if not kept or len(kept) == len(tables):
         return tables
-    inverses = {tuple(_inverse(table.entries)) for table in kept}
+    inverses = {_inverse(table.entries) for table in kept}
     for table in tables:
         if _INVERSE.search(table.label) and tuple(table.entries) not in inverses:
             table.check(min(kept[0].entries))
@@ -193,8 +191,8 @@ def _without_inverses(tables: list[GivenTable], path: Path | str) -> list[GivenT
     return kept
 
 
-def _inverse(entries: Sequence[int]) -> list[int]:
-    return [j for _, j in sorted((x, j) for j, x in enumerate(entries, min(entries)))]
+def _inverse(entries: Sequence[int]) -> tuple[int, ...]:
+    return tuple(j for _, j in sorted((x, j) for j, x in enumerate(entries, min(entries))))
 
 
 def _check_names(text: str, count: int, in_columns: bool) -> None:
@@ -210,12 +208,12 @@ def _check_names(text: str, count: int, in_columns: bool) -> None:
         raise BmstError("bad_file", f"{message}: reorder them, or delete the names")
 
 
-def _along_rows(rows: list[IntegerRow], different: int, place: str) -> list[GivenTable]:
+def _along_rows(rows: list[GivenTable], different: int, place: str) -> list[GivenTable]:
     """The tables when read along the rows: one in each row, or else end to end across rows."""
-    values = [value for row in rows for value in row.values]
+    values = all_entries(rows)
     lines = [line for row in rows for line in row.lines]
     n = len(values) // round(len(values) / different)
-    row_ends = list(accumulate(len(row.values) for row in rows))
+    row_ends = list(accumulate(len(row.entries) for row in rows))
     if all(near(width, different) for width in widths(rows)):
         ends = row_ends
     elif len(values) % n == 0 and near(n, different):
@@ -231,11 +229,11 @@ def _along_rows(rows: list[IntegerRow], different: int, place: str) -> list[Give
     )
 
 
-def _down_columns(rows: list[IntegerRow], names: Sequence[str], place: str) -> list[GivenTable]:
+def _down_columns(rows: list[GivenTable], names: Sequence[str], place: str) -> list[GivenTable]:
     if len(widths(rows)) > 1:
         return []
     lines = [line for row in rows for line in row.lines[:1]]
-    columns = enumerate(zip(*(row.values for row in rows), strict=True))
+    columns = enumerate(zip(*(row.entries for row in rows), strict=True))
     return _unnumbered(
         [
             GivenTable(f"{place}, column {j + 1}", column, lines, "".join(names[j : j + 1]))
@@ -264,15 +262,12 @@ def _better(along: list[GivenTable], down: list[GivenTable]) -> list[GivenTable]
     return min(down, along, key=_faults)
 
 
-def _misfit(rows: list[IntegerRow], different: int) -> str:
-    usual = Counter(len(row.values) for row in rows).most_common(1)[0][0]
-    odd = [(i, row) for i, row in enumerate(rows, 1) if len(row.values) != usual]
-    total = sum(len(row.values) for row in rows)
+def _misfit(rows: list[GivenTable], different: int) -> str:
+    usual = Counter(len(row.entries) for row in rows).most_common(1)[0][0]
+    total = len(all_entries(rows))
     message = f"its {total} numbers, with {different} different values, do not make whole tables"
-    if odd:
-        i, row = odd[0]
-        place = f"line {row.lines[0]}" if row.lines else f"row {i}"
-        message += f": {place} has {len(row.values)}, and most have {usual}"
+    if odd := next((row for row in rows if len(row.entries) != usual), None):
+        message += f": {odd.name} has {len(odd.entries)}, and most have {usual}"
     return message
 
 

@@ -10,7 +10,7 @@ from bmst_run.core import point_columns
 from bmst_run.core.cells import Cell
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.point_columns import AXIS, LABEL, POLAR, Columns, TableColumn
-from bmst_run.files.readers.plain_text import numbers_columns
+from bmst_run.files.readers.plain_text import is_numbered_header
 
 _SUMMARY = re.compile(r"(totals?|sum(me)?|mean|average|avg|count)\b.*", re.I)
 
@@ -96,7 +96,7 @@ def _check_first_row(table: PointTable, line: int | None) -> None:
     rest = [cell.text.lstrip("+-") for column in table.columns for cell in column.cells[1:]]
     below = table.rows - 1
     is_unlike = _is_usual_size(below) or (below >= 2 and not any(map(str.isdigit, rest)))
-    numbered = line and not table.has_header and numbers_columns(first)
+    numbered = line and not table.has_header and is_numbered_header(first)
     if (numbered and is_unlike) or _starts_with_count([x.cells for x in table.numeric.values()]):
         drop = f"--skip-lines {line} to drop it" if line else "delete it"
         _ask(

@@ -6,8 +6,8 @@ from bmst_run.core.cells import Cell
 from bmst_run.core.errors import BmstError, require, short_repr
 from bmst_run.core.limits import MAX_INPUT_DIGITS, within
 from bmst_run.core.point_columns import AXIS, TableColumn, is_known
-from bmst_run.files.readers.number_table import Reading, readings_of
-from bmst_run.files.readers.plain_text import Line, cells_of, lines_of
+from bmst_run.files.readers.number_table import TableReading, readings_of
+from bmst_run.files.readers.plain_text import TextLine, cells_of, lines_of
 from bmst_run.files.tables.point_table import PointTable
 
 MAX_CHARACTERS = 2**20
@@ -41,24 +41,24 @@ def read_table(text: str, decimal: str | None = None, skip: int | None = None) -
     return table
 
 
-def _without_brackets(lines: list[Line]) -> list[Line]:
+def _without_brackets(lines: list[TextLine]) -> list[TextLine]:
     """The rows of an array as MATLAB or NumPy prints it. A pair in brackets is a complex number."""
     comments, rows = [line for line in lines if line.is_comment], []
     for number, text, _ in (line for line in lines if not line.is_comment):
         is_prose = re.search(r"[a-z]{2}", text.rpartition("=")[2], re.I)
-        rows.append(Line(number, text if is_prose else _PAIR.sub(r"\1+\2j", text)))
+        rows.append(TextLine(number, text if is_prose else _PAIR.sub(r"\1+\2j", text)))
     within(len(rows), MAX_LINES, "the number of lines")
     if rows and re.match(r"\s*(\w+\s*=\s*)?\[", rows[0].text) and "]" in rows[-1].text:
-        rows[0] = Line(rows[0].number, rows[0].text.partition("[")[2])
+        rows[0] = TextLine(rows[0].number, rows[0].text.partition("[")[2])
         whole = " ".join(row.text for row in rows)
         if "j" in whole and "[" not in whole and ";" not in whole:  # NumPy wraps a long row.
-            rows = [Line(rows[0].number, whole)]
+            rows = [TextLine(rows[0].number, whole)]
         parts = [(i, x) for i, text, _ in rows for x in re.split(r"[;\]]", text.replace("[", " "))]
-        rows = [Line(i, part.strip(" \t,")) for i, part in parts if part.strip(" \t,.'")]
+        rows = [TextLine(i, part.strip(" \t,")) for i, part in parts if part.strip(" \t,.'")]
     return sorted(comments + rows, key=lambda line: line.number)
 
 
-def _table(reading: Reading) -> PointTable:
+def _table(reading: TableReading) -> PointTable:
     """The table of a reading. An axis that the header names and the rows lack is left empty."""
     columns = [TableColumn(None, x) for x in zip(*(row.cells for row in reading.rows), strict=True)]
     for line, cells in reading.rows:

@@ -1,31 +1,26 @@
-"""What may stand around interleaver tables: their size above them, and a ROM's zeros after them."""
+"""What may stand around interleaver tables: their size above them, and a ROM's zeros after them.
+
+Until it is known which way the tables run, each row of the file counts as one `GivenTable`.
+"""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from bmst_run.analysis.construction.own_tables import GivenTable
 from bmst_run.core.errors import BmstError, logger
 
 
-class IntegerRow(NamedTuple):
-    """The numbers of a row, the line of each if they come from text, and the word before them."""
-
-    values: list[int]
-    lines: Sequence[int]
-    label: str = ""
-
-
-def without_size(rows: list[IntegerRow], Q: int, tables_in: str | None) -> list[IntegerRow]:
+def without_size(rows: list[GivenTable], Q: int, tables_in: str | None) -> list[GivenTable]:
     """Drop the first lines if they state the length, perhaps with the number of tables.
 
     AFF3CT's .itl files start so. The header 0 that pandas writes above one column goes too.
     """
     for count in (2, 1):
-        head, body = _values(rows[:count]), rows[count:]
+        head, body = all_entries(rows[:count]), rows[count:]
         if len(head) > 2 or not body:
             continue
-        values = _values(body)
+        values = all_entries(body)
         lengths = [n for n in head if n > 1 and near(n, len(set(values))) and len(values) % n == 0]
         is_size = any(sorted(head) in ([n], sorted([n, len(values) // n])) for n in lengths)
         is_header = head == [0] and widths(body) == {1} and _are_whole_tables(values)
@@ -35,31 +30,31 @@ def without_size(rows: list[IntegerRow], Q: int, tables_in: str | None) -> list[
             return body
         if not _are_whole_tables(values) or len(set(values)) % Q:
             continue
-        if Q > 1 or len(rows[0].values) < min(widths(body)):
+        if Q > 1 or len(rows[0].entries) < min(widths(body)):
             return body
         if tables_in is None:
             what = "a header" if is_header else "the length"
             message = (
-                f"the {head[0]} on line {rows[0].lines[0]} may be {what} or the first entry: "
+                f"the {head[0]} on {rows[0].name} may be {what} or the first entry: "
                 f"delete it if it is {what}, or else pass --tables-in columns"
             )
             raise BmstError("bad_file", message)
     if widths(rows[:2]) == {1} and min(widths(rows[2:]), default=0) > 1:
-        (tables,), (n,), found = rows[0].values, rows[1].values, len(_values(rows[2:]))
-        if not _are_whole_tables(_values(rows)):
+        (tables,), (n,), found = rows[0].entries, rows[1].entries, len(all_entries(rows[2:]))
+        if not _are_whole_tables(all_entries(rows)):
             message = f"it starts with the sizes {tables} and {n}, but {found} entries follow"
             raise BmstError("wrong_length", message)
     return rows
 
 
-def without_padding(rows: list[IntegerRow], Q: int, place: str) -> list[IntegerRow]:
+def without_padding(rows: list[GivenTable], Q: int, place: str) -> list[GivenTable]:
     """Drop the zeros that fill a ROM, after the last table or up to a power of two after each.
 
-    >>> padded = IntegerRow([1, 2, 0, 0, 0, 2, 1, 0], [])
-    >>> [row.values for row in without_padding([padded], 3, "rom")]
+    >>> padded = GivenTable("row 1", [1, 2, 0, 0, 0, 2, 1, 0])
+    >>> [row.entries for row in without_padding([padded], 3, "rom")]
     [[1, 2, 0], [0, 2, 1]]
     """
-    values, lines = _values(rows), [line for row in rows for line in row.lines]
+    values, lines = all_entries(rows), [line for row in rows for line in row.lines]
     may_be_padded = values[-1] == 0 and (len(values).bit_count() == 1 or values[-2] == 0)
     if not may_be_padded or _are_whole_tables(values):
         return rows
@@ -82,7 +77,7 @@ def without_padding(rows: list[IntegerRow], Q: int, place: str) -> list[IntegerR
         raise BmstError("bad_file", f"{message}: delete the zeros that pad them")
     zeros = len(values) - n * len(fits[n][1])
     logger.warning(f"{place}: {zeros} of its zeros are taken as padding")
-    return [IntegerRow(values[s : s + n], lines[s : s + n]) for s in fits[n][1]]
+    return [GivenTable(place, values[s : s + n], lines[s : s + n]) for s in fits[n][1]]
 
 
 def _starts(values: list[int], n: int, stride: int) -> list[int]:
@@ -100,8 +95,9 @@ def _are_whole_tables(values: Sequence[int]) -> bool:
     return is_run and len(set(counts.values())) == 1
 
 
-def _values(rows: Sequence[IntegerRow]) -> list[int]:
-    return [value for row in rows for value in row.values]
+def all_entries(rows: Sequence[GivenTable]) -> list[int]:
+    """The entries of the rows, end to end."""
+    return [value for row in rows for value in row.entries]
 
 
 def near(length: int, different: int) -> bool:
@@ -109,6 +105,6 @@ def near(length: int, different: int) -> bool:
     return length < 2**53 and math.isclose(length, different, rel_tol=0.3)
 
 
-def widths(rows: Sequence[IntegerRow]) -> set[int]:
+def widths(rows: Sequence[GivenTable]) -> set[int]:
     """The lengths that the rows have."""
-    return {len(row.values) for row in rows}
+    return {len(row.entries) for row in rows}

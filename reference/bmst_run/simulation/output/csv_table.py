@@ -13,7 +13,7 @@ from typing import Any, get_args
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
 from bmst_run.files.json_text import Json, in_file, loads
-from bmst_run.files.readers.plain_text import Line, header_in, lines_of, records
+from bmst_run.files.readers.plain_text import TextLine, header_in, lines_of, records
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|'")
 _NUMBER = re.compile(r"[-+]?\d[-+\d.,eE]*")
@@ -74,7 +74,7 @@ def _lines_from_header(text: str, names: Sequence[str]) -> Iterator[tuple[int, l
     The header is the first line with the cell `names[0]`. It also decides the separator.
     """
     for line in (x for x in lines_of(text) if names[0] in x.text.lower()):
-        _, separator = header_in(Line(*line[:2]), lambda cells: names[0] in cells)
+        _, separator = header_in(TextLine(*line[:2]), lambda cells: names[0] in cells)
         if separator.strip(" "):
             rows = records(islice(io.StringIO(text), line.number - 1, None), separator)
             return ((line.number - 1 + number, cells) for number, cells in rows)

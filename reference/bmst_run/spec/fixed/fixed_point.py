@@ -91,7 +91,7 @@ class Costs(Messages):
         require(same_steps, "invalid_value", f"{name} do not have {F} fraction bits")
         rows, q = checks.rows(rows, q, length, name)
         costs = [
-            integer_checks.words(row, f"row {j} of {name}", limits.MAX_GIVEN_COST, q)
+            integer_checks.signed(row, f"row {j} of {name}", limits.MAX_GIVEN_COST, q)
             for j, row in enumerate(rows)
         ]
         return cls.normalised(columns(costs, q), arithmetic)

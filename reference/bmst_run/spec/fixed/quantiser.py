@@ -41,7 +41,7 @@ class Quantiser:
     def __post_init__(self) -> None:
         inputs.instance(self.format, FixedPoint, "the format")
         given = checks.points(self.points)
-        points = tuple(integer_checks.words(point, "a point", MAX_SAMPLE) for point in given)
+        points = tuple(integer_checks.signed(point, "a point", MAX_SAMPLE) for point in given)
         scale = inputs.integer(self.scale, "the scale", 1, MAX_SCALE)
         shift = inputs.integer(self.shift, "the shift", 0, MAX_SHIFT)
         S, G = integer_checks.fraction_bits(self.sample_fraction_bits, self.gain_fraction_bits)
