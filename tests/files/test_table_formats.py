@@ -83,6 +83,7 @@ SURE = [
     "p = [3 1 6 ... / 2 4 5]';",
     "p <- c(3, 1, 6, 2, 4, 5)",
     "output,input / 1,0 / 3,1 / 0,2 / 4,3 / 5,4 / 2,5",
+    "index,pi / 0,2 / 1,0 /  / 2,5 / 3,1 / 4,3 / 5,4",
     "value;address / 0;1 / 1;3 / 2;0 / 3;4 / 4;5 / 5;2",
     "# index value / 1 0 / 3 1 / 0 2 / 4 3 / 5 4 / 2 5",
     "index: 1 3 0 4 5 2 / pi: 0 1 2 3 4 5",
@@ -241,6 +242,41 @@ def test_at_rate_one_the_layout_must_show_a_length_or_the_padding(read):
     assert read(Q=1, tables_in="columns") == read(Q=7) == [[6, *PI]]
     with pytest.raises(BmstError, match="7 entries from 0, or 6 from 1"):
         read("3 1 6 2 4 5 0 0", Q=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("2 / 0 /  / 1 / 3 / 4", 3),
+        ("2 /  / 5 / 1 / 3 / 4", 2),
+        ("pi, / 2, / 0, / , / 1, / 3, / 4,", 4),
+        ('pi / "" / 2 / 0 / 1 / 3 / 4', 2),
+        ('2 / 0 / 1 / 3 / 4 / ""', 6),
+        ("2 /  / 0 /  /  /  / 1 /  / 3 /  / 4", 2),
+    ],
+)
+def test_an_empty_cell_that_leaves_a_shorter_permutation_gets_a_warning(read, caplog, text, line):
+    assert len(read(text, Q=1)[0]) == 5
+    assert f"line {line} is blank, and the table has 5 entries" in caplog.text
+
+
+def test_an_empty_cell_of_a_sheet_gets_a_warning(read, caplog, tmp_path):
+    pd.DataFrame({"pi": [2, 0, None, 1, 3, 4]}).to_excel(tmp_path / "t.xlsx", index=False)
+    (tmp_path / "t.xlsx").rename(tmp_path / "t")
+    read(Q=1)
+    assert "line 4 is blank" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        joined([PI, OTHER], "\n\n", "\n\n"),
+        "pi\n\n" + joined([PI, OTHER], "\n", "\n\n"),
+        joined([PI, OTHER], "\n").replace("5", "# a remark\n5"),
+    ],
+)
+def test_blank_lines_that_only_space_the_entries_get_no_warning(read, caplog, text):
+    assert (read(text), caplog.text) == ([PI, OTHER], "")
 
 
 def test_a_header_that_gives_the_direction_needs_no_option(read):

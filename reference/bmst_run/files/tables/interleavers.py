@@ -128,7 +128,8 @@ def _has_directions(names: Sequence[str]) -> bool:
 
 
 def _tables(array: Variable, place: str, way: Way, Q: int, inverse: bool) -> list[GivenTable]:
-    table = _in_order(whole_table(array), inverse, place)
+    written = whole_table(array)
+    table = _in_order(written, inverse, place)
     rows = [_row(table, i) for i, cells in enumerate(table.rows) if len(cells)]
     require(rows, "bad_file", "there are no tables of whole numbers in it")
     rows = without_padding(without_size(rows, Q, way) if array.is_sheet else rows, Q, place)
@@ -142,7 +143,24 @@ def _tables(array: Variable, place: str, way: Way, Q: int, inverse: bool) -> lis
     tables = _better(along, down) if along and down else along or down
     names = array.as_text() if array.is_sheet else " ".join(array.names)
     _check_names(names, len(tables), tables is down)
+    if array.is_sheet and widths(rows) == {1} and len(written.rows[-1]) == 1:  # It has no index.
+        _warn_of_empty_cells(tables, array.as_text().split("\n"))
     return tables
+
+
+def _warn_of_empty_cells(tables: list[GivenTable], lines: list[str]) -> None:
+    """Warn of a blank line in a table with one entry a line, unless all its entries are so spaced.
+
+    If the largest entry or the 0 was lost there, the rest is still a permutation.
+    """
+    for table in tables:
+        # pandas writes a missing value as "", which shows it at either end of the table too.
+        first, last = min(table.lines), max(table.lines)
+        around = enumerate(lines[max(first - 2, 0) : last + 1], max(first - 1, 1))
+        blank = [i for i, x in around if x == '""' or (first < i < last and not x.strip(' \t,;"'))]
+        if len(blank) % max(len(table.entries) - 1, 1):
+            found = f"line {blank[0]} is blank, and the table has {len(table.entries)} entries"
+            logger.warning(f"{table.name}: {found} without it. Fill the line in, or delete it")
 
 
 def _in_order(table: Variable, inverse: bool, place: str) -> Variable:
