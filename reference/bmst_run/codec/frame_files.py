@@ -50,7 +50,7 @@ def read_array(source: str, wanted: Wanted, unused: Mapping[str, str] | None = N
     It warns if the file also holds one of the `unused` names, and says which option reads that.
     """
     path, name = path_and_name(source)
-    content = read_content(path, MAX_ARRAY_BYTES, may_be_capture=True)
+    content = read_content(path, MAX_ARRAY_BYTES, is_frame=True)
     with in_file(path):
         names, columns = list(content.arrays), None
         is_table = not content.is_workspace or path.lower().endswith(".xlsx")

@@ -88,31 +88,30 @@ class Content:
             found = self.arrays[name]()
             if isinstance(found, octave_text.OctaveArray):
                 return numpy.reshape(found.entries, found.shape, order="F")
-        is_sheet = isinstance(found, Variable) and found.is_sheet
-        return found if is_sheet else full_array(found, name)
+        return found if isinstance(found, Variable) else full_array(found, name)
 
 
 def read_content(
-    path: Path | str, most_bytes: int, *grammars: Grammar, may_be_capture: bool = False
+    path: Path | str, most_bytes: int, *grammars: Grammar, is_frame: bool = False
 ) -> Content:
     """The arrays of a file of NumPy, MATLAB, Octave or Excel, or of text in one of `grammars`.
 
-    With `may_be_capture`, it may also be a radio capture. A .cf32 file that holds text is read as
+    With `is_frame`, it may also be a radio capture. A .cf32 file that holds text is read as
     text, because earlier releases wrote such files.
     """
     data, suffix = read_bytes(path, most_bytes), Path(path).suffix.lower()
-    if may_be_capture and suffix in captures.SIGMF:
+    if is_frame and suffix in captures.SIGMF:
         with in_file(path), explaining("sigmf"):
             samples = captures.recording(str(path), most_bytes)
         return Content({"": lambda: samples}, is_workspace=True)
-    if may_be_capture and suffix in captures.RAW and not re.fullmatch(rb"[ -~\s]*", data[:999]):
+    if is_frame and suffix in captures.RAW and not re.fullmatch(rb"[ -~\s]*", data[:999]):
         return Content({"": lambda: captures.raw(data)}, is_workspace=True)
     with in_file(path), explaining():
         if (found := _binary(data, suffix, max(most_bytes, MAX_UNPACKED_BYTES))) is not None:
             return Content(found, is_workspace=True)
-    text = decoded(data, path, legacy=True, advice=captures.RAW_ADVICE * may_be_capture)
+    text = decoded(data, path, legacy=True, advice=captures.RAW_ADVICE * is_frame)
     with in_file(path), explaining():
-        if found := octave_text.arrays(text):
+        if found := octave_text.arrays(text, joins_cells=not is_frame):
             return Content(found, is_workspace=True)
         found = next(filter(None, (grammar(text) for grammar in grammars)), None)
     return Content(found or {"": lambda: Variable((), is_sheet=True, text=text)})

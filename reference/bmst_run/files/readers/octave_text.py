@@ -28,8 +28,10 @@ class OctaveArray(NamedTuple):
         return Variable([self.entries[i::height] for i in range(height)])
 
 
-def arrays(text: str) -> Variables:
+def arrays(text: str, joins_cells: bool = True) -> Variables:
     """The variables in a text, or none if Octave did not write it.
+
+    With `joins_cells`, a cell array is one table. Otherwise each cell is a variable of its own.
 
     >>> text = "# name: p\\n# type: int8 matrix\\n# ndims: 2\\n 2 2\\n 1\\n 2\\n 3\\n 4\\n"
     >>> arrays(text)["p"]().as_variable("p").rows
@@ -42,7 +44,7 @@ def arrays(text: str) -> Variables:
     stored = zip(parts[::3], parts[1::3], parts[2::3], strict=True)
     for name, kind, body in stored:
         unique = f"{name}#{len(found) + 1}" if name in found else name
-        if kind == "cell":  # Its cells follow it.
+        if kind == "cell" and joins_cells:  # Its cells follow it.
             size = math.prod(map(int, re.findall(r"(?:rows|columns): (\d+)", body)))
             found[unique] = partial(_cells, name, list(islice(stored, size)))
         elif kind not in _NOT_DATA:
