@@ -1,16 +1,9 @@
 """The dither: how it is drawn from a seed, and a warning where a sender does without it."""
 
-from __future__ import annotations
-
-import logging
-from contextlib import suppress
-
-from bmst_run.codec.arrays import Array
+from bmst_run.codec.arrays import Array, np
 from bmst_run.core import inputs
+from bmst_run.core.errors import logger
 from bmst_run.engines.frame_random import INCREMENT, FrameRandom
-
-with suppress(ImportError):  # `Codec` says what to install.
-    import numpy as np
 
 MOST_BIAS = 0.1
 """The largest χ² (Pearson's) per symbol of a block that counts as uniform.
@@ -45,7 +38,7 @@ def warn_of_bias(blocks: Array, points: Array, independent: int, is_bicm: bool) 
         bias = size * np.square(shares).sum(1) - 1
         if bias.max() > MOST_BIAS + (2 * size + 30) / draws:  # χ² exceeds that once in a million.
             worst = shares[bias.argmax()]
-            logging.getLogger("bmst_run").warning(
+            logger.warning(
                 f"the symbols are far from uniform, with {worst.max():.0%} of "
                 f"{'a block' if draws == independent else 'them'} on one of {size} points. Without "
                 "a dither, such a frame can be lost at an SNR that suits the code: send and decode "

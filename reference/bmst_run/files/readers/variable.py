@@ -10,7 +10,7 @@ from typing import Any
 from bmst_run.core.errors import require
 from bmst_run.core.limits import within
 
-MAX_ENTRIES = 2**22
+MAX_CELLS = 2**22
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ class Variable:
         rows, lines = (list(zip(*part, strict=True)) for part in (self.rows, self.lines))
         return Variable(rows, self.labels, lines=lines, labels=self.names)
 
+    def place(self, i: int, j: int = 0) -> str:
+        """Where entry j of row i stands in the file, for a message."""
+        return f"line {self.lines[i][j]}" if self.lines else f"row {i + 1}"
+
     def as_text(self, decimal: str = ".") -> str:
         """The rows as lines, with semicolons between the cells.
 
@@ -50,8 +54,11 @@ class Variable:
         return text.getvalue()
 
 
-Variables = Mapping[str, Callable[[], Variable]]
-"""What a file holds, by name. Only the one that is chosen has to be readable."""
+Variables = Mapping[str, Callable[[], Any]]
+"""What a file holds, by name. Each is read on demand, so only the chosen one has to be readable.
+
+It comes as a `Variable`, or with all its axes as an `OctaveArray` or an array of NumPy or SciPy.
+"""
 
 
 def of_cells(cells: Sequence[Variable], name: str) -> Variable:
@@ -79,7 +86,7 @@ def rows_and_columns(shape: Sequence[int], name: str) -> tuple[int, int]:
     >>> rows_and_columns([4], "x"), rows_and_columns([1, 4, 2], "x")
     ((4, 1), (4, 2))
     """
-    size = within(math.prod(shape), MAX_ENTRIES, f"the number of entries of {name}")
+    size = within(math.prod(shape), MAX_CELLS, f"the number of entries of {name}")
     require(size > 0, "bad_file", f"{name} is empty")
     axes = [length for length in shape if length > 1 or len(shape) == 2]
     require(len(axes) <= 2, "bad_file", f"{name} has {len(axes)} axes, and a table has two")

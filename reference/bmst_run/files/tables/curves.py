@@ -66,8 +66,8 @@ def read_curve(path: Path | str) -> OtherCurve:
 def _table(content: Content) -> Variable:
     lists = [name for name in content.arrays if _quantity(name)]
     if _is_header(lists):
-        return side_by_side({name: content.read(name) for name in lists})
-    arrays = map(content.read, content.arrays)
+        return side_by_side({name: content.table(name) for name in lists})
+    arrays = map(content.table, content.arrays)
     tables = (_under_header(x.as_text()) if x.is_sheet else x for x in arrays)
     found = [table for table in tables if _is_header(table.names)]
     message = "it is not a file of bmst simulate, and has no header that names an SNR"
@@ -127,7 +127,7 @@ def _places(names: Sequence[str]) -> dict[str, int]:
 def _column(table: Variable, j: int, convert: Callable[[str], Any]) -> list[float]:
     values = []
     for i, row in enumerate(table.rows):
-        with in_file(f"line {table.lines[i][0]}" if table.lines else f"row {i + 1}"):
+        with in_file(table.place(i)):
             require(j < len(row), "bad_file", "it has too few cells")
             values.append(float(convert(_text(row[j]))))
     return values

@@ -4,7 +4,6 @@ A table holds each of its n values once. So the number of different values in an
 long its tables are, and which way they run. The tables are taken in their order.
 """
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from bmst_run.analysis.construction.own_tables import GivenTable
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.core.limits import MAX_MEMORY, within
 from bmst_run.files.json_text import in_file
 from bmst_run.files.readers import json_arrays, memory_files, source_code
@@ -24,7 +23,7 @@ from bmst_run.files.readers.plain_text import INDEX
 from bmst_run.files.readers.variable import Variable, side_by_side
 from bmst_run.files.readers.whole_table import INPUT, OUTPUT, by_index, is_word, whole_table
 from bmst_run.files.tables.table_margins import (
-    IntegerRow,
+    all_entries,
     near,
     widths,
     without_padding,
@@ -45,8 +44,6 @@ _GRAMMARS = (
 )
 _NUMBERED = re.compile(r"(?<![\w'])([g-zπΠ][^\W\d]{0,20})([0-9]{1,4})\b", re.I)
 _INVERSE = re.compile(r"inv(?!a)|(?<![a-z])de_?(int|itl|ilv|perm)", re.I)
-
-_warn = logging.getLogger("bmst_run").warning
 
 
 def read_all_interleavers(
@@ -104,8 +101,8 @@ def _chosen(content: Content, name: str | None, option: str) -> dict[str, Variab
     is_code_file = "code.interleavers" in content.arrays
     if name or content.is_workspace or is_code_file or content.named(usual):
         name = content.chosen(name, f" with {option} NAME", usual)
-        return {name: content.read(name)}
-    arrays = {name: content.read(name) for name in content.arrays}
+        return {name: content.table(name)}
+    arrays = {name: content.table(name) for name in content.arrays}
     if len(arrays) == 1:
         return arrays
     arrays = {name: x for name, x in arrays.items() if _has_numbers(x)} or arrays
@@ -131,13 +128,13 @@ def _has_directions(names: Sequence[str]) -> bool:
 
 
 def _tables(array: Variable, place: str, way: Way, Q: int, inverse: bool) -> list[GivenTable]:
-    table = _in_order(whole_table(array), inverse, place)
+    written = whole_table(array)
+    table = _in_order(written, inverse, place)
     rows = [_row(table, i) for i, cells in enumerate(table.rows) if len(cells)]
     require(rows, "bad_file", "there are no tables of whole numbers in it")
     rows = without_padding(without_size(rows, Q, way) if array.is_sheet else rows, Q, place)
-    different = len({value for row in rows for value in row.values})
-    count = sum(len(row.values) for row in rows) // different
-    within(count - 1, MAX_MEMORY, "the number of tables after the first")
+    different = len(set(values := all_entries(rows)))
+    within(len(values) // different - 1, MAX_MEMORY, "the number of tables after the first")
     in_columns = way != "rows" and near(len(rows), different)
     down = _down_columns(rows, table.names, place) if in_columns else []
     along = [] if down and way else _along_rows(rows, different, place)
@@ -146,7 +143,24 @@ def _tables(array: Variable, place: str, way: Way, Q: int, inverse: bool) -> lis
     tables = _better(along, down) if along and down else along or down
     names = array.as_text() if array.is_sheet else " ".join(array.names)
     _check_names(names, len(tables), tables is down)
+    if array.is_sheet and widths(rows) == {1} and len(written.rows[-1]) == 1:  # It has no index.
+        _warn_of_empty_cells(tables, array.as_text().split("\n"))
     return tables
+
+
+def _warn_of_empty_cells(tables: list[GivenTable], lines: list[str]) -> None:
+    """Warn of a blank line in a table with one entry a line, unless all its entries are so spaced.
+
+    If the largest entry or the 0 was lost there, the rest is still a permutation.
+    """
+    for table in tables:
+        # pandas writes a missing value as "", which shows it at either end of the table too.
+        first, last = min(table.lines), max(table.lines)
+        around = enumerate(lines[max(first - 2, 0) : last + 1], max(first - 1, 1))
+        blank = [i for i, x in around if x == '""' or (first < i < last and not x.strip(' \t,;"'))]
+        if len(blank) % max(len(table.entries) - 1, 1):
+            found = f"line {blank[0]} is blank, and the table has {len(table.entries)} entries"
+            logger.warning(f"{table.name}: {found} without it. Fill the line in, or delete it")
 
 
 def _in_order(table: Variable, inverse: bool, place: str) -> Variable:
@@ -162,20 +176,20 @@ def _in_order(table: Variable, inverse: bool, place: str) -> Variable:
         raise BmstError("not_a_permutation", f"its column of {side}s does not name each place once")
     if not inverse and INPUT.fullmatch(table.names[0].lower()):
         advice = "If they are a ROM's address and data, name them so"
-        _warn(f"{place}: each row is taken to move one input place to one output place. {advice}")
+        doubt = "each row is taken to move one input place to one output place"
+        logger.warning(f"{place}: {doubt}. {advice}")
     return ordered
 
 
-def _row(table: Variable, i: int) -> IntegerRow:
+def _row(table: Variable, i: int) -> GivenTable:
     cells, lines = table.rows[i], table.lines[i] if table.lines else []
-    values = list(map(whole_number, cells))
-    if None in values:
-        j = values.index(None)
-        place = f"line {lines[j]}" if lines else f"row {i + 1}"
+    values = [x for x in map(whole_number, cells) if x is not None]
+    if len(values) < len(cells):
+        j = list(map(whole_number, cells)).index(None)
         advice = "; put # before a heading or a remark" * (bool(lines) and is_word(cells[j]))
-        message = f"{place}, column {j + 1}: {short_repr(cells[j])} is not a whole number"
-        raise BmstError("bad_file", message + advice)
-    return IntegerRow([x for x in values if x is not None], lines, "".join(table.labels[i : i + 1]))
+        cause = f"column {j + 1}: {short_repr(cells[j])} is not a whole number"
+        raise BmstError("bad_file", f"{table.place(i, j)}, {cause}{advice}")
+    return GivenTable(table.place(i), values, lines, "".join(table.labels[i : i + 1]))
 
 
 def _without_inverses(tables: list[GivenTable], path: Path | str) -> list[GivenTable]:
@@ -183,20 +197,20 @@ def _without_inverses(tables: list[GivenTable], path: Path | str) -> list[GivenT
     kept = [table for table in tables if not _INVERSE.search(table.label)]
     if not kept or len(kept) == len(tables):
         return tables
-    inverses = {tuple(_inverse(table.entries)) for table in kept}
+    inverses = {_inverse(table.entries) for table in kept}
     for table in tables:
         if _INVERSE.search(table.label) and tuple(table.entries) not in inverses:
             table.check(min(kept[0].entries))
             message = f"{table.label} is named as an inverse, but inverts none of the other tables"
-            _warn(f"{path}: {message}, so it counts as an interleaver of its own")
+            logger.warning(f"{path}: {message}, so it counts as an interleaver of its own")
             return tables
     names = ", ".join(dict.fromkeys(t.label for t in tables if _INVERSE.search(t.label)))
-    _warn(f"{path}: {names} is left out, as it only inverts another table")
+    logger.warning(f"{path}: {names} is left out, as it only inverts another table")
     return kept
 
 
-def _inverse(entries: Sequence[int]) -> list[int]:
-    return [j for _, j in sorted((x, j) for j, x in enumerate(entries, min(entries)))]
+def _inverse(entries: Sequence[int]) -> tuple[int, ...]:
+    return tuple(j for _, j in sorted((x, j) for j, x in enumerate(entries, min(entries))))
 
 
 def _check_names(text: str, count: int, in_columns: bool) -> None:
@@ -212,12 +226,12 @@ def _check_names(text: str, count: int, in_columns: bool) -> None:
         raise BmstError("bad_file", f"{message}: reorder them, or delete the names")
 
 
-def _along_rows(rows: list[IntegerRow], different: int, place: str) -> list[GivenTable]:
+def _along_rows(rows: list[GivenTable], different: int, place: str) -> list[GivenTable]:
     """The tables when read along the rows: one in each row, or else end to end across rows."""
-    values = [value for row in rows for value in row.values]
+    values = all_entries(rows)
     lines = [line for row in rows for line in row.lines]
     n = len(values) // round(len(values) / different)
-    row_ends = list(accumulate(len(row.values) for row in rows))
+    row_ends = list(accumulate(len(row.entries) for row in rows))
     if all(near(width, different) for width in widths(rows)):
         ends = row_ends
     elif len(values) % n == 0 and near(n, different):
@@ -233,11 +247,11 @@ def _along_rows(rows: list[IntegerRow], different: int, place: str) -> list[Give
     )
 
 
-def _down_columns(rows: list[IntegerRow], names: Sequence[str], place: str) -> list[GivenTable]:
+def _down_columns(rows: list[GivenTable], names: Sequence[str], place: str) -> list[GivenTable]:
     if len(widths(rows)) > 1:
         return []
     lines = [line for row in rows for line in row.lines[:1]]
-    columns = enumerate(zip(*(row.values for row in rows), strict=True))
+    columns = enumerate(zip(*(row.entries for row in rows), strict=True))
     return _unnumbered(
         [
             GivenTable(f"{place}, column {j + 1}", column, lines, "".join(names[j : j + 1]))
@@ -266,15 +280,12 @@ def _better(along: list[GivenTable], down: list[GivenTable]) -> list[GivenTable]
     return min(down, along, key=_faults)
 
 
-def _misfit(rows: list[IntegerRow], different: int) -> str:
-    usual = Counter(len(row.values) for row in rows).most_common(1)[0][0]
-    odd = [(i, row) for i, row in enumerate(rows, 1) if len(row.values) != usual]
-    total = sum(len(row.values) for row in rows)
+def _misfit(rows: list[GivenTable], different: int) -> str:
+    usual = Counter(len(row.entries) for row in rows).most_common(1)[0][0]
+    total = len(all_entries(rows))
     message = f"its {total} numbers, with {different} different values, do not make whole tables"
-    if odd:
-        i, row = odd[0]
-        place = f"line {row.lines[0]}" if row.lines else f"row {i}"
-        message += f": {place} has {len(row.values)}, and most have {usual}"
+    if odd := next((row for row in rows if len(row.entries) != usual), None):
+        message += f": {odd.name} has {len(odd.entries)}, and most have {usual}"
     return message
 
 
