@@ -3,6 +3,7 @@
 import ctypes
 import os
 import shutil
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
@@ -48,7 +49,7 @@ def builds(product, tmp_path, monkeypatch):
     (tmp_path / "cc").write_text(SCRIPT.format(folder=tmp_path))
     (tmp_path / "cc").chmod(0o755)
     monkeypatch.setattr(native_cache, "commands", lambda: [(str(tmp_path / "cc"),)])
-    monkeypatch.setattr(native_cache, "first_failure", lambda _: None)
+    monkeypatch.setattr(native_checks, "first_failure", lambda _: None)
     monkeypatch.setenv("BMST_CACHE_DIR", str(tmp_path / "cache"))
     return lambda: len((tmp_path / "builds").read_text())
 
@@ -61,6 +62,15 @@ def test_it_is_built_once(builds):
     assert works(load())
     assert works(load())
     assert builds() == 1
+
+
+@pytest.mark.slow
+def test_a_worker_loads_a_cached_build_without_sympy(product):
+    script = (
+        "import sys, bmst_run.simulation.running.workers, bmst_run.engines.twin.engine as native;"
+        "native.library(); sys.exit('sympy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
 def test_builds_at_once_leave_one_whole_file(builds, product):
@@ -128,7 +138,7 @@ def test_each_source_compiler_flag_and_cpu_has_its_own_file(builds, change, tmp_
 
 
 def test_a_build_that_fails_a_check_is_neither_used_nor_kept(builds, monkeypatch):
-    monkeypatch.setattr(native_cache, "first_failure", lambda _: "the vector x")
+    monkeypatch.setattr(native_checks, "first_failure", lambda _: "the vector x")
     with pytest.raises(BmstError, match="its build gets the vector x wrong"):
         load()
     assert not os.listdir(cache_folder())

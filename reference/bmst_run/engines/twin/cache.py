@@ -17,7 +17,6 @@ from functools import cache
 from pathlib import Path
 
 from bmst_run.core.errors import BmstError
-from bmst_run.engines.twin.checks import first_failure
 from bmst_run.engines.twin.compiler import SUFFIX, BuildError, Compiler, commands
 from bmst_run.engines.twin.library import Library
 
@@ -94,6 +93,9 @@ def _installed(content: bytes, folder: Path | None, key: str) -> Library:
 
 
 def _checked(path: Path, content: bytes) -> Library:
+    # Imported late: the checks need sympy, and a worker that loads a cached build does not.
+    from bmst_run.engines.twin.checks import first_failure
+
     path.write_bytes(content)
     built = Library(path)
     if failure := first_failure(built):

@@ -9,7 +9,6 @@ import math
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from itertools import product
 from pathlib import Path
 from statistics import fmean
@@ -21,8 +20,9 @@ from bmst_run.engines.link import Samples
 from bmst_run.engines.stream import Demapper, FrontEnd, Receiver, Stream, Target, rows_of
 from bmst_run.files.json_text import Json
 from bmst_run.files.stored.fixed_format import format_of
-from bmst_run.files.stored.formats import read_document
+from bmst_run.files.stored.formats import read_document, typed
 from bmst_run.spec.bmst_code import BmstCode
+from bmst_run.spec.fixed.quantiser import Quantiser
 from bmst_run.spec.randomness import SplitMix64
 from bmst_run.spec.run_code import RunCode
 from bmst_run.spec.schedule import Schedule
@@ -108,9 +108,6 @@ class BuildTrial:
     def _front_end(self, receiver: Receiver) -> FrontEnd:
         if not receiver.format:
             return Demapper(self._points(), NOISE_VARIANCE, UNIT_GAIN)
-        # Imported late: it needs sympy, and loading a cached build must not.
-        from bmst_run.spec.fixed.quantiser import Quantiser
-
         given = receiver.format, self._points(), NOISE_VARIANCE
         return Converter(Quantiser.for_channel(*given, 1, 9), 2.0, 2**9 / UNIT_GAIN)
 
@@ -149,11 +146,7 @@ class BuildTrial:
 def stored_trials() -> list[tuple[BuildTrial, list[Json]]]:
     """Each trial, with the reference's summary of each of its targets."""
     stored = read_document(ANSWERS, "trials")["trials"]
-    return [(BuildTrial(**_floats(entry["trial"])), entry["targets"]) for entry in stored]
-
-
-def _floats(members: Json) -> Json:
-    return {name: float(x) if isinstance(x, Decimal) else x for name, x in members.items()}
+    return [(typed(entry["trial"], BuildTrial), entry["targets"]) for entry in stored]
 
 
 def _follows_its_posteriors(target: Target) -> bool:
