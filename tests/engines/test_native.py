@@ -9,7 +9,6 @@ import pytest
 
 from bmst_run import BmstError, Schedule, SignalSet, gallager, pam
 from bmst_run.engines.frame_random import FrameRandom, cell_medians
-from bmst_run.engines.link import Samples
 from bmst_run.engines.reference import Reference
 from bmst_run.engines.twin import decoder as native_decoder
 from bmst_run.engines.twin.cache import library
@@ -94,7 +93,7 @@ def test_the_highest_snr_gives_no_errors(name):
 def test_the_demapper_is_as_exact_as_binary32(name):
     job = job_of(SYSTEMS[name], 14, B=37)
     block = next(job.frame(0, len))
-    found = native_decoder.demap(library(), job.front_end, Samples.of(block))
+    found = native_decoder.demap(library(), job.front_end, block)
     expected = [w for row in job.link.likelihoods(block) for w in row]
     assert found == pytest.approx(array("d", expected), rel=1e-5, abs=2e-30)
 

@@ -64,9 +64,9 @@ def test_the_converter_rounds_as_the_quantiser_does_with_fractions(snr):
     rayleigh = system("8-psk", B=50, channel="rayleigh")
     job = Experiment(rayleigh, 1, Schedule(), 0, FixedPoint(6, 3)).job(snr)
     block, step = next(job.frame(0, print)), Fraction(10) ** job.link.exponent
-    samples = [[x * step for x in y] for y in job.link.signals(block)]
-    real = Reception(samples, 1, block.dither, [Fraction(h, 10**6) for h in block.gains])
-    received, *rest = job.converter.digitised(block)
+    samples = [[int(x) * step for x in y] for y in job.link.signals(block)]
+    real = Reception(samples, 1, block.dither, [Fraction(h) / 10**6 for h in block.gains])
+    received, *rest = job.converter.digitised(block).values()
     assert ([*map(list, received)], *rest) == job.converter.quantiser.digitised(real)
 
 

@@ -13,7 +13,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.engines import requests
 from bmst_run.engines.engine import Decision, Engine, Stalled
 from bmst_run.engines.job import Job
-from bmst_run.engines.link import Received
+from bmst_run.engines.link import Samples
 from bmst_run.protocol.answer import Answer, Breakdown, Parser
 from bmst_run.protocol.child import Child
 from bmst_run.spec.run_code import require_run_code
@@ -49,7 +49,7 @@ class Command(Engine):
             requests.check_fit(job, child.declaration)
             return child.declaration.name
 
-    def decode(self, job: Job, frame: Iterable[Received]) -> Iterator[list[Decision]]:
+    def decode(self, job: Job, frame: Iterable[Samples]) -> Iterator[list[Decision]]:
         with self._borrowed() as child, suppress(GeneratorExit):  # An early end is no failure.
             yield from requests.decisions(job, child, frame)
 

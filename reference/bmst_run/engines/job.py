@@ -7,7 +7,7 @@ from decimal import Decimal
 from bmst_run.engines import encoder
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.frame_random import FrameRandom, seed_of
-from bmst_run.engines.link import GAIN_SCALE, Link, Received
+from bmst_run.engines.link import GAIN_SCALE, Link, Samples
 from bmst_run.engines.stream import Demapper, FrontEnd, Receiver
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.fixed.fixed_point import FixedPoint
@@ -58,7 +58,7 @@ class Job:
         """The seeds of a frame's two streams: that of the message, and that of the channel."""
         return [seed_of(self.seed, self.snr_db, number, name) for name in ("message", "channel")]
 
-    def frame(self, number: int, keep: Callable[[bytes], None]) -> Iterator[Received]:
+    def frame(self, number: int, keep: Callable[[bytes], None]) -> Iterator[Samples]:
         """The L+m blocks that the receiver gets. Each message block goes to `keep` beforehand."""
         source, channel = map(FrameRandom, self.seeds(number))
 

@@ -19,29 +19,14 @@ LEAST_LOG_LIKELIHOOD = -69.0
 """The floor of a likelihood: about 1e-30, which binary32 holds without a denormal."""
 
 
-@dataclass(frozen=True)
-class Received:
-    """One block after the channel."""
-
-    dither: bytes
-    samples: list[int]
-    """The coordinates of every sample y, flat, in units of the link's step."""
-    gains: list[int] | None
-    """In units of 10^-GAIN_DIGITS."""
-
-
 class Samples(NamedTuple):
-    """One block after any channel, as C arrays: the dither in ints, and the rest in doubles."""
+    """One block after a channel, as C arrays: the dither in ints, and the rest in doubles."""
 
     dither: "array[int]"
     samples: "array[float]"
+    """The coordinates of every sample y, flat. A `Link` gives whole numbers of its step."""
     gains: "array[float] | None" = None
-
-    @classmethod
-    def of(cls, block: Received) -> Self:
-        """The C arrays of a block that was drawn in Python."""
-        gains = array("d", block.gains) if block.gains else None
-        return cls(array("i", list(block.dither)), array("d", block.samples), gains)
+    """A `Link` gives whole numbers of 1 / `GAIN_SCALE`."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +50,7 @@ class Link:
         scaled = tuple(tuple(float(x / Fraction(10) ** exponent) for x in s) for s in points)
         return cls(scaled, math.sqrt(squared), exponent, fading, dithered)
 
-    def transmit(self, symbols: bytes, draws: FrameRandom) -> Received:
+    def transmit(self, symbols: bytes, draws: FrameRandom) -> Samples:
         """y = h φ(c + w) + z. The dither w is drawn first, then the gains h, then z."""
         q, count, dimension = len(self.points), len(symbols), len(self.points[0])
         dither = draws.symbols(q, count) if self.dithered else bytes(count)
@@ -83,18 +68,19 @@ class Link:
                     floor(level[s] + sigma * z + 0.5) for s, z in zip(sent, noise, strict=True)
                 ]
             samples[axis::dimension] = rounded
-        return Received(dither, samples, gains)
+        fading = array("d", gains) if gains else None
+        return Samples(array("i", list(dither)), array("d", samples), fading)
 
-    def signals(self, block: Received) -> Iterator[tuple[int, ...]]:
+    def signals(self, block: Samples) -> Iterator[tuple[float, ...]]:
         """Each y of a block."""
         return zip(*[iter(block.samples)] * len(self.points[0]), strict=True)
 
-    def likelihoods(self, block: Received) -> list[list[float]]:
+    def likelihoods(self, block: Samples) -> list[list[float]]:
         """Equation (4), with the largest weight 1, for an implementation that has no demapper."""
-        gains = block.gains or [10**GAIN_DIGITS] * len(block.dither)
+        gains = block.gains or [GAIN_SCALE] * len(block.dither)
         rows, spread = [], 2 * self.sigma**2
         for y, w, gain in zip(self.signals(block), block.dither, gains, strict=True):
-            h, points = gain / 10**GAIN_DIGITS, self.points[w:] + self.points[:w]
+            h, points = gain / GAIN_SCALE, self.points[w:] + self.points[:w]
             faded = ([h * x for x in s] for s in points) if block.gains else points
             costs = [math.dist(y, s) ** 2 / spread for s in faded]
             least = min(costs)

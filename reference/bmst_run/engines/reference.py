@@ -12,7 +12,7 @@ from bmst_run import __version__
 from bmst_run.engines.converter import Converter
 from bmst_run.engines.engine import Decision, Engine
 from bmst_run.engines.job import Job
-from bmst_run.engines.link import GAIN_SCALE, Received, Samples
+from bmst_run.engines.link import GAIN_SCALE, Samples
 from bmst_run.engines.stream import Demapper, FrontEnd, Receiver, Stream, Target, Watcher, rows_of
 from bmst_run.spec.channel import Reception, demap
 from bmst_run.spec.decoder import Decoder
@@ -31,12 +31,12 @@ class Reference(Engine):
         Decoder(job.code, job.blocks, job.schedule)  # It refuses a window that it cannot hold.
         return f"bmst-run {__version__} ({'fixed point' if job.format else 'float'})"
 
-    def decode(self, job: Job, frame: Iterable[Received]) -> Iterator[list[Decision]]:
+    def decode(self, job: Job, frame: Iterable[Samples]) -> Iterator[list[Decision]]:
         stream = ReferenceStream(job.receiver, job.two_phase)
         step = Fraction(10) ** job.link.exponent
         points = [[Fraction(x) / step for x in point] for point in job.points]
         exact = Demapper(points, Fraction(job.noise_variance) / step**2, GAIN_SCALE)
-        for block in map(Samples.of, frame):
+        for block in frame:
             yield [target[:2] for target in stream.feed(block, job.converter or exact)]
 
 

@@ -8,10 +8,9 @@ from typing import Any
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError, short_repr
-from bmst_run.engines.converter import Converter
 from bmst_run.engines.engine import Decision
 from bmst_run.engines.job import Job
-from bmst_run.engines.link import GAIN_DIGITS, Received
+from bmst_run.engines.link import GAIN_DIGITS, Samples
 from bmst_run.files.json_text import REAL_TEXT, Json, dumps
 from bmst_run.files.stored.fixed_format import (
     canonical,
@@ -59,56 +58,50 @@ def check_fit(job: Job, declared: Declaration) -> None:
         raise BmstError("too_large", message)
 
 
-def decisions(job: Job, child: Child, frame: Iterable[Received]) -> Iterator[list[Decision]]:
+def decisions(job: Job, child: Child, frame: Iterable[Samples]) -> Iterator[list[Decision]]:
     """The decoded blocks of a frame, a list for each answer.
 
     Block by block, each target must come when it is due, so that no decoder sees past its delay.
     """
-    code = {name: getattr(job.code.basic, name) for name in "qPQB"}
-    decoder = {"code": code | {"interleavers": job.code.interleavers}, **vars(job.schedule)}
-    decoder |= {"bit_interleaver": job.bit_mapper.interleaver} if job.bit_mapper else {}
-    threshold = job.schedule.stop_threshold
-    decoder["stop_threshold"] = None if threshold is None else float(threshold)
-    if job.converter:
-        yield from _fixed_decisions(job, child, decoder, frame)
-        return
-    demapper = f'"points":{dumps(job.points)},"noise_variance":{job.noise_variance}'
-    demapper += ',"many_to_one":true' * job.many_to_one
+    decoder, demapper = _decoder_members(job), _demapper_members(job)
     if not _streams(job, child.declaration):
-        blocks = ",".join(_likelihoods(job, child, demapper, block) for block in frame)
-        output = child.call(_decode_op(job), f'{dumps(decoder)[:-1]},"likelihoods":[{blocks}]}}')
-        yield _checked(job, output, job.blocks, f"`{_decode_op(job)}`")
+        op, name = _decode_op(job), "costs" if job.format else "likelihoods"
+        tables = (
+            _costs(job, child, block) if job.format else _likelihoods(job, child, demapper, block)
+            for block in frame
+        )
+        output = child.call(op, f'{{{decoder},"{name}":[{",".join(tables)}]}}')
+        yield _checked(job, output, job.blocks, f"`{op}`")
         return
-    child.call("receive_start", f'{dumps(decoder)[:-1]},{demapper},"blocks":{job.blocks}}}')
-    yield from _streamed(job, child, (f"{{{block_members(job, block)}}}" for block in frame))
-
-
-def _fixed_decisions(
-    job: Job, child: Child, decoder: Json, frame: Iterable[Received]
-) -> Iterator[list[Decision]]:
-    assert job.converter
-    format, threshold = format_to_json(job.converter.quantiser.format), job.schedule.stop_threshold
-    decoder |= {"format": format, "stop_threshold": None if threshold is None else int(threshold)}
-    blocks = (_costs(job.converter, format, child, block) for block in frame)
-    if _streams(job, child.declaration):
-        child.call("fixed_receive_start", decoder | {"blocks": job.blocks})
-        yield from _streamed(job, child, (dumps({"costs": costs}) for costs in blocks))
-    else:
-        output = child.call("fixed_decode", decoder | {"costs": list(blocks)})
-        yield _checked(job, output, job.blocks, "`fixed_decode`")
-
-
-def _streamed(job: Job, child: Child, blocks: Iterable[str]) -> Iterator[list[Decision]]:
-    (_, op), memory, decided = _stream_ops(job), job.code.memory, 0
-    for s, block in enumerate(blocks):
-        output = child.call(op, block)
+    (start, op), memory, decided = _stream_ops(job), job.code.memory, 0
+    system = decoder if job.format else f"{decoder},{demapper}"
+    child.call(start, f'{{{system},"blocks":{job.blocks}}}')
+    for s, block in enumerate(frame):
+        given = f'"costs":{_costs(job, child, block)}' if job.format else block_members(job, block)
+        output = child.call(op, f"{{{given}}}")
         reach = min(max(s + 1 - job.schedule.delay_for(memory), 0), job.blocks)
         reach = job.blocks if s + 1 == job.blocks + memory else reach
         yield _checked(job, output, reach - decided, f"`{op}` for block {s}")
         decided = reach
 
 
-def block_members(job: Job, block: Received) -> str:
+def _decoder_members(job: Job) -> str:
+    """The code, the schedule and any format. Members are joined as text, which is faster."""
+    code = {name: getattr(job.code.basic, name) for name in "qPQB"}
+    members = {"code": code | {"interleavers": job.code.interleavers}, **vars(job.schedule)}
+    members |= {"bit_interleaver": job.bit_mapper.interleaver} if job.bit_mapper else {}
+    members |= {"format": format_to_json(job.format)} if job.format else {}
+    if (threshold := job.schedule.stop_threshold) is not None:
+        members["stop_threshold"] = int(threshold) if job.format else float(threshold)
+    return dumps(members)[1:-1]
+
+
+def _demapper_members(job: Job) -> str:
+    members = f'"points":{dumps(job.points)},"noise_variance":{job.noise_variance}'
+    return members + ',"many_to_one":true' * job.many_to_one
+
+
+def block_members(job: Job, block: Samples) -> str:
     """The members `dither`, `received` and `gains`. A sample reads like `[-1250e-3]`."""
     count, sample = len(block.dither), ",".join([f"%de{job.link.exponent}"] * len(job.points[0]))
     received = (f"[{sample}]," * count)[:-1] % tuple(block.samples)
@@ -136,7 +129,7 @@ def _decode_op(job: Job) -> str:
     return "fixed_decode" if job.format else "bicm_decode" if job.bit_mapper else "decode"
 
 
-def _likelihoods(job: Job, child: Child, demapper: str, block: Received) -> str:
+def _likelihoods(job: Job, child: Child, demapper: str, block: Samples) -> str:
     """The likelihoods of a block in JSON, by the implementation's demapper if it has one."""
     declared, q = child.declaration, len(job.points)
     if not ("demap" in declared.ops and declared.handles(q) and _maps(job, declared)):
@@ -151,16 +144,17 @@ def _likelihoods(job: Job, child: Child, demapper: str, block: Received) -> str:
     return dumps(rows)
 
 
-def _costs(converter: Converter, format: Json, child: Child, block: Received) -> list[Any]:
-    """The costs of a block, by the implementation's quantiser if it has one."""
+def _costs(job: Job, child: Child, block: Samples) -> str:
+    """The costs of a block in JSON, by the implementation's quantiser if it has one."""
+    assert job.converter
     if "fixed_demap" not in child.declaration.ops:
-        return list(converter.costs(block))
-    quantiser = quantiser_to_json(converter.quantiser)
-    given = {name: x for name, x in converter.digitised(block)._asdict().items() if x is not None}
-    output = child.call("fixed_demap", {"format": format, "quantiser": quantiser, **given})
+        return dumps(list(job.converter.costs(block)))
+    quantiser = job.converter.quantiser
+    given = {"format": format_to_json(quantiser.format), "quantiser": quantiser_to_json(quantiser)}
+    output = child.call("fixed_demap", given | job.converter.digitised(block))
     with _answer_to("`fixed_demap`"):
         rows = inputs.sequence(output.get("costs"), "`costs`", len(block.dither))
-        return [_integers(row, "each of `costs`", len(quantiser["points"])) for row in rows]
+        return dumps([_integers(row, "each of `costs`", len(job.points)) for row in rows])
 
 
 def _weight(value: Any) -> float:

@@ -15,6 +15,7 @@ from itertools import chain, zip_longest
 from bmst_run.engines.job import Job
 from bmst_run.engines.link import Link, Samples
 from bmst_run.engines.stream import Demapper, Receiver, rows_of
+from bmst_run.engines.twin import requests as read
 from bmst_run.engines.twin.decoder import NativeStream, demap
 from bmst_run.engines.twin.library import Library, flat
 from bmst_run.engines.twin.sender import send
@@ -62,8 +63,7 @@ def sends_alike(library: Library, job: Job, number: int) -> bool:
     """Whether C draws the same messages and samples for this frame as Python does."""
     ours: list[bytes] = []
     theirs: list[bytes] = []
-    expected = map(Samples.of, job.frame(number, ours.append))
-    pairs = zip_longest(expected, send(library, job, number, theirs.append))
+    pairs = zip_longest(job.frame(number, ours.append), send(library, job, number, theirs.append))
     return all(a == b for a, b in pairs) and ours == theirs
 
 
@@ -90,10 +90,9 @@ def _demaps(library: Library, case: Json) -> bool:
 
 def _decodes_in_two_phases(library: Library, case: Json) -> bool:
     given, frame = case["input"], case["input"]["likelihoods"]
-    sizes = (given["code"][name] for name in "qPQB")
-    code = BmstCode(RunCode(*sizes), given["code"]["interleavers"])
-    schedule = Schedule(**{name: given[name] for name in vars(Schedule()) if name in given})
-    with TwoPhaseStream(library, Receiver(code, len(frame) - code.memory, schedule)) as stream:
+    code = read.code(given)
+    receiver = Receiver(code, len(frame) - code.memory, read.schedule(given))
+    with TwoPhaseStream(library, receiver) as stream:
         targets = [target for block in frame for target in stream.feed(flat(library.real, block))]
     return bool([list(target.message) for target in targets] == case["output"]["message"])
 
