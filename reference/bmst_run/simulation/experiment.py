@@ -111,6 +111,21 @@ class Experiment:
         frames |= {"two_phase": self.two_phase}
         return frames | self.settings | {"fixed_point": self.format and format_text(self.format)}
 
+    @property
+    def label(self) -> str:
+        """The code and its decoder, as a table or a plot names them."""
+        system, basic, m = self.system, self.basic, self.system.code.memory
+        name = system.signal_set.name or f"{system.signal_set.q} points"
+        name += " BICM" * bool(system.bit_mapper) + " Rayleigh" * (system.channel == "rayleigh")
+        name += f" {basic.kind}" if isinstance(basic, BinaryCode) else ""
+        label = f"{name} [{basic.Q},{basic.P}]^{basic.B}, m = {m}, d = {self.delay}"
+        label += ", two-phase" * self.two_phase
+        if format := self.format:
+            label += f", W = {format.bits}, F = {format.fraction_bits}"
+            if format.correction is not None:
+                label += ", own table" if format.correction else ", no table"
+        return label
+
     def job(self, snr_db: float) -> Job:
         """The work at one SNR."""
         system, signals, mapper = self.system, self.system.signal_set, self.system.bit_mapper
@@ -161,15 +176,9 @@ class Experiment:
 
     def results(self, points: list[Point], command: str, implementation: str) -> Results:
         """The points, with a description of the system."""
-        system, basic, m = self.system, self.basic, self.system.code.memory
-        name = system.signal_set.name or f"{system.signal_set.q} points"
-        name += " BICM" * bool(system.bit_mapper) + " Rayleigh" * (system.channel == "rayleigh")
-        name += f" {basic.kind}" if isinstance(basic, BinaryCode) else ""
-        label = f"{name} [{basic.Q},{basic.P}]^{basic.B}, m = {m}, d = {self.delay}"
-        label += ", two-phase" * self.two_phase
-        format = self.format
+        system, basic, m, format = self.system, self.basic, self.system.code.memory, self.format
         return Results(
-            label=f"{label}, {_described(format)}" if format else label,
+            label=self.label,
             command=command,
             implementation=implementation,
             signal_set=system.signal_set.name,
@@ -232,11 +241,6 @@ class Experiment:
             return float(genie_bound(*given, digits=6))
         except BmstError:
             return None
-
-
-def _described(format: FixedPoint) -> str:
-    sizes, table = f"W = {format.bits}, F = {format.fraction_bits}", format.correction
-    return sizes if table is None else f"{sizes}, {'own' if table else 'no'} table"
 
 
 def _with_ends(name: str, rate: float, ends: Ends) -> Json:

@@ -25,7 +25,7 @@ from bmst_run.files.json_text import Json, dumps
 from bmst_run.files.stored.code_file import CodeFile, MeasuredPoint, code_file_of
 from bmst_run.simulation.experiment import MAX_SEED, Experiment
 from bmst_run.simulation.gap.trials import PROOF_REACH, SCREEN_SHARE, Goal, Trial, TrialRun
-from bmst_run.simulation.running.runner import OutOfTime, Runner, opened_runner
+from bmst_run.simulation.running.runner import Ending, OutOfTime, Runner, ending_of, opened_runner
 from bmst_run.simulation.running.scheduler import SnrRun
 from bmst_run.simulation.stop import Stop, deadline_after
 from bmst_run.spec.run_code import require_run_code
@@ -38,8 +38,6 @@ LONG_DELAY = 20
 MOST_GROWTH = 32
 """By default, the greatest B is this many times that of the starting design."""
 LEAST_LOST = 1e-6
-
-Ending = Literal["finished", "time", "interrupted", "unfinished"]
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ class GapDesign:
     """The trial that confirmed this B and d."""
     trials: tuple[Trial, ...]
     """Every screen and proof, in order."""
-    ending: Ending
+    ending: Ending | Literal["unfinished"]
     """Why the search ended, or `unfinished` while it goes on. Unless it is `finished`, a code that
     has passed may have a longer delay than it needs."""
     engine: str
@@ -148,7 +146,8 @@ def design_for_gap(
     with opened_runner([planned], {"search": True}, *how) as runner:
         nothing = GapDesign(None, None, None, (), "unfinished", runner.name, gap, **vars(goal))
         search = _Search(start, goal, floor, runner, deadline, nothing, on_progress, on_proof)
-        return search.run(sizes, delays)
+        ending = ending_of(partial(search.run, sizes, delays))
+    return replace(search.found, ending=ending, unused_frames=search.unused.total())
 
 
 def least_proven(
@@ -186,23 +185,17 @@ class _Search:
     on_proof: Callable[[GapDesign], None] | None
 
     def __post_init__(self) -> None:
-        self._unused = Counter(entry.trial for entry in self.runner.earlier)
+        self.unused = Counter(record.trial for record in self.runner.earlier)
+        """The number of recorded frames of each trial that has not been run."""
 
-    def run(self, sizes: list[int], delays: list[int]) -> GapDesign:
+    def run(self, sizes: list[int], delays: list[int]) -> None:
         """Choose B at the longest delay, and then try the shorter ones."""
         *shorter, longest = delays
         first = sum(size < self.start.basic.B for size in sizes[:-1])
-        ending: Ending = "finished"
-        try:
-            screen, prove = (partial(self._passes, x, delay=longest) for x in (False, True))
-            if B := least_proven(sizes, first, screen, prove):
-                screen, prove = (partial(self._passes, x, B) for x in (False, True))
-                least_proven(shorter, max(len(shorter) - 3, 0), screen, prove)
-        except OutOfTime:
-            ending = "time"
-        except KeyboardInterrupt:
-            ending = "interrupted"
-        return replace(self.found, ending=ending, unused_frames=self._unused.total())
+        screen, prove = (partial(self._passes, x, delay=longest) for x in (False, True))
+        if B := least_proven(sizes, first, screen, prove):
+            screen, prove = (partial(self._passes, x, B) for x in (False, True))
+            least_proven(shorter, max(len(shorter) - 3, 0), screen, prove)
 
     def _passes(self, is_proof: bool, B: int, delay: int) -> bool:
         """Run a trial, and say whether it passed. An interrupted trial is recorded too."""
@@ -211,7 +204,7 @@ class _Search:
         experiment = Experiment(code_file_of(made), goal.blocks, Schedule(delay), plan.seed)
         key = hashlib.sha256(dumps([experiment.parameters, goal.snr_db]).encode()).hexdigest()[:16]
         run = TrialRun(experiment.job(goal.snr_db), plan, goal, self.deadline)
-        if not self._unused.pop(key, 0) and run.is_overdue:
+        if not self.unused.pop(key, 0) and run.is_overdue:
             raise OutOfTime
         report = self.on_progress or (lambda trial, share: None)
         try:

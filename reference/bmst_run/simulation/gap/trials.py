@@ -31,7 +31,7 @@ SCREEN_SHARE = 1 / 8
 PROOF_REACH = 0.8
 """The `reach` that `Goal.frames` is given to set the greatest number of frames in a proof."""
 
-Verdict = Literal["running", "passed", "lost", "errors", "unfinished"]
+TrialVerdict = Literal["running", "passed", "lost", "errors", "unfinished"]
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Trial:
     """The number of frames to run. A proof ends earlier, as soon as it has passed."""
     risk: float | None
     """For a proof, the chance that it passes a code which misses the goal. None for a screen."""
-    verdict: Verdict = "running"
+    verdict: TrialVerdict = "running"
     """`passed`; `lost` a frame; too many `errors` to show the target; or `unfinished`."""
     frames: int = 0
     """Frames that were run. The last may have been ended early."""
@@ -155,7 +155,7 @@ class TrialRun(SnrRun):
     def trial(self) -> Trial:
         """The plan with its outcome."""
         plan, total = self._plan, self.total
-        verdict = cast(Verdict, "unfinished" if self.reason in (None, "time") else self.reason)
+        verdict = cast(TrialVerdict, "unfinished" if self.reason in (None, "time") else self.reason)
         ser_high = lost_high = None
         if plan.risk and self._kept and verdict in ("passed", "unfinished"):
             ser_high, lost_high = self._bounds(plan.risk)

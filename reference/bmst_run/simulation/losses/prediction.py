@@ -10,7 +10,6 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Literal
 
 from bmst_run.analysis.capacity import shannon_limit
 from bmst_run.analysis.construction.design import Design
@@ -26,7 +25,7 @@ from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.losses.forecast import Forecast, PredictedPoint
 from bmst_run.simulation.losses.line import LEAST_LOSSES, LossCount, LossLine, NoLine
 from bmst_run.simulation.losses.search import SnrGrid, limit_and_step, with_long_frames
-from bmst_run.simulation.running.runner import OutOfTime, opened_runner
+from bmst_run.simulation.running.runner import Ending, ending_of, opened_runner
 from bmst_run.simulation.running.scheduler import Progress, SnrRun
 from bmst_run.simulation.snrs import snr_list
 from bmst_run.simulation.stop import MAX_COUNT, Stop, deadline_after
@@ -42,8 +41,6 @@ MOST_FLOOR_FRAMES = 16
 """The most frames for the floor, unless another SNR has more."""
 LEAST_FLOOR_ERRORS = 50
 """The floor is not measured if the target allows fewer errors in those frames."""
-
-Ending = Literal["finished", "time", "interrupted"]
 
 
 @dataclass(frozen=True)
@@ -128,7 +125,7 @@ def predict_losses(
     blocks = blocks if blocks is not None else working.blocks if working else PAPER_BLOCKS
     fixed = None if format is None else format_of(format)
     asked = Experiment(code, blocks, code.with_delay(schedule or Schedule()), seed, fixed)
-    about = asked.results([], "", "").label, "", asked.seed, asked.blocks, aim, _limit(asked)
+    about = asked.label, "", asked.seed, asked.blocks, aim, _limit(asked)
     found = LossPrediction(*about, "finished", (), _unsuitable(asked, is_own=bool(command)))
     if found.problem:
         return found
@@ -143,8 +140,8 @@ def predict_losses(
     how = engine, executor, scheduler, workers, checkpoint, command, timeout
     with opened_runner([planned], counted.parameters, *how) as runner:
         grid = SnrGrid(counted, deadline, lambda runs: runner.finish(runs, report))
-        ending = _measure(grid, losses, asked, aim)
-    unused = sum(not grid.has_counted(entry) for entry in runner.earlier)
+        ending = ending_of(lambda: _measure(grid, losses, asked, aim))
+    unused = sum(not grid.has_counted(record) for record in runner.earlier)
     found = replace(found, implementation=runner.name, ending=ending, unused_frames=unused)
     is_usual = isinstance(asked.basic, RunCode) and not (code.bit_mapper or fixed or command)
     return predicted(replace(found, counts=tuple(grid.counts)), asked, snrs, names_b=is_usual)
@@ -183,17 +180,11 @@ def _unsuitable(experiment: Experiment, is_own: bool) -> str | None:
     return None if is_own else noiseless_loss_warning(code, experiment.delay, only_if_sure=True)
 
 
-def _measure(grid: SnrGrid, losses: int, experiment: Experiment, target: float | None) -> Ending:
-    try:
-        grid.count_losses(losses)
-        if target:
-            with suppress(NoLine):
-                _visit_floor(grid, experiment, target)
-    except OutOfTime:
-        return "time"
-    except KeyboardInterrupt:
-        return "interrupted"
-    return "finished"
+def _measure(grid: SnrGrid, losses: int, experiment: Experiment, target: float | None) -> None:
+    grid.count_losses(losses)
+    if target:
+        with suppress(NoLine):
+            _visit_floor(grid, experiment, target)
 
 
 def _visit_floor(grid: SnrGrid, experiment: Experiment, target: float) -> None:

@@ -12,7 +12,7 @@ from operator import attrgetter
 
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.losses.line import LEAST_SNRS, LossCount
-from bmst_run.simulation.running.checkpoint import Entry
+from bmst_run.simulation.running.checkpoint import FrameRecord
 from bmst_run.simulation.running.scheduler import SnrRun
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import LOSS_ERRORS, Losses, Tally
@@ -82,9 +82,9 @@ class LossRun(SnrRun):
         """Whether the next higher SNR should be counted too."""
         return self.total.lost_frames >= min((self.total.frames + 1) / 2, ENOUGH_LOST)
 
-    def restore(self, entry: Entry) -> None:
-        if entry.tally.losses:  # An old checkpoint does not record them.
-            super().restore(entry)
+    def restore(self, record: FrameRecord) -> None:
+        if record.tally.losses:  # An old checkpoint does not record them.
+            super().restore(record)
 
     def add(self, tally: Tally) -> None:
         super().add(tally)
@@ -127,10 +127,10 @@ class SnrGrid:
         """The losses to which a line can be fitted."""
         return sum(run.losses for run in self._usable())
 
-    def has_counted(self, entry: Entry) -> bool:
+    def has_counted(self, record: FrameRecord) -> bool:
         """Whether a frame of the checkpoint has been used."""
-        run = self._runs.get(self.index_at(entry.snr_db))
-        return bool(run and run.job.snr_db == entry.snr_db and entry.frame < run.total.frames)
+        run = self._runs.get(self.index_at(record.snr_db))
+        return bool(run and run.job.snr_db == record.snr_db and record.frame < run.total.frames)
 
     def count_losses(self, losses: int) -> None:
         """Run rounds until there are so many losses, or each SNR in use has that many frames.

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
+from functools import partial
 from io import BufferedRandom
 from pathlib import Path
 
@@ -14,13 +15,13 @@ from bmst_run.files.json_text import Json, dumps, in_file, loads
 from bmst_run.files.stored.formats import stamp, typed, upgraded
 from bmst_run.simulation.tally import Tally
 
-MAX_ENTRY_BYTES = 1 << 22
+MAX_LINE_BYTES = 1 << 22
 
 _SIGNATURE = b'{"format":"bmst-run/checkpoint"'
 
 
 @dataclass(frozen=True)
-class Entry:
+class FrameRecord:
     """A frame's tally, and the seconds that its SNR had taken when the frame ended."""
 
     snr_db: float
@@ -32,13 +33,13 @@ class Entry:
 
 
 class Checkpoint:
-    """An open checkpoint. Read all its `entries` before appending any."""
+    """An open checkpoint. `earlier` has the frames that earlier calls recorded."""
 
     def __init__(self, path: Path | str, file: BufferedRandom, parameters: Json) -> None:
-        self._path, self._file = path, file
+        self._path, self._file, self.earlier = path, file, list[FrameRecord]()
         header = stamp("checkpoint") | parameters
         file.seek(0)
-        first = file.readline(MAX_ENTRY_BYTES)
+        first = file.readline(MAX_LINE_BYTES)
         if not file.peek(1) and _SIGNATURE.startswith(first[: len(_SIGNATURE)]):  # No frame yet.
             file.truncate(0)
             self._write(header)
@@ -48,22 +49,16 @@ class Checkpoint:
         if changed := ", ".join(name for name in header if found.get(name) != header[name]):
             cause = f"{path}: this checkpoint is from other parameters ({changed})"
             raise BmstError("bad_file", f"{cause}; name another file, or delete it to start afresh")
-
-    def entries(self) -> Iterator[Entry]:
-        """The frames of earlier calls. A last line that a kill cut short is dropped."""
-        number = 1
-        while line := self._file.readline(MAX_ENTRY_BYTES):
-            number += 1
-            if not line.endswith(b"\n") and len(line) < MAX_ENTRY_BYTES:
-                self._file.truncate(self._file.tell() - len(line))
+        for number, line in enumerate(iter(partial(file.readline, MAX_LINE_BYTES), b""), 2):
+            if not line.endswith(b"\n") and len(line) < MAX_LINE_BYTES:  # A kill cut it short.
+                file.truncate(file.tell() - len(line))
             elif line.strip():
-                with in_file(f"{self._path}, line {number}"):
-                    entry = _entry(line)
-                yield entry
+                with in_file(f"{path}, line {number}"):
+                    self.earlier.append(_record(line))
 
-    def append(self, entry: Entry) -> None:
+    def append(self, record: FrameRecord) -> None:
         """Record a frame. Once this returns, no kill of the process can lose it."""
-        members = {name: value for name, value in asdict(entry).items() if value != ""}
+        members = {name: value for name, value in asdict(record).items() if value != ""}
         self._write(members | {"version": stamp("checkpoint")["version"]})
 
     def _write(self, content: Json) -> None:
@@ -100,7 +95,7 @@ def engine_of(path: Path | str | None) -> str | None:
     if path is None or not os.path.isfile(path):
         return None
     with suppress(OSError, BmstError), open(path, "rb") as file:
-        first = file.readline(MAX_ENTRY_BYTES)
+        first = file.readline(MAX_LINE_BYTES)
         if file.peek(1) and not (found := _header(first)).get("command"):
             return str(found["engine"])
     return None
@@ -110,8 +105,8 @@ def recorded_frames(path: Path, size: int) -> set[tuple[float, int]]:
     """The SNR and number of each frame in the first `size` bytes of a valid checkpoint."""
     with open(path, "rb") as file:
         lines = file.read(size).split(b"\n")[1:-1]
-    entries = (_entry(line) for line in lines if line.strip())
-    return {(entry.snr_db, entry.frame) for entry in entries}
+    records = (_record(line) for line in lines if line.strip())
+    return {(record.snr_db, record.frame) for record in records}
 
 
 def _lock(path: Path | str, file: BufferedRandom) -> None:
@@ -134,15 +129,15 @@ def _header(line: bytes) -> Json:
     return {"engine": "reference", "command": []} | upgraded(loads(line, float), "checkpoint")
 
 
-def _entry(line: bytes) -> Entry:
+def _record(line: bytes) -> FrameRecord:
     """The frame in a line. Each line has a version, as a later release may have appended it."""
     content = inputs.instance(loads(line), dict, "a frame")
     content = upgraded(stamp("checkpoint") | {"version": 1, "trial": ""} | content, "checkpoint")
-    entry: Entry = typed(content, Entry)
-    tally = entry.tally
-    if not _is_one_frame(tally) or min(entry.elapsed, tally.seconds) < 0:
+    record: FrameRecord = typed(content, FrameRecord)
+    tally = record.tally
+    if not _is_one_frame(tally) or min(record.elapsed, tally.seconds) < 0:
         raise BmstError("bad_file", "these are not the counts of one frame")
-    return entry
+    return record
 
 
 def _is_one_frame(tally: Tally) -> bool:

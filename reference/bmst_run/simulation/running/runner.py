@@ -6,11 +6,12 @@ they need from the checkpoint if it is there.
 
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 from bmst_run.core import inputs
 from bmst_run.core.errors import BmstError
@@ -19,15 +20,28 @@ from bmst_run.engines.engine import Engine
 from bmst_run.engines.reference import Reference
 from bmst_run.files.json_text import Json
 from bmst_run.simulation.running import checkpoint as checkpoints
-from bmst_run.simulation.running.checkpoint import Checkpoint, Entry
+from bmst_run.simulation.running.checkpoint import Checkpoint, FrameRecord
 from bmst_run.simulation.running.cluster import cluster_workers
 from bmst_run.simulation.running.engine_choice import choose_engine
 from bmst_run.simulation.running.scheduler import Progress, Scheduler, SnrRun
 from bmst_run.simulation.running.workers import Workers, worker_pool
 
+Ending = Literal["finished", "time", "interrupted"]
+
 
 class OutOfTime(Exception):
     """A run's deadline has passed, and the checkpoint lacks a frame that it needs."""
+
+
+def ending_of(search: Callable[[], None]) -> Ending:
+    """Run a search, which its deadline or Ctrl-C may cut short, and say how it ended."""
+    try:
+        search()
+    except OutOfTime:
+        return "time"
+    except KeyboardInterrupt:
+        return "interrupted"
+    return "finished"
 
 
 @dataclass
@@ -41,27 +55,27 @@ class Runner:
     checkpoint: Checkpoint | None
 
     def __post_init__(self) -> None:
-        self.earlier = list(self.checkpoint.entries()) if self.checkpoint else []
+        self.earlier = self.checkpoint.earlier if self.checkpoint else []
         """The frames that earlier calls recorded."""
-        self._earlier_at = defaultdict[tuple[str, float], list[Entry]](list)
-        for entry in self.earlier:
-            self._earlier_at[entry.trial, entry.snr_db].append(entry)
+        self._earlier_at = defaultdict[tuple[str, float], list[FrameRecord]](list)
+        for record in self.earlier:
+            self._earlier_at[record.trial, record.snr_db].append(record)
 
     def finish(self, runs: Sequence[SnrRun], on_progress: Progress | None, trial: str = "") -> None:
-        """Return when every run has stopped, or raise `OutOfTime`. `trial` is as in `Entry`.
+        """Return when every run has stopped, or raise `OutOfTime`. `trial` goes in each record.
 
         Frames from the checkpoint cost no time, so they count even after a deadline.
         """
 
-        def record(entry: Entry) -> None:
+        def keep(record: FrameRecord) -> None:
             if self.checkpoint:
-                self.checkpoint.append(replace(entry, trial=trial))
+                self.checkpoint.append(replace(record, trial=trial))
 
         for run in runs:
-            for entry in self._earlier_at[trial, run.job.snr_db]:
-                run.restore(entry)
+            for record in self._earlier_at[trial, run.job.snr_db]:
+                run.restore(record)
         if not any(run.is_overdue for run in runs):
-            Scheduler(runs, self.engine, self.workers, record, on_progress).finish()
+            Scheduler(runs, self.engine, self.workers, keep, on_progress).finish()
         if any(run.is_overdue for run in runs):
             raise OutOfTime
 

@@ -11,7 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from bmst_run.core.errors import BmstError
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
-from bmst_run.simulation.running.checkpoint import Entry
+from bmst_run.simulation.running.checkpoint import FrameRecord
 from bmst_run.simulation.running.workers import Workers, run_frame
 from bmst_run.simulation.stop import Stop
 from bmst_run.simulation.tally import Tally
@@ -58,10 +58,10 @@ class SnrRun:
         """Whether the deadline has passed while frames are still needed."""
         return self.reason in (None, "time") and time.monotonic() >= self.deadline
 
-    def restore(self, entry: Entry) -> None:
+    def restore(self, record: FrameRecord) -> None:
         """Take a frame from a checkpoint."""
-        self._earlier_seconds = max(self._earlier_seconds, entry.elapsed)
-        self.accept(entry.frame, entry.tally)
+        self._earlier_seconds = max(self._earlier_seconds, record.elapsed)
+        self.accept(record.frame, record.tally)
 
     def accept(self, frame: int, tally: Tally) -> None:
         """Take a finished frame. It is counted once all the frames before it are."""
@@ -138,7 +138,7 @@ class Scheduler:
         runs: Sequence[SnrRun],
         engine: Engine,
         workers: Workers,
-        record: Callable[[Entry], None] | None = None,
+        record: Callable[[FrameRecord], None] | None = None,
         on_progress: Progress | None = None,
     ) -> None:
         self._runs, self._engine, self._workers = runs, engine, workers
@@ -213,12 +213,12 @@ class Scheduler:
             if not future.done():
                 continue
             if not future.cancelled() and future.exception() is None:
+                tally = future.result()
                 try:
-                    is_stall = not frame and not future.result().blocks
-                    if self._record and not is_stall:
-                        self._record(Entry(run.job.snr_db, frame, run.elapsed, future.result()))
+                    if self._record and (frame or tally.blocks):  # Not if frame 0 has stalled.
+                        self._record(FrameRecord(run.job.snr_db, frame, run.elapsed, tally))
                 finally:  # A frame counts, even if the disk is full.
-                    run.accept(frame, future.result())
+                    run.accept(frame, tally)
             elif not run.reason:
                 failure = future
             del self._in_flight[slot]
