@@ -5,31 +5,21 @@ import logging
 import os
 import sys
 import sysconfig
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from bmst_run import __version__
-from bmst_run.cli.commands import (
-    bound,
-    check,
-    codec,
-    design,
-    edef,
-    fuzz,
-    labeling,
-    limit,
-    losses,
-    plot,
-    serve,
-    simulate,
-    table,
-    threshold,
-    vectors,
-)
 from bmst_run.cli.grouped_help import manual
 from bmst_run.cli.output import Warnings, warn
 from bmst_run.core.errors import BmstError
+
+SUBCOMMANDS = (
+    "table design edef bound limit labeling threshold serve check fuzz vectors codec simulate "
+    "losses plot"
+)
+"""The modules of `commands/`, in the order of the help."""
 
 app = typer.Typer(
     help="The reference implementation and conformance kit for BMST-RUN codes.",
@@ -45,24 +35,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (
-    table,
-    design,
-    edef,
-    bound,
-    limit,
-    labeling,
-    threshold,
-    serve,
-    check,
-    fuzz,
-    vectors,
-    codec,
-    simulate,
-    losses,
-    plot,
-):
-    _command.register(app)
+for _name in SUBCOMMANDS.split():
+    import_module(f"bmst_run.cli.commands.{_name}").register(app)
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,14 +7,8 @@ from decimal import ROUND_CEILING, Context
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bmst_run.cli.output import long_progress, warn
-from bmst_run.cli.simulation_options import (
-    discard,
-    how_to_resume,
-    implied_checkpoint,
-    is_device,
-    worker_count,
-)
+from bmst_run.cli.output import warn
+from bmst_run.cli.simulation_options import CheckpointPath, is_device, worker_count
 from bmst_run.core.errors import BmstError
 
 if TYPE_CHECKING:
@@ -44,71 +38,47 @@ def options_of(gap: str | None, given: dict[str, Any]) -> dict[str, Any]:
 def search(
     start: "Design",
     gap: str,
-    copies: int | None,
-    delay: int | None,
     options: dict[str, Any],
-    output: Path | None = None,
-    record: Callable[["Design"], dict[str, Any]] = lambda _: {},
+    output: Path | None,
+    record: Callable[["Design"], dict[str, Any]],
 ) -> "GapDesign":
     """Search, with a line on standard error for each trial, and a bar on a terminal.
 
-    Each code that passes is written to `output` at once, with the `record` of its design.
+    Each code that passes is written to `output` at once, with the `record` of its design. If that
+    fails the search goes on, and the command reports the error when it writes for the last time.
     """
     from bmst_run.simulation.gap.search import design_for_gap
 
-    implied = implied_checkpoint(output, options.get("checkpoint"))
-    checkpoint, saver = implied or options.get("checkpoint"), _Saver(output, record)
-    given = options | {"workers": worker_count(options.get("workers"), options.get("scheduler"))}
-    given = given | {"copies": copies, "delay": delay, "checkpoint": checkpoint}
-    warn("Searching. Short screens choose B and d, and proofs on new frames test them.")
-    has_begun = False
-    with long_progress("Preparing the decoder") as advance:
+    frames = CheckpointPath(options.get("checkpoint"), output)
+    workers = worker_count(options.get("workers"), options.get("scheduler"))
+    options = options | {"workers": workers, "checkpoint": frames.path}
+    path = None if not output or is_device(output) else output
+    saved: Trial | None = None  # The proof of the code that is on disk.
 
-        def show(trial: "Trial", share: float) -> None:
-            nonlocal has_begun
-            has_begun = True
-            advance(_name(trial), share)
-            if trial.verdict != "running":
-                warn(_summary(trial) + saver.remark(trial))
-
-        try:
-            found = design_for_gap(start, gap, on_progress=show, on_proof=saver.save, **given)
-        except BmstError:
-            if has_begun:
-                warn(f"Stopped by the error below. {how_to_resume(checkpoint)}")
-            raise
-    if found.ending != "finished" or (found.proof and implied and found.proof != saver.saved):
-        warn(how_to_resume(checkpoint))
-    elif implied:
-        discard(implied, holds_more=found.unused_frames > 0)
-    return found
-
-
-class _Saver:
-    """Writes the best code so far. `saved` is the proof of the one that is on disk."""
-
-    def __init__(self, output: Path | None, record: Callable[["Design"], dict[str, Any]]) -> None:
-        self._output = None if not output or is_device(output) else output
-        self._record = record
-        self.saved: Trial | None = None
-
-    def save(self, found: "GapDesign") -> None:
-        """Write the code that has just passed.
-
-        An error is ignored, so that a full disk does not end the search. The command reports it
-        when it writes the file for the last time.
-        """
-        if self._output and found.design:
-            record = self._record(found.design) | {"measured": found.evidence}
+    def save(found: "GapDesign") -> None:
+        nonlocal saved
+        if path and found.design:
+            design = record(found.design) | {"measured": found.evidence}
             with suppress(BmstError):
-                replace(found.code_file(), design=record).write(self._output)
-                self.saved = found.proof
+                replace(found.code_file(), design=design).write(path)
+                saved = found.proof
 
-    def remark(self, trial: "Trial") -> str:
-        """The end of a trial's line, which says whether its code was written."""
-        if not (self._output and trial.risk and trial.verdict == "passed"):
-            return ""
-        return f"; {'written' if trial == self.saved else 'could not be written'} to {self._output}"
+    def show(trial: "Trial", share: float) -> None:
+        advance(_name(trial), share)
+        if path and trial.risk and trial.verdict == "passed":
+            outcome = "written" if trial == saved else "could not be written"
+            warn(f"{_summary(trial)}; {outcome} to {path}")
+        elif trial.verdict != "running":
+            warn(_summary(trial))
+
+    warn("Searching. Short screens choose B and d, and proofs on new frames test them.")
+    with frames.progress("Preparing the decoder") as advance:
+        found = design_for_gap(start, gap, on_progress=show, on_proof=save, **options)
+    if found.ending != "finished" or (frames.is_implied and found.proof != saved):
+        frames.advise()
+    else:
+        frames.discard(holds_more=found.unused_frames > 0)
+    return found
 
 
 def lines(found: "GapDesign", of_design: Lines) -> Lines:

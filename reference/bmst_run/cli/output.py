@@ -4,7 +4,7 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
 
@@ -71,6 +71,12 @@ def print_table(
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
         cells = (c + gaps[i] if i in to_left else gaps[i] + c for i, c in enumerate(line))
         say("  ".join(cells).rstrip(), None if number else "bold")
+
+
+def print_rows(rows: Sequence[Mapping[str, object]], left: Sequence[str] = ()) -> None:
+    """`print_table`, for rows that name their columns. `left` has names too."""
+    header = list(rows[0])
+    print_table(header, [list(row.values()) for row in rows], map(header.index, left))
 
 
 @contextmanager

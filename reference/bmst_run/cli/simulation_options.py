@@ -1,38 +1,37 @@
 """What the commands that simulate share: their options, and the checkpoint that `-o` implies."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bmst_run.cli.decoder_options import (
-    decoder_option,
-)
+from bmst_run.cli.decoder_options import decoder_option
 from bmst_run.cli.grouped_help import option_group
-from bmst_run.cli.output import warn
+from bmst_run.cli.output import long_progress, warn
 from bmst_run.core.errors import BmstError
 
 FOREIGN_SUFFIXES = (".xlsx", ".xls", ".ods", ".mat", ".npy", ".npz")
 """The suffixes of file formats that neither command can write."""
+STOPPED = "Stopped by the error below."
 
 running = option_group("Running and saving")
 
-Command = Annotated[
+CommandArgument = Annotated[
     list[str] | None, typer.Argument(metavar="[-- COMMAND...]", help="Your own decoder.")
 ]
-Format = Annotated[
+FormatOption = Annotated[
     str | None, decoder_option("W,F[:TABLE]", "Decode in this fixed-point format.", "--fixed")
 ]
-Engine = Annotated[str, decoder_option("NAME", "auto, reference or native.")]
-Timeout = Annotated[float, decoder_option("S", "For each answer of COMMAND.")]
-Workers = Annotated[int | None, running("N", "Processes. Default: one a core.")]
-Scheduler = Annotated[str | None, running("ADDRESS", "Run on this Dask cluster.")]
-Checkpoint = Annotated[
+EngineOption = Annotated[str, decoder_option("NAME", "auto, reference or native.")]
+TimeoutOption = Annotated[float, decoder_option("S", "For each answer of COMMAND.")]
+WorkersOption = Annotated[int | None, running("N", "Processes. Default: one a core.")]
+SchedulerOption = Annotated[str | None, running("ADDRESS", "Run on this Dask cluster.")]
+CheckpointOption = Annotated[
     Path | None, running("FILE", "Record frames, to resume. Default: OUTPUT.checkpoint.")
 ]
-AsJson = Annotated[bool, running(None, "Print JSON, not a table.", "--json")]
+AsJsonOption = Annotated[bool, running(None, "Print JSON, not a table.", "--json")]
 
 
 def worker_count(workers: int | None, scheduler: str | None) -> int | None:
@@ -47,43 +46,50 @@ def is_device(output: Path) -> bool:
     return (output.exists() and not output.is_file()) or output.parent == Path("/dev")
 
 
-def implied_checkpoint(output: Path | None, named: Path | None) -> Path | None:
-    """OUTPUT.checkpoint, unless the user has named another."""
-    return None if named or not output or is_device(output) else Path(f"{output}.checkpoint")
+class CheckpointPath:
+    """Where a command records its frames: in the file that is `named`, or in OUTPUT.checkpoint."""
 
+    def __init__(self, named: Path | None, output: Path | None) -> None:
+        self.is_implied = not (named or output is None or is_device(output))
+        self.path = Path(f"{output}.checkpoint") if self.is_implied else named
 
-def how_to_resume(checkpoint: Path | None) -> str:
-    """The sentence that tells how to resume a run that was broken off."""
-    if not checkpoint:
-        return "With --checkpoint or -o, a run can be resumed."
-    if not checkpoint.is_file():
-        return f"The checkpoint {checkpoint} is gone, so the same command starts again."
-    return f"The same command goes on from {checkpoint}."
+    def advise(self, *lead: str) -> None:
+        """Say how to resume a run that was broken off, after a sentence on what happened."""
+        if not self.path:
+            advice = "With --checkpoint or -o, a run can be resumed."
+        elif not self.path.is_file():
+            advice = f"The checkpoint {self.path} is gone, so the same command starts again."
+        else:
+            advice = f"The same command goes on from {self.path}."
+        warn(" ".join([*lead, advice]))
 
+    @contextmanager
+    def progress(self, description: str) -> Iterator[Callable[[str, float], None]]:
+        """`long_progress`, with the advice to resume if an error ends work that has begun."""
+        has_begun = False
 
-@contextmanager
-def resumable(checkpoint: Path | None) -> Iterator[None]:
-    """Say how to go on, if an error ends the work after it has recorded frames."""
+        def show(name: str, share: float) -> None:
+            nonlocal has_begun
+            has_begun = True
+            advance(name, share)
 
-    def size() -> int:
-        return checkpoint.stat().st_size if checkpoint and checkpoint.is_file() else 0
+        try:
+            with long_progress(description) as advance:
+                yield show
+        except BmstError:
+            if has_begun:
+                self.advise(STOPPED)
+            raise
 
-    before = size()
-    try:
-        yield
-    except BmstError:
-        if size() > before:
-            warn(f"Stopped by the error below. {how_to_resume(checkpoint)}")
-        raise
+    def discard(self, holds_more: bool) -> None:
+        """Delete the file if it is implied, unless it holds frames that the saved results lack.
 
-
-def discard(checkpoint: Path, holds_more: bool) -> None:
-    """Delete an implied checkpoint, unless it holds frames that the saved results lack.
-
-    The results are safe by now, so a checkpoint that is gone or will not go is no error.
-    """
-    if holds_more and checkpoint.is_file():
-        warn(f"Kept {checkpoint}: it holds frames that are not in these results.")
-    else:
-        with suppress(OSError):
-            checkpoint.unlink()
+        The results are safe by now, so a checkpoint that is gone or will not go is no error.
+        """
+        if not (self.path and self.is_implied):
+            return
+        if holds_more and self.path.is_file():
+            warn(f"Kept {self.path}: it holds frames that are not in these results.")
+        else:
+            with suppress(OSError):
+                self.path.unlink()

@@ -117,11 +117,10 @@ def design(
     from bmst_run.files.stored.code_file import code_file_of
     from bmst_run.files.tables.interleavers import read_all_interleavers
 
-    limits = {"max_lost": max_lost, "blocks": blocks, "max_seconds": max_seconds}
+    limits: dict[str, Any] = {"max_lost": max_lost, "blocks": blocks, "max_seconds": max_seconds}
     limits |= {"max_copies": max_copies, "max_delay": max_delay, "workers": workers}
-    options = gap_search.options_of(
-        gap, limits | {"scheduler": scheduler, "checkpoint": checkpoint}
-    )
+    limits |= {"scheduler": scheduler, "checkpoint": checkpoint}
+    options = gap_search.options_of(gap, limits)
     if output is not None:
         check_output(output, [*(interleavers or []), bit_interleaver, file_of(basic), checkpoint])
     read = partial(read_all_interleavers, rate=rate, inverse=inverse)
@@ -147,12 +146,13 @@ def design(
         )
     labeling = labeling_of(made.signal_set, unlabeled)
     system = replace(code_file_of(made), delay=delay)
-    saving = output, lambda passed: _record(passed, labeling)
-    found = None if gap is None else gap_search.search(made, gap, copies, delay, options, *saving)
+    options |= {"copies": copies, "delay": delay}
+    describe = partial(_record, labeling=labeling)
+    found = None if gap is None else gap_search.search(made, gap, options, output, describe)
     if found and found.design:
         made, system = found.design, found.code_file()
     failed = found is not None and found.design is None
-    record = _record(made, labeling) | ({"measured": found.evidence} if found else {})
+    record = describe(made) | ({"measured": found.evidence} if found else {})
     record |= {"B": None, "n": None} if failed else {}
     written = "not written; add -o code.json" if output is None else str(output)
     lines = _lines(made, labeling, is_file, file_of(basic) is not None)

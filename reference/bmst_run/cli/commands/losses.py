@@ -15,12 +15,13 @@ from bmst_run.cli.decoder_options import (
     schedule_of,
 )
 from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
-from bmst_run.cli.output import long_progress, print_json, print_table, say, warn
-from bmst_run.cli.simulation_options import discard, how_to_resume, implied_checkpoint, resumable
+from bmst_run.cli.output import print_json, print_rows, say, warn
 from bmst_run.core.errors import BmstError, require
 from bmst_run.files.outputs import check_output
 
 if TYPE_CHECKING:
+    from bmst_run.simulation.losses.forecast import PredictedPoint
+    from bmst_run.simulation.losses.line import LossCount
     from bmst_run.simulation.losses.prediction import LossPrediction
 
 EPILOG = (
@@ -35,7 +36,7 @@ _counting = option_group("Counting")
 
 def losses(
     code: CodeArgument,
-    command: shared.Command = None,
+    command: shared.CommandArgument = None,
     snr: Annotated[str | None, _asked("DB", "Values or FIRST:LAST:STEP, with commas.")] = None,
     target: Annotated[
         str | None, _asked("SER", "Find the least SNR that meets it. Default: the code's.")
@@ -51,27 +52,27 @@ def losses(
     delay: DelayOption = None,
     max_iterations: IterationsOption = None,
     stop_threshold: ThresholdOption = None,
-    format: shared.Format = None,
-    engine: shared.Engine = "auto",
-    timeout: shared.Timeout = 600.0,
-    workers: shared.Workers = None,
-    scheduler: shared.Scheduler = None,
-    checkpoint: shared.Checkpoint = None,
+    format: shared.FormatOption = None,
+    engine: shared.EngineOption = "auto",
+    timeout: shared.TimeoutOption = 600.0,
+    workers: shared.WorkersOption = None,
+    scheduler: shared.SchedulerOption = None,
+    checkpoint: shared.CheckpointOption = None,
     output: Annotated[
         Path | None, shared.running("FILE", "Write the JSON.", "--output", "-o")
     ] = None,
     plot: Annotated[
         Path | None, shared.running("FILE", "Draw the line: .png, .svg or .pdf.")
     ] = None,
-    as_json: shared.AsJson = False,
+    as_json: shared.AsJsonOption = False,
 ) -> None:
     """Predict lost frames and the long-run SER, where they are too rare to count."""
     from bmst_run.simulation.losses.prediction import predict_losses
 
     schedule = schedule_of(delay, max_iterations, stop_threshold)
     _check_files(code, checkpoint, output, plot)
-    implied = implied_checkpoint(output, checkpoint)
-    with resumable(checkpoint or implied), long_progress("Counting losses") as advance:
+    frames = shared.CheckpointPath(checkpoint, output)
+    with frames.progress("Counting losses") as advance:
         found = predict_losses(
             code,
             snr,
@@ -87,20 +88,20 @@ def losses(
             timeout=timeout,
             scheduler=scheduler,
             workers=shared.worker_count(workers, scheduler),
-            checkpoint=checkpoint or implied,
+            checkpoint=frames.path,
             on_progress=lambda share: advance("Counting losses", share),
         )
     try:
         _save(found, output, plot)
     except BmstError:
-        warn(f"The results are not all saved. {how_to_resume(checkpoint or implied)}")
+        frames.advise("The results are not all saved.")
         raise
     finally:
         print_json(found.to_json()) if as_json else _show(found)
     if found.ending != "finished":
-        warn(f"{_EARLY_ENDINGS[found.ending]} {how_to_resume(checkpoint or implied)}")
-    elif implied and not found.problem:
-        discard(implied, holds_more=found.unused_frames > 0)
+        frames.advise(_EARLY_ENDINGS[found.ending])
+    elif not found.problem:
+        frames.discard(holds_more=found.unused_frames > 0)
     raise typer.Exit(130 if found.ending == "interrupted" else 1 if found.problem else 0)
 
 
@@ -140,18 +141,7 @@ def _show(found: "LossPrediction") -> None:
     say(", decoded by ".join(filter(None, (found.label, found.implementation))))
     if counts := [count for count in found.counts if count.blocks_at_risk]:
         say("\nCounted:")
-        header = ["SNR", "frames", "losses", "blocks at risk", "losses a block"]
-        rows = (
-            [
-                f"{c.snr_db:g}",
-                c.frames,
-                c.losses,
-                c.blocks_at_risk,
-                f"{c.losses / c.blocks_at_risk:.1e}",
-            ]
-            for c in counts
-        )
-        print_table(header, rows, left=())
+        print_rows([_counted_row(count) for count in counts])
     if not (line := found.line):
         say(f"\nNothing is predicted: {found.problem}.")
         return
@@ -159,24 +149,33 @@ def _show(found: "LossPrediction") -> None:
     say(f"Their line: {start}, and rises by {line.slope:.3g} a dB.")
     say(f"\nPredicted, not measured, for frames of L = {found.blocks:,}:")
     if found.points:
-        header = ["SNR", "losses a block", "95% interval", "floor", "SER", "its 95% interval"]
-        rows = (
-            [
-                f"{p.snr_db:g}",
-                f"{p.loss_rate:.1e}",
-                f"{p.loss_rate_low:.1e}..{p.loss_rate_high:.1e}",
-                f"{p.floor_ser:.1e}",
-                f"{p.ser:.1e}",
-                f"{p.ser_low:.1e}..{p.ser_high:.1e}",
-            ]
-            for p in found.points
-        )
-        print_table(header, rows, left=())
+        print_rows([_predicted_row(point) for point in found.points])
     if found.target:
         say(_least_snr(found))
     for point in found.points:
         if point.copies:
             say(f"At {point.snr_db:g} dB, B = {point.copies:,} (--copies) is predicted to meet it.")
+
+
+def _counted_row(count: "LossCount") -> dict[str, object]:
+    return {
+        "SNR": f"{count.snr_db:g}",
+        "frames": count.frames,
+        "losses": count.losses,
+        "blocks at risk": count.blocks_at_risk,
+        "losses a block": f"{count.losses / count.blocks_at_risk:.1e}",
+    }
+
+
+def _predicted_row(point: "PredictedPoint") -> dict[str, str]:
+    return {
+        "SNR": f"{point.snr_db:g}",
+        "losses a block": f"{point.loss_rate:.1e}",
+        "95% interval": f"{point.loss_rate_low:.1e}..{point.loss_rate_high:.1e}",
+        "floor": f"{point.floor_ser:.1e}",
+        "SER": f"{point.ser:.1e}",
+        "its 95% interval": f"{point.ser_low:.1e}..{point.ser_high:.1e}",
+    }
 
 
 def _least_snr(found: "LossPrediction") -> str:

@@ -18,16 +18,15 @@ if TYPE_CHECKING:
     from bmst_run.simulation.results import Measure, Results
     from bmst_run.spec.signal_set import SignalSet
 
-Files = Annotated[
+ResultsArgument = Annotated[
     list[Path],
-    typer.Argument(
-        metavar="RESULTS...",
-        help="JSON or CSV files of bmst simulate, at most 40.",
-    ),
+    typer.Argument(metavar="RESULTS...", help="JSON or CSV files of bmst simulate, at most 40."),
 ]
-Output = Annotated[Path, typer.Option("--output", "-o", help="The picture: .png, .svg or .pdf.")]
-Title = Annotated[str, typer.Option(help="Text above the picture.")]
-Ber = Annotated[bool, typer.Option("--ber", help="The bit error rate, in place of the SER.")]
+PictureOption = Annotated[
+    Path, typer.Option("--output", "-o", help="The picture: .png, .svg or .pdf.")
+]
+TitleOption = Annotated[str, typer.Option(help="Text above the picture.")]
+BerOption = Annotated[bool, typer.Option("--ber", help="The bit error rate, in place of the SER.")]
 
 
 def curves(
@@ -37,8 +36,8 @@ def curves(
             metavar="FILES...", help="Results of bmst simulate or of other simulators, at most 40."
         ),
     ],
-    output: Output,
-    ber: Ber = False,
+    output: PictureOption,
+    ber: BerOption = False,
     axis: Annotated[
         Literal["snr", "ebn0", "esn0"] | None,
         typer.Option(case_sensitive=False, help="Default: the first that every file has."),
@@ -50,7 +49,7 @@ def curves(
     target: Annotated[
         str | None, typer.Option(help="Draw a line at this error rate, such as 1e-4.")
     ] = None,
-    title: Title = "",
+    title: TitleOption = "",
 ) -> None:
     """Error rates with their intervals, bounds and limits."""
     from bmst_run.files.tables.curves import SCALES, OtherCurve
@@ -66,14 +65,13 @@ def curves(
     others = [r for r in results if isinstance(r, OtherCurve)]
     shared = [x for x in SCALES if all(x in r.snrs for r in others)]
     scale = axis or [*shared, *SCALES][0]
-    measure = _measure(ber or any("ser" not in r.rates for r in others))
+    measure: Measure = "ber" if ber or any("ser" not in r.rates for r in others) else "ser"
     figure = plots.error_rate_figure(ours, measure, title, limits, target, others, scale)
     figures.save_figure(figure, output)
     for other in others:
         pairs = list(zip(other.snrs[scale], other.rates[measure], strict=True))
-        first = " ".join(f"({x:g}, {rate:.3g})" for x, rate in pairs[:3]) + " ..." * (
-            len(pairs) > 3
-        )
+        first = " ".join(f"({x:g}, {rate:.3g})" for x, rate in pairs[:3])
+        first += " ..." * (len(pairs) > 3)
         say(f"{other.label}: {measure.upper()} against {SCALES[scale]}, {first}")
 
 
@@ -95,16 +93,19 @@ def _any_curve(path: Path) -> "Results | OtherCurve":
 
 
 def capacity(
-    files: Files,
-    output: Output,
+    files: ResultsArgument,
+    output: PictureOption,
     target: Annotated[str, typer.Option(help="The error rate to reach, such as 1e-4.")],
-    ber: Ber = False,
-    title: Title = "",
+    ber: BerOption = False,
+    title: TitleOption = "",
 ) -> None:
     """The SNR that each code needs for a target, against the capacity curve."""
     from bmst_run.simulation.output import figures, plots
+    from bmst_run.simulation.output.result_files import read_results
 
-    results, measure = _read(files, output), _measure(ber)
+    figures.image_format(output)
+    results = list(map(read_results, files))
+    measure: Measure = "ber" if ber else "ser"
     figures.save_figure(plots.required_snr_figure(results, target, measure, title), output)
     rows = [
         (r.label, f"{r.bits_per_signal:.3f}", f"{r.required_snr(target, measure):.2f}")
@@ -114,24 +115,12 @@ def capacity(
 
 
 @takes_signal_set
-def constellation(signals: "SignalSet", output: Output, title: Title = "") -> None:
+def constellation(signals: "SignalSet", output: PictureOption, title: TitleOption = "") -> None:
     """A signal set, with the symbol of each point."""
     from bmst_run.simulation.output import figures, plots
 
     figures.save_figure(plots.constellation_figure(signals, title), output)
     say(as_read(signals))
-
-
-def _read(files: list[Path], output: Path) -> "list[Results]":
-    from bmst_run.simulation.output.figures import image_format
-    from bmst_run.simulation.output.result_files import read_results
-
-    image_format(output)
-    return [read_results(path) for path in files]
-
-
-def _measure(ber: bool) -> "Measure":
-    return "ber" if ber else "ser"
 
 
 def register(app: typer.Typer) -> None:

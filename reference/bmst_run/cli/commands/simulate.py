@@ -16,8 +16,7 @@ from bmst_run.cli.decoder_options import (
     schedule_of,
 )
 from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
-from bmst_run.cli.output import print_json, print_table, progress, say, warn
-from bmst_run.cli.simulation_options import discard, how_to_resume, implied_checkpoint
+from bmst_run.cli.output import print_json, print_rows, progress, say, warn
 from bmst_run.core.errors import BmstError
 from bmst_run.files.outputs import check_output
 
@@ -39,7 +38,7 @@ def simulate(
     snr: Annotated[
         str | None, _frames("DB", "Values or FIRST:LAST:STEP, with commas. Default: the file's.")
     ] = None,
-    command: shared.Command = None,
+    command: shared.CommandArgument = None,
     blocks: Annotated[int, _frames("L", "Message blocks in a frame.")] = 100,
     max_frames: Annotated[int | None, _stop("N", "Frames.")] = None,
     max_errors: Annotated[
@@ -50,24 +49,25 @@ def simulate(
     max_iterations: IterationsOption = None,
     stop_threshold: ThresholdOption = None,
     seed: Annotated[int, _frames("N", "Decides messages, dither and noise.")] = 0,
-    format: shared.Format = None,
+    format: shared.FormatOption = None,
     two_phase: Annotated[
         bool, decoder_option(None, "Decode again with the other blocks cancelled.", "--two-phase")
     ] = False,
-    engine: shared.Engine = "auto",
-    workers: shared.Workers = None,
-    scheduler: shared.Scheduler = None,
-    timeout: shared.Timeout = 600.0,
-    checkpoint: shared.Checkpoint = None,
+    engine: shared.EngineOption = "auto",
+    workers: shared.WorkersOption = None,
+    scheduler: shared.SchedulerOption = None,
+    timeout: shared.TimeoutOption = 600.0,
+    checkpoint: shared.CheckpointOption = None,
     output: Annotated[
         Path | None,
         shared.running("FILE", "Write the results: .csv, or else JSON.", "--output", "-o"),
     ] = None,
-    as_json: shared.AsJson = False,
+    as_json: shared.AsJsonOption = False,
 ) -> None:
     """Measure error rates by Monte Carlo."""
     from bmst_run.simulation import monte_carlo
     from bmst_run.simulation.output.result_files import write_results
+    from bmst_run.simulation.running.checkpoint import recorded_frames
     from bmst_run.simulation.stop import Stop
 
     schedule = schedule_of(delay, max_iterations, stop_threshold)
@@ -75,8 +75,8 @@ def simulate(
         check_output(output, [code, checkpoint])
         if output.suffix.lower() in shared.FOREIGN_SUFFIXES:
             warn(f"warning: {output} will hold JSON. For a table, end its name in .csv.")
-    implied = implied_checkpoint(output, checkpoint)
-    earlier_bytes = implied.stat().st_size if implied and implied.is_file() else 0
+    frames = shared.CheckpointPath(checkpoint, output)
+    earlier = recorded_frames(frames.path if frames.is_implied else None)
     try:
         with progress("Simulating", 1.0) as advance:
             results = monte_carlo.simulate(
@@ -93,42 +93,30 @@ def simulate(
                 timeout=timeout,
                 scheduler=scheduler,
                 workers=shared.worker_count(workers, scheduler),
-                checkpoint=checkpoint or implied,
+                checkpoint=frames.path,
                 on_progress=lambda share: advance(0, completed=share),
             )
     except monte_carlo.Interrupted as interruption:
         _show(interruption.results, as_json)
-        warn(f"Interrupted. {how_to_resume(checkpoint or implied)}")
+        frames.advise("Interrupted.")
         raise typer.Exit(130) from None
     except monte_carlo.SimulationError as error:
         if error.results.points:
             _show(error.results, as_json)
-            warn(f"Stopped by the error below. {how_to_resume(checkpoint or implied)}")
+            frames.advise(shared.STOPPED)
         raise
     try:
         if output:
             _keep_earlier(output, results)
             write_results(results, output)
     except BmstError:
-        warn(f"The results are not saved. {how_to_resume(checkpoint or implied)}")
+        frames.advise("The results are not saved.")
         raise
     else:
-        if implied:
-            discard(implied, _holds_more(implied, earlier_bytes, results))
+        counted = {point.snr_db: point.frames for point in results.points}
+        frames.discard(any(frame >= counted.get(snr_db, 0) for snr_db, frame in earlier))
     finally:
         _show(results, as_json)
-
-
-def _holds_more(checkpoint: Path, earlier_bytes: int, results: "Results") -> bool:
-    """Whether an earlier run left frames in the checkpoint that these results lack."""
-    from bmst_run.simulation.running.checkpoint import recorded_frames
-
-    counted = {point.snr_db: point.frames for point in results.points}
-    try:
-        earlier = recorded_frames(checkpoint, earlier_bytes)
-    except (OSError, BmstError):  # It was deleted during the run, or another file has its name.
-        return True
-    return any(frame >= counted.get(snr_db, 0) for snr_db, frame in earlier)
 
 
 def _keep_earlier(output: Path, results: "Results") -> None:
@@ -157,18 +145,13 @@ def _show(results: "Results", as_json: bool) -> None:
     say(f"{results.label}, L = {results.blocks}, decoded by {results.implementation}")
     say(f"Rate {results.rate:.4f}, and {results.terminated_rate:.4f} with termination")
     if results.points:
-        _table([_row(point) for point in results.points])
+        print_rows([_row(point) for point in results.points], left=["stopped"])
     if results.points and results.memory:
         say("\nFrames lost to error propagation, and the floor without them:")
-        _table([_loss_row(point) for point in results.points])
+        print_rows([_loss_row(point) for point in results.points])
     for caveat, points in groupby(results.points, lambda point: point.caveat):
         if caveat:
             say(f"At {', '.join(f'{point.snr_db:g}' for point in points)} dB the SER is {caveat}.")
-
-
-def _table(rows: list[dict[str, str]]) -> None:
-    words = [place for place, name in enumerate(rows[0]) if name == "stopped"]
-    print_table(list(rows[0]), [list(row.values()) for row in rows], left=words)
 
 
 def _loss_row(point: "Point") -> dict[str, str]:

@@ -101,12 +101,13 @@ def engine_of(path: Path | str | None) -> str | None:
     return None
 
 
-def recorded_frames(path: Path, size: int) -> set[tuple[float, int]]:
-    """The SNR and number of each frame in the first `size` bytes of a valid checkpoint."""
-    with open(path, "rb") as file:
-        lines = file.read(size).split(b"\n")[1:-1]
-    records = (_record(line) for line in lines if line.strip())
-    return {(record.snr_db, record.frame) for record in records}
+def recorded_frames(path: Path | None) -> set[tuple[float, int]]:
+    """The SNR and number of each frame in a checkpoint. `opened` reports what is wrong."""
+    if path is not None and os.path.isfile(path):
+        with suppress(OSError, BmstError):
+            records = map(_record, filter(bytes.strip, path.read_bytes().split(b"\n")[1:-1]))
+            return {(record.snr_db, record.frame) for record in records}
+    return set()
 
 
 def _lock(path: Path | str, file: BufferedRandom) -> None:
