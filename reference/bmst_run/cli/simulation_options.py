@@ -13,7 +13,7 @@ from bmst_run.cli.output import long_progress, warn
 from bmst_run.core.errors import BmstError
 
 FOREIGN_SUFFIXES = (".xlsx", ".xls", ".ods", ".mat", ".npy", ".npz")
-"""The suffixes of file formats that neither command can write."""
+"""The suffixes of file formats that `simulate` and `losses` cannot write."""
 STOPPED = "Stopped by the error below."
 
 running = option_group("Running and saving")

@@ -31,7 +31,7 @@ _SYMBOL_TEXTS = [str(symbol) for symbol in range(256)]
 
 def check_fit(job: Job, declared: Declaration) -> None:
     """Refuse an implementation that cannot run the job, or not at this size."""
-    basic, op, streams = job.code.basic, _decode_op(job), _streams(job, declared)
+    basic, op, streams = job.code.basic, _decode_op(job), _can_stream(job, declared)
     start, block = _stream_ops(job)
     lacks = {
         f"does not offer `{op}`": job.two_phase and op not in declared.ops,
@@ -39,7 +39,7 @@ def check_fit(job: Job, declared: Declaration) -> None:
             not streams and op not in declared.ops
         ),
         f"does not handle q = {basic.q}": not declared.handles(basic.q),
-        "does not handle many-to-one signal sets": streams and not _maps(job, declared),
+        "does not handle many-to-one signal sets": streams and not _takes_points(job, declared),
     }
     if job.format and declared.formats is not None:
         missing = canonical(job.format) not in declared.formats
@@ -64,7 +64,7 @@ def decisions(job: Job, child: Child, frame: Iterable[Samples]) -> Iterator[list
     Block by block, each target must come when it is due, so that no decoder sees past its delay.
     """
     decoder, demapper = _decoder_members(job), _demapper_members(job)
-    if not _streams(job, child.declaration):
+    if not _can_stream(job, child.declaration):
         op, name = _decode_op(job), "costs" if job.format else "likelihoods"
         tables = (
             _costs(job, child, block) if job.format else _likelihoods(job, child, demapper, block)
@@ -115,11 +115,11 @@ def _stream_ops(job: Job) -> tuple[str, str]:
     return f"{prefix}receive_start", f"{prefix}receive_block"
 
 
-def _streams(job: Job, declared: Declaration) -> bool:
+def _can_stream(job: Job, declared: Declaration) -> bool:
     return not job.two_phase and set(_stream_ops(job)) <= set(declared.ops)
 
 
-def _maps(job: Job, declared: Declaration) -> bool:
+def _takes_points(job: Job, declared: Declaration) -> bool:
     return declared.many_to_one or not job.many_to_one or job.format is not None
 
 
@@ -132,7 +132,7 @@ def _decode_op(job: Job) -> str:
 def _likelihoods(job: Job, child: Child, demapper: str, block: Samples) -> str:
     """The likelihoods of a block in JSON, by the implementation's demapper if it has one."""
     declared, q = child.declaration, len(job.points)
-    if not ("demap" in declared.ops and declared.handles(q) and _maps(job, declared)):
+    if not ("demap" in declared.ops and declared.handles(q) and _takes_points(job, declared)):
         row = f"[{','.join(['%.7g'] * q)}]"
         return f"[{','.join(row % tuple(weights) for weights in job.link.likelihoods(block))}]"
     output = child.call("demap", f"{{{demapper},{block_members(job, block)}}}")

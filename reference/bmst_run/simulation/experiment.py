@@ -35,7 +35,7 @@ from bmst_run.files.stored.code_file import CodeFile
 from bmst_run.files.stored.code_json import signal_set_to_json
 from bmst_run.files.stored.fixed_format import format_text
 from bmst_run.simulation.intervals import Ends, Sample, clopper_pearson
-from bmst_run.simulation.results import Measure, Point, Results
+from bmst_run.simulation.results import ErrorMeasure, Point, Results
 from bmst_run.simulation.tally import Errors, Losses, Tally
 from bmst_run.spec.basic_codes.block_code import BinaryCode
 from bmst_run.spec.fixed.fixed_point import FixedPoint
@@ -202,7 +202,7 @@ class Experiment:
             two_phase=self.two_phase,
         )
 
-    def sample(self, errors: Errors, frames: int, blocks: int, measure: Measure) -> Sample:
+    def sample(self, errors: Errors, frames: int, blocks: int, measure: ErrorMeasure) -> Sample:
         """The errors among the symbols of some blocks, or among their binary digits."""
         digits = (self.basic.q - 1).bit_length() if measure == "ber" else 1
         return Sample(errors, frames, blocks, self.basic.k * digits, self.system.code.memory > 0)
@@ -215,7 +215,7 @@ class Experiment:
         columns |= _with_ends("loss_rate", lost / at_risk, ends)
         columns["floor_symbols"] = losses.floor_blocks * self.basic.k
         columns["floor_errors"] = losses.floor_symbols.count
-        floors: dict[Measure, Errors] = {"ser": losses.floor_symbols, "ber": losses.floor_bits}
+        floors: dict[ErrorMeasure, Errors] = {"ser": losses.floor_symbols, "ber": losses.floor_bits}
         for measure, errors in floors.items():
             floor = self.sample(errors, frames, losses.floor_blocks, measure)
             if floor.size and (measure == "ser" or self.basic.q.bit_count() == 1):

@@ -10,7 +10,7 @@ from bmst_run.simulation.intervals import clopper_pearson
 from bmst_run.spec.channel import Channel
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
-Measure = Literal["ser", "ber"]
+ErrorMeasure = Literal["ser", "ber"]
 SETTLED_RATIO = 3
 """An error rate counts as settled once the ends of its interval are within this factor."""
 
@@ -88,7 +88,7 @@ class Point:
     floor_ber_high: float | None = None
     """The upper end for `floor_ber`."""
 
-    def rate(self, measure: Measure) -> tuple[float, float, float]:
+    def rate(self, measure: ErrorMeasure) -> tuple[float, float, float]:
         """The SER or the BER, and the two ends of its interval."""
         if measure not in ("ser", "ber"):
             raise BmstError(
@@ -99,7 +99,7 @@ class Point:
             raise BmstError("invalid_value", "there is no BER, as q is not a power of two")
         return rate, low, high
 
-    def seen_rate(self, measure: Measure) -> tuple[float, float, float]:
+    def seen_rate(self, measure: ErrorMeasure) -> tuple[float, float, float]:
         """`rate`, but if no frame was lost, with the floor's interval, which assumes no losses."""
         whole = self.rate(measure)
         rate, low, high = (getattr(self, f"floor_{measure}{end}") for end in ("", "_low", "_high"))
@@ -181,7 +181,7 @@ class Results:
         """The spectral efficiency, without termination."""
         return self.P / self.Q * math.log2(len(self.constellation))
 
-    def required_snr(self, target: object, measure: Measure = "ser") -> float | None:
+    def required_snr(self, target: object, measure: ErrorMeasure = "ser") -> float | None:
         """The SNR at which the curve last falls to `target`, or None if no two points span it.
 
         It interpolates the logarithm of the rate. A point with no error takes the upper end of

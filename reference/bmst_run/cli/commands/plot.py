@@ -15,7 +15,7 @@ from bmst_run.core.errors import BmstError
 
 if TYPE_CHECKING:
     from bmst_run.files.tables.curves import OtherCurve
-    from bmst_run.simulation.results import Measure, Results
+    from bmst_run.simulation.results import ErrorMeasure, Results
     from bmst_run.spec.signal_set import SignalSet
 
 ResultsArgument = Annotated[
@@ -65,7 +65,7 @@ def curves(
     others = [r for r in results if isinstance(r, OtherCurve)]
     shared = [x for x in SCALES if all(x in r.snrs for r in others)]
     scale = axis or [*shared, *SCALES][0]
-    measure: Measure = "ber" if ber or any("ser" not in r.rates for r in others) else "ser"
+    measure: ErrorMeasure = "ber" if ber or any("ser" not in r.rates for r in others) else "ser"
     figure = plots.error_rate_figure(ours, measure, title, limits, target, others, scale)
     figures.save_figure(figure, output)
     for other in others:
@@ -105,7 +105,7 @@ def capacity(
 
     figures.image_format(output)
     results = list(map(read_results, files))
-    measure: Measure = "ber" if ber else "ser"
+    measure: ErrorMeasure = "ber" if ber else "ser"
     figures.save_figure(plots.required_snr_figure(results, target, measure, title), output)
     rows = [
         (r.label, f"{r.bits_per_signal:.3f}", f"{r.required_snr(target, measure):.2f}")

@@ -117,8 +117,8 @@ class TrialRun(SnrRun):
         self._size = job.blocks * job.code.basic.k
         self.ceiling: int = goal.ceiling(job.code.basic.k)
         self._allowed = goal.target * plan.planned_frames * self._size
-        self._kept = 0  # F.
-        self._log_product = 0.0  # Of C - y_f.
+        self._kept = 0  # F, the frames that were not lost.
+        self._log_product = 0.0  # ln Π (C - y_f).
 
     def count(self, tally: Tally) -> None:
         self.add(tally)

@@ -22,7 +22,7 @@ line. At higher rates, that can happen to a few frames by chance."""
 SPAN_DB = 30
 """The least SNR is sought up to so many dB above the first count."""
 LEAST_BASE_Z, SPARE_Z, MOST_B_FACTOR = 1, 0.25, 16
-"""For the choice of a greater B: see `Forecast.copies`."""
+"""The margins and the limit with which `Forecast.copies` chooses a greater B."""
 
 
 @dataclass(frozen=True)

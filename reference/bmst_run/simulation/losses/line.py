@@ -27,7 +27,7 @@ LEAST_P_VALUE = 0.01
 LEAST_SLOPE = 0.15
 """The least slope of z, for each dB, that counts as a waterfall. The flattest seen has 0.33."""
 BEND, LEAST_BEND_PER_DB, MOST_BEND = 0.15, 0.4, 0.5
-"""For `_bend_per_db`. The first and the last are shares of the slope."""
+"""The allowance for a bend, in z per dB. The first and the last are shares of the slope."""
 WELL_COUNTED = 5
 """`LossLine.reach_db` is the highest SNR with at least this many losses."""
 MAX_STEPS = 200

@@ -79,7 +79,7 @@ class LossRun(SnrRun):
 
     @property
     def is_often_lost(self) -> bool:
-        """Whether the next higher SNR should be counted too."""
+        """Whether so many frames are lost that the next higher SNR should be counted too."""
         return self.total.lost_frames >= min((self.total.frames + 1) / 2, ENOUGH_LOST)
 
     def restore(self, record: FrameRecord) -> None:

@@ -17,7 +17,7 @@ from bmst_run.files.tables.curves import SCALES, OtherCurve, Scale
 from bmst_run.simulation.intervals import clopper_pearson
 from bmst_run.simulation.losses.line import z_of
 from bmst_run.simulation.output.figures import caption, new_figure
-from bmst_run.simulation.results import Measure, Point, Results
+from bmst_run.simulation.results import ErrorMeasure, Point, Results
 from bmst_run.spec.signal_set import SignalSet
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ CHANNEL_NAMES = {"awgn": "AWGN", "rayleigh": "Rayleigh"}
 
 def error_rate_figure(
     curves: Iterable[Results],
-    measure: Measure = "ser",
+    measure: ErrorMeasure = "ser",
     title: str = "",
     limits: bool = True,
     target: object = None,
@@ -92,7 +92,7 @@ def _shift(curve: Results, scale: Scale) -> float:
 
 
 def _bound(
-    curve: Results, measure: Measure, span: Sequence[float], shift: float
+    curve: Results, measure: ErrorMeasure, span: Sequence[float], shift: float
 ) -> list[tuple[float, float]]:
     if curve.basic_code != "RUN":  # The results hold its bound, and not its codewords.
         return sorted((p.snr_db + shift, p.genie_bound or math.nan) for p in curve.points)
@@ -103,7 +103,7 @@ def _bound(
     return list(zip(span, _values(bound, [round(x - shift, 6) for x in span]), strict=True))
 
 
-def _marks(curve: OtherCurve, measure: Measure, scale: Scale) -> list[tuple[float, float]]:
+def _marks(curve: OtherCurve, measure: ErrorMeasure, scale: Scale) -> list[tuple[float, float]]:
     """The points at which another simulator saw errors."""
     if scale not in curve.snrs:
         has = " or ".join(f"--axis {name}" for name in curve.snrs)
@@ -115,7 +115,7 @@ def _marks(curve: OtherCurve, measure: Measure, scale: Scale) -> list[tuple[floa
 
 
 def required_snr_figure(
-    curves: Iterable[Results], target: object, measure: Measure = "ser", title: str = ""
+    curves: Iterable[Results], target: object, measure: ErrorMeasure = "ser", title: str = ""
 ) -> "Figure":
     """The SNR at which each curve meets the target, against the capacity of its signal set."""
     curves, aim = _counted([c for c in curves if c.points]), float(inputs.target(target))
@@ -210,7 +210,7 @@ def _draw_constellation(axes: "Axes", signals: SignalSet) -> None:
 
 
 def _draw_rates(
-    axes: "Axes", points: Sequence[Point], measure: Measure, shift: float, style: Any
+    axes: "Axes", points: Sequence[Point], measure: ErrorMeasure, shift: float, style: Any
 ) -> Any:
     rows = sorted((point.snr_db + shift, *point.seen_rate(measure)) for point in points)
     for snr, rate, low, high in rows:
@@ -297,7 +297,7 @@ def _values(function: Callable[[Any], Quantity], arguments: Sequence[Any]) -> li
     return values
 
 
-def _required(curve: Results, target: float, measure: Measure) -> float:
+def _required(curve: Results, target: float, measure: ErrorMeasure) -> float:
     if (snr := curve.required_snr(target, measure)) is None:
         message = f"{curve.label} needs a point on each side of {measure.upper()} {target:g}"
         raise BmstError("invalid_target", message)
