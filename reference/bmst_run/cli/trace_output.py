@@ -11,7 +11,7 @@ from bmst_run.conformance.frames.streams import SentFrame, Spot, frames_in
 from bmst_run.conformance.frames.system import System
 from bmst_run.core import inputs
 from bmst_run.core.errors import require, short_repr
-from bmst_run.engines.stream import Heard
+from bmst_run.engines.stream import EdgeMessages
 from bmst_run.files.stored.code_json import code_from_json
 from bmst_run.spec.schedule import Schedule
 
@@ -40,7 +40,7 @@ def _print_iterations(frame: SentFrame, spot: Spot, by: Answerer) -> None:
     q, threshold = system.q, schedule.stop_threshold
     places = [x for x in system.places[spot.symbol] if x[0] <= schedule.delay_for(system.m)]
 
-    def watch(t: int, h: Sequence[float], heard: Heard) -> bool:
+    def watch(t: int, h: Sequence[float], heard: EdgeMessages) -> bool:
         change = abs(h[-1] - h[-2]) if h[1:] else None
         if t == spot.target:
             moved = "" if change is None else f", changed by {change:.9g}"

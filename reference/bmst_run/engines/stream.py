@@ -20,10 +20,10 @@ from bmst_run.spec.fixed.fixed_point import FixedPoint
 from bmst_run.spec.schedule import Schedule
 from bmst_run.spec.variants.bicm import BitMapper
 
-Heard: TypeAlias = Callable[[int], Sequence[Any]]
+EdgeMessages: TypeAlias = Callable[[int], Sequence[Any]]
 """A function from an edge i in the window to the messages [n][q] that the `+` nodes last sent
 the target on that edge."""
-Watcher: TypeAlias = Callable[[int, Sequence[float], Heard], bool]
+Watcher: TypeAlias = Callable[[int, Sequence[float], EdgeMessages], bool]
 """A stopping rule. After each iteration it gets the target and its stopping measures so far, and
 returns whether to stop."""
 

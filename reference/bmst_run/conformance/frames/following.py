@@ -19,7 +19,7 @@ from bmst_run.conformance.frames.frame import Frames
 from bmst_run.conformance.frames.streams import SentFrame, Spot, frames_in, streamed
 from bmst_run.conformance.frames.system import System
 from bmst_run.conformance.model.fair_case import Unfair, fair_case
-from bmst_run.engines.stream import Heard, Target, rows_of
+from bmst_run.engines.stream import EdgeMessages, Target, rows_of
 from bmst_run.engines.twin import requests as read
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
@@ -160,7 +160,7 @@ class _OurDecoding:
         self.close_calls: list[int] = []
         self.targets = list(watched(frame, by, self._stops))
 
-    def _stops(self, t: int, h: Sequence[float], _: Heard) -> bool:
+    def _stops(self, t: int, h: Sequence[float], _: EdgeMessages) -> bool:
         if len(h) < 2 or len(h) == self._schedule.max_iterations:
             return False
         excess = abs(h[-1] - h[-2]) - self.threshold
@@ -174,7 +174,7 @@ class _OurDecoding:
         """How many targets, from the first, depend neither on rounding nor on the floor."""
         delay, stable = self._schedule.delay_for(self._system.m), len(self.targets)
 
-        def stops(t: int, h: Sequence[float], heard: Heard) -> bool:
+        def stops(t: int, h: Sequence[float], heard: EdgeMessages) -> bool:
             nonlocal stable
             is_last = len(h) >= self.targets[t].iterations
             if seeks_conflicts and (is_last or len(h) == 1) and self._has_conflict(heard, delay):
@@ -188,7 +188,7 @@ class _OurDecoding:
                 break
         return stable
 
-    def _has_conflict(self, heard: Heard, delay: int) -> bool:
+    def _has_conflict(self, heard: EdgeMessages, delay: int) -> bool:
         """Whether a symbol of the target is in conflict, by the messages from its `+` nodes."""
         system, edges = self._system, range(min(self._system.m, delay) + 1)
         logs = [rows_of(list(map(math.log, heard(i))), system.q) for i in edges]
