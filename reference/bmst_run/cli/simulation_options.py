@@ -18,14 +18,14 @@ STOPPED = "Stopped by the error below."
 
 running = option_group("Running and saving")
 
-CommandArgument = Annotated[
+DecoderArgument = Annotated[
     list[str] | None, typer.Argument(metavar="[-- COMMAND...]", help="Your own decoder.")
 ]
 FormatOption = Annotated[
     str | None, decoder_option("W,F[:TABLE]", "Decode in this fixed-point format.", "--fixed")
 ]
 EngineOption = Annotated[str, decoder_option("NAME", "auto, reference or native.")]
-TimeoutOption = Annotated[float, decoder_option("S", "For each answer of COMMAND.")]
+AnswerTimeoutOption = Annotated[float, decoder_option("S", "For each answer of COMMAND.")]
 WorkersOption = Annotated[int | None, running("N", "Processes. Default: one a core.")]
 SchedulerOption = Annotated[str | None, running("ADDRESS", "Run on this Dask cluster.")]
 CheckpointOption = Annotated[

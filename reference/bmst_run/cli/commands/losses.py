@@ -36,7 +36,7 @@ _counting = option_group("Counting")
 
 def losses(
     code: CodeArgument,
-    command: shared.CommandArgument = None,
+    command: shared.DecoderArgument = None,
     snr: Annotated[str | None, _asked("DB", "Values or FIRST:LAST:STEP, with commas.")] = None,
     target: Annotated[
         str | None, _asked("SER", "Find the least SNR that meets it. Default: the code's.")
@@ -54,7 +54,7 @@ def losses(
     stop_threshold: ThresholdOption = None,
     format: shared.FormatOption = None,
     engine: shared.EngineOption = "auto",
-    timeout: shared.TimeoutOption = 600.0,
+    timeout: shared.AnswerTimeoutOption = 600.0,
     workers: shared.WorkersOption = None,
     scheduler: shared.SchedulerOption = None,
     checkpoint: shared.CheckpointOption = None,

@@ -38,7 +38,7 @@ def simulate(
     snr: Annotated[
         str | None, _frames("DB", "Values or FIRST:LAST:STEP, with commas. Default: the file's.")
     ] = None,
-    command: shared.CommandArgument = None,
+    command: shared.DecoderArgument = None,
     blocks: Annotated[int, _frames("L", "Message blocks in a frame.")] = 100,
     max_frames: Annotated[int | None, _stop("N", "Frames.")] = None,
     max_errors: Annotated[
@@ -56,7 +56,7 @@ def simulate(
     engine: shared.EngineOption = "auto",
     workers: shared.WorkersOption = None,
     scheduler: shared.SchedulerOption = None,
-    timeout: shared.TimeoutOption = 600.0,
+    timeout: shared.AnswerTimeoutOption = 600.0,
     checkpoint: shared.CheckpointOption = None,
     output: Annotated[
         Path | None,

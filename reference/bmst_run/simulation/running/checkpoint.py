@@ -15,7 +15,7 @@ from bmst_run.files.json_text import Json, dumps, in_file, loads
 from bmst_run.files.stored.formats import stamp, typed, upgraded
 from bmst_run.simulation.tally import Tally
 
-MAX_LINE_BYTES = 1 << 22
+MAX_RECORD_BYTES = 1 << 22
 
 _SIGNATURE = b'{"format":"bmst-run/checkpoint"'
 
@@ -39,7 +39,7 @@ class Checkpoint:
         self._path, self._file, self.earlier = path, file, list[FrameRecord]()
         header = stamp("checkpoint") | parameters
         file.seek(0)
-        first = file.readline(MAX_LINE_BYTES)
+        first = file.readline(MAX_RECORD_BYTES)
         if not file.peek(1) and _SIGNATURE.startswith(first[: len(_SIGNATURE)]):  # No frame yet.
             file.truncate(0)
             self._write(header)
@@ -49,8 +49,8 @@ class Checkpoint:
         if changed := ", ".join(name for name in header if found.get(name) != header[name]):
             cause = f"{path}: this checkpoint is from other parameters ({changed})"
             raise BmstError("bad_file", f"{cause}; name another file, or delete it to start afresh")
-        for number, line in enumerate(iter(partial(file.readline, MAX_LINE_BYTES), b""), 2):
-            if not line.endswith(b"\n") and len(line) < MAX_LINE_BYTES:  # A kill cut it short.
+        for number, line in enumerate(iter(partial(file.readline, MAX_RECORD_BYTES), b""), 2):
+            if not line.endswith(b"\n") and len(line) < MAX_RECORD_BYTES:  # A kill cut it short.
                 file.truncate(file.tell() - len(line))
             elif line.strip():
                 with in_file(f"{path}, line {number}"):
@@ -95,7 +95,7 @@ def engine_of(path: Path | str | None) -> str | None:
     if path is None or not os.path.isfile(path):
         return None
     with suppress(OSError, BmstError), open(path, "rb") as file:
-        first = file.readline(MAX_LINE_BYTES)
+        first = file.readline(MAX_RECORD_BYTES)
         if file.peek(1) and not (found := _header(first)).get("command"):
             return str(found["engine"])
     return None
