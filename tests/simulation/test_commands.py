@@ -165,6 +165,18 @@ def test_a_checkpoint_that_is_deleted_during_a_run_is_no_error(monkeypatch, endi
         assert read_results("r.csv").points[0].frames == 10
 
 
+def test_a_file_that_takes_the_checkpoints_name_during_a_run_is_kept(monkeypatch):
+    def run_frame(*work):
+        Path("r.csv.checkpoint").unlink()
+        Path("r.csv.checkpoint").write_text("my notes")
+        return workers.run_frame(*work)
+
+    monkeypatch.setattr(scheduler, "run_frame", run_frame)
+    words = ["simulate", "my code.json", "--snr=0", "--blocks=2", "--workers=1", "-o", "r.csv"]
+    assert CliRunner().invoke(app, words).exit_code == 0
+    assert Path("r.csv.checkpoint").read_text() == "my notes"
+
+
 def test_the_help_is_a_screen_of_groups_and_the_manual_has_every_option():
     text = CliRunner().invoke(app, ["simulate", "--help"]).stdout
     manual = (ROOT / "docs" / "simulation.md").read_text("utf-8")

@@ -32,7 +32,7 @@ from bmst_run.spec.signal_set import SignalSet
 COMFORTABLE_CELLS = 2_000_000
 USUAL_DIGITS = 12
 PROOF_PLACES = {"awgn": 5, "rayleigh": 3}
-"""A proven limit is within 2 units of this decimal place in dB, unless more is needed."""
+"""The usual decimal places of a proven limit in dB. It is within 2 units of the last."""
 
 
 def capacity(

@@ -22,7 +22,7 @@ MAX_EDEF_TERMS = 100_000
 """Terms that the powers in one EDEF may have, counted before any is expanded."""
 
 MAX_EDEF_DIGITS = 10**8
-"""Those terms times the digits of their common denominator."""
+"""Digits in one EDEF: its terms, times the digits of their common denominator."""
 
 MAX_FADING_PRODUCTS = 10**6
 """Products in the partial fractions of one expanded Rayleigh bound."""

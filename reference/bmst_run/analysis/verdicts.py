@@ -53,7 +53,7 @@ class CheckedBinary:
     choice: MemoryChoice
     required_snr_db: Quantity
     memory: int
-    """By equation (2), from `required_snr_db` and the limit."""
+    """The memory by equation (2), from `required_snr_db` and the limit."""
     verdict: Verdict
 
 

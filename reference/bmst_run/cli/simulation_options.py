@@ -31,7 +31,7 @@ SchedulerOption = Annotated[str | None, running("ADDRESS", "Run on this Dask clu
 CheckpointOption = Annotated[
     Path | None, running("FILE", "Record frames, to resume. Default: OUTPUT.checkpoint.")
 ]
-AsJsonOption = Annotated[bool, running(None, "Print JSON, not a table.", "--json")]
+ResultsAsJsonOption = Annotated[bool, running(None, "Print JSON, not a table.", "--json")]
 
 
 def worker_count(workers: int | None, scheduler: str | None) -> int | None:
@@ -85,10 +85,13 @@ class CheckpointPath:
         """Delete the file if it is implied, unless it holds frames that the saved results lack.
 
         The results are safe by now, so a checkpoint that is gone or will not go is no error.
+        Another file that has taken its name is left alone.
         """
-        if not (self.path and self.is_implied):
+        from bmst_run.simulation.running.checkpoint import is_checkpoint
+
+        if not (self.path and self.is_implied and is_checkpoint(self.path)):
             return
-        if holds_more and self.path.is_file():
+        if holds_more:
             warn(f"Kept {self.path}: it holds frames that are not in these results.")
         else:
             with suppress(OSError):

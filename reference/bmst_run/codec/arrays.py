@@ -152,7 +152,7 @@ def listed_signals(values: Array, width: int) -> int:
 
 
 def unfilled(signals: int, n: int) -> str:
-    """In words, that a list of signals is not whole blocks."""
+    """The message that says that a list of signals is not whole blocks."""
     return f"its {signals:,} signals do not fill blocks of {n:,}: {signals % n:,} are left over"
 
 

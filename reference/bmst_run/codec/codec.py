@@ -74,7 +74,7 @@ class Codec:
         self.signal_set = system.signal_set
         """Its `SignalSet`, whose `noise_variance` turns an SNR into σ²."""
         self.q = system.code.basic.q
-        """A message symbol is one of 0..q-1."""
+        """The size of the alphabet. A message symbol is one of 0..q-1."""
         self.k = system.code.basic.k
         """The symbols in a message block."""
         self.memory = system.code.memory

@@ -19,7 +19,7 @@ from bmst_run.engines.stream import Receiver
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 MOST_DOUBT = ((0.3, -math.inf), (0.9, 0.005), (1.3, 0.05), (math.inf, math.inf))
-"""For a fit below each bound, the doubt above which the block is lost.
+"""Pairs of a bound on the fit, and the doubt above which a block below that bound is lost.
 
 A fit far above 1 means less noise than the decoder was told, so that its doubts are unfounded.
 """

@@ -70,7 +70,11 @@ class FrameRandom:
         return self._by_inversion(_rayleigh_quantile, count)
 
     def _by_inversion(self, quantile: Quantile, count: int) -> list[float]:
-        """Each sample is the median of its cell. In a tail, 53 more bits place it in the cell."""
+        """Samples of the distribution that has this quantile function.
+
+        Each is the median of a random one of equally likely cells. In a tail, 53 more bits place it
+        within its cell.
+        """
         drawn = self.take(2 * count)
         cells, medians = array("H", drawn), _medians(quantile)
         if sys.byteorder == "big":

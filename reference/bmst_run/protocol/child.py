@@ -13,7 +13,7 @@ from bmst_run.protocol.process import LineProcess
 DEFAULT_TIMEOUT = 60.0
 LEAST_START_SECONDS = 10.0
 BYTES_PER_TIMEOUT = 50_000
-"""A request gets one more time-out for every so many bytes, up to ten time-outs in all."""
+"""The bytes of a request that earn it one more time-out, up to ten time-outs in all."""
 
 
 class Child:

@@ -29,7 +29,7 @@ SCHEDULE = "delay? max_iterations? stop_threshold?~:real+"
 
 WEIGHT_TOLERANCE = {"binary64": ("1e-9", "1e-90"), "binary32": ("1e-3", "1e-25")}
 ERROR_RATES = {"binary64": ("1e-6", "0"), "binary32": ("1e-3", "0")}
-"""A tolerance has a relative and an absolute part for each precision."""
+"""The tolerances for weights and for error rates: by precision, a relative and an absolute part."""
 
 
 @dataclass(frozen=True)

@@ -20,11 +20,11 @@ class Point:
     """The result at one SNR. `_low` and `_high` are the ends of a 95% confidence interval."""
 
     snr_db: float
-    """By equation (3)."""
+    """The SNR of equation (3)."""
     es_n0_db: float
     """Es/N0."""
     eb_n0_db: float
-    """At the rate without termination."""
+    """Eb/N0, at the rate without termination."""
     frames: int
     """Frames that were counted."""
     frame_errors: int

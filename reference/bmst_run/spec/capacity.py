@@ -14,7 +14,7 @@ from bmst_run.spec.signal_set import SignalSet
 
 
 def mutual_information(signal_set: SignalSet, snr_db: Number) -> Number:
-    """In bits, for equally likely symbols: the entropy of the sample y less that of the noise."""
+    """I(x; y) in bits, for equally likely symbols: the entropy of y less that of the noise."""
     points = signal_set.coordinates()
     sigma = sqrt(signal_set.noise_variance(snr_db, "precise"))
     gaussian = partial(npdf, sigma=sigma)
@@ -24,7 +24,7 @@ def mutual_information(signal_set: SignalSet, snr_db: Number) -> Number:
         return -density * log(density, 2)
 
     def axis(*xs: Number) -> list[Number]:
-        """It is cut at the points' coordinates, and ends 10 σ past them."""
+        """The range of integration on one axis, cut at the points and ending 10 σ past them."""
         return sorted({min(xs) - 10 * sigma, *xs, max(xs) + 10 * sigma})
 
     noise_entropy = signal_set.dimension * log(2 * pi * e * sigma**2, 2) / 2

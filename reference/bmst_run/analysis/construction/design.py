@@ -38,7 +38,7 @@ class Design:
     code: BmstCode
     """The BMST code, with its interleavers."""
     signal_set: SignalSet
-    """With the labeling that the search found, if there was one."""
+    """The signal set, with the labeling that the search found, if there was one."""
     channel: Channel
     """`awgn` or `rayleigh`."""
     seed: int

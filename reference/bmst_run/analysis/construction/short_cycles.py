@@ -17,7 +17,7 @@ SEARCHES = 32
 REACHES = (64, 256, 1024, 4096)
 """The numbers of edges after which cycles are counted. A denser graph shows its cycles later."""
 MOST_ENTRIES = 10**6
-"""Of a code with more interleaver entries, only the first interleavers are looked at."""
+"""The most interleaver entries that are looked at. A larger code's last ones are left out."""
 SEED = 1505_03946
 
 Vertex = tuple[bool, int, int]

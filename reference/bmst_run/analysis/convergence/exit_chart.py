@@ -25,10 +25,10 @@ NEARLY_ONE = 1 - 1e-12
 SETTLED = 1e-4
 """A window is done when an iteration gains less than this share of the channel's entropy."""
 PRIOR_STRENGTHS = [2 ** (step / 2) for step in range(-10, 7)]
-"""Where a basic code's extrinsics are measured. I runs from 0.03 to 0.998."""
+"""The priors at which a basic code's extrinsics are measured. I runs from 0.03 to 0.998."""
 MEASURED_BITS = 4000
 MEASURED_PRODUCTS = 1_000_000
-"""At each of those points, the most coded bits, and the work past which fewer are taken."""
+"""The most coded bits for each of those priors, and the work past which fewer are taken."""
 
 
 @dataclass(frozen=True)

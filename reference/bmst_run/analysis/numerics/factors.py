@@ -28,7 +28,7 @@ class Factor:
 
     points: tuple[UnitPoint, ...]
     entropy: Decimal
-    """In nats."""
+    """The entropy in nats."""
     power: Decimal
     """The mean of |s|²."""
     nearest: Decimal

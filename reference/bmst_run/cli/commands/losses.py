@@ -64,7 +64,7 @@ def losses(
     plot: Annotated[
         Path | None, shared.running("FILE", "Draw the line: .png, .svg or .pdf.")
     ] = None,
-    as_json: shared.AsJsonOption = False,
+    as_json: shared.ResultsAsJsonOption = False,
 ) -> None:
     """Predict lost frames and the long-run SER, where they are too rare to count."""
     from bmst_run.simulation.losses.prediction import predict_losses

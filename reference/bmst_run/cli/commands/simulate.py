@@ -62,7 +62,7 @@ def simulate(
         Path | None,
         shared.running("FILE", "Write the results: .csv, or else JSON.", "--output", "-o"),
     ] = None,
-    as_json: shared.AsJsonOption = False,
+    as_json: shared.ResultsAsJsonOption = False,
 ) -> None:
     """Measure error rates by Monte Carlo."""
     from bmst_run.simulation import monte_carlo

@@ -51,7 +51,7 @@ def _of_member(member: Member, real: Json, level: int = 0) -> Json:
 
 
 def _output(stated: list[Member]) -> Json:
-    """A case may hold a decoder's decisions alone. It may leave decisions and targets open."""
+    """The schema of an output. A decoder's may hold decisions alone, and may leave some open."""
     if not any(each.name == "message" and len(each.shape) == 2 for each in stated):
         return _of_members(stated)
     levels = {"message": 2, "iterations": 1, "posteriors": 1}

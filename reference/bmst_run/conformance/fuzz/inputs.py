@@ -9,7 +9,7 @@ from bmst_run.conformance.model.modem import Code
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.operations import OPERATIONS
 
-MOST_BLOCKS = 9
+MOST_MESSAGE_BLOCKS = 9
 WHOLE_FRAMES = ("decode", "decode_trace", "two_phase_decode", "binary_decode", "bicm_decode")
 
 
@@ -115,7 +115,7 @@ def binary_memory(some: Sampler) -> Json:
 
 
 def _with_message(some: Sampler, code: Json) -> Json:
-    shape = some.integer(1, MOST_BLOCKS), Code(code).k
+    shape = some.integer(1, MOST_MESSAGE_BLOCKS), Code(code).k
     return {"code": code, "message": some.symbols(Code(code).q, *shape)}
 
 

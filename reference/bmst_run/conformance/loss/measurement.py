@@ -175,7 +175,7 @@ def _text(curve: ReferenceCurve, loss: float) -> str:
 
 
 class _PairedRun(SnrRun):
-    """Takes the stored frames in a given order, and stops at the first look that decides."""
+    """A run of the stored frames in a given order. It stops as soon as it has a verdict."""
 
     def __init__(self, job: Job, curve: ReferenceCurve, order: list[int], allowance: float) -> None:
         super().__init__(job, Stop(frames=LOOKS[-1]))

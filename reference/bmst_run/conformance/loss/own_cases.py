@@ -23,7 +23,7 @@ from bmst_run.protocol.declaration import Declaration
 from bmst_run.simulation.experiment import Experiment
 from bmst_run.simulation.running.scheduler import Progress
 
-LONG_WORK, SHORT_WORK = 3e9, 1e8
+WORKING_SNR_WORK, WATERFALL_WORK = 3e9, 1e8
 """The work allowed for a frame at the working SNR, and in the waterfall. See `_affordable`."""
 FEWEST_BLOCKS, MOST_BLOCKS = 10, 1000
 WATERFALL_SYMBOLS = 5000
@@ -52,7 +52,7 @@ def _working_snr(point: WorkingPoint, declared: Declaration, allowance: float) -
     By default its frames have the paper's 1000 blocks, or fewer if those would take long.
     """
     setup, own = point.setup, point.setup.file.working_point
-    blocks = min(_affordable(setup, LONG_WORK), own.blocks if own else MOST_BLOCKS)
+    blocks = min(_affordable(setup, WORKING_SNR_WORK), own.blocks if own else MOST_BLOCKS)
     blocks = setup.blocks or min(blocks, declared.largest.get("L", blocks))
     hunts = "More errors at the working SNR than both the genie-aided bound and our decoder have"
     case = Case("simulation/code/working-snr", "simulation", {}, equation="(12)", hunts=hunts)
@@ -69,7 +69,7 @@ def _waterfall(point: WorkingPoint, declared: Declaration, allowance: float) -> 
     """
     setup, format = point.setup, point.setup.format
     blocks = max(setup.delay + 4, math.ceil(WATERFALL_SYMBOLS / setup.system.k))
-    blocks = min(blocks, _affordable(setup, SHORT_WORK), declared.largest.get("L", blocks))
+    blocks = min(blocks, _affordable(setup, WATERFALL_WORK), declared.largest.get("L", blocks))
     blocks = _fitting(setup, declared, setup.length(setup.at_most(blocks)))
     id = f"loss/code/{name_of(format)}/waterfall" if format else "loss/code/waterfall"
     case = Case(id, "loss", {}, precisions=("approximate",), hunts=LOSS_HUNTS, frames=USUAL_RUNS)

@@ -30,7 +30,7 @@ class Loss:
     frames: int = 0
     """Frames that were sent."""
     symbols: int = 0
-    """Their information symbols. This and the errors are 0 for the loss on a large code."""
+    """The information symbols of those. This and the errors are 0 for the loss on a large code."""
     errors: int = 0
     """The implementation's symbol errors."""
     reference_errors: int = 0

@@ -10,9 +10,9 @@ from operator import add, mul
 from typing import TypeAlias
 
 from bmst_run.conformance.model.modem import Code, Modem
-from bmst_run.conformance.model.weights import Weights
+from bmst_run.conformance.model.weights import WeightArithmetic
 
-Coordinates: TypeAlias = tuple[tuple[float, ...], ...]
+PointSet: TypeAlias = tuple[tuple[float, ...], ...]
 Polynomial: TypeAlias = dict[float, float]
 
 _MIDPOINTS = [(k + 0.5) / 32 for k in range(120)]
@@ -26,7 +26,7 @@ _FADES = [(x, 0.4 * x * math.exp(-x)) for x in (math.exp(0.4 * k) for k in range
 class Analysis(Modem):
     """Everything that depends on the signal set alone."""
 
-    def energy(self, points: Coordinates) -> float:
+    def energy(self, points: PointSet) -> float:
         """The mean energy for each real dimension."""
         squares = self.rounded(x * x for point in points for x in point)
         return self.total(squares) / len(squares)
@@ -34,10 +34,10 @@ class Analysis(Modem):
     def linear(self, decibels: float) -> float:
         return float(10 ** (decibels / 10))
 
-    def variance(self, points: Coordinates, snr_db: float) -> float:
+    def variance(self, points: PointSet, snr_db: float) -> float:
         return self.rounded([self.energy(points) / self.linear(snr_db)])[0]
 
-    def error_spectrum(self, points: Coordinates, error: int) -> Polynomial:
+    def error_spectrum(self, points: PointSet, error: int) -> Polynomial:
         """D_e of equation (7): the share of the dither values that give each squared distance."""
         q = len(points)
         pairs = ((points[w], points[self.add([w, error], q)]) for w in range(q))
@@ -78,7 +78,7 @@ class Analysis(Modem):
             integrals.append(self.total(terms))
         return self.total(integrals)
 
-    def union(self, points: Coordinates, N: int, snr_db: float, channel: str) -> float:
+    def union(self, points: PointSet, N: int, snr_db: float, channel: str) -> float:
         spectra = [self.error_spectrum(points, e) for e in self.errors(len(points))]
         return self.tail(spectra, N, self.variance(points, snr_db), channel)
 
@@ -90,9 +90,7 @@ class Analysis(Modem):
         """How often the genie-aided decoder hears a symbol."""
         return repeats * (memory + 1)
 
-    def genie(
-        self, points: Coordinates, P: int, Q: int, m: int, snr_db: float, channel: str
-    ) -> float:
+    def genie(self, points: PointSet, P: int, Q: int, m: int, snr_db: float, channel: str) -> float:
         alpha = self.long_share(P, Q)
         shares = {self.heard(Q // P + 1, m): alpha, self.heard(Q // P, m): 1 - alpha}
         return self.total(
@@ -115,7 +113,7 @@ class Analysis(Modem):
     def fades(self, channel: str) -> list[tuple[float, float]]:
         return _FADES if channel == "rayleigh" else [(1, 1)]
 
-    def information(self, points: Coordinates, snr_db: float, channel: str) -> float:
+    def information(self, points: PointSet, snr_db: float, channel: str) -> float:
         """The mutual information in bits."""
         variance, precision = self.variance(points, snr_db), self.precision
         return self.total(
@@ -126,7 +124,7 @@ class Analysis(Modem):
     def rate_in_bits(self, P: int, Q: int, q: int) -> float:
         return P / Q * math.log2(q)
 
-    def limit(self, points: Coordinates, P: int, Q: int, channel: str) -> float:
+    def limit(self, points: PointSet, P: int, Q: int, channel: str) -> float:
         """The Shannon limit, by the secant method from that of Gaussian signals."""
         bits = self.rate_in_bits(P, Q, len(points))
         x = 10 * math.log10(4 ** (bits / len(points[0])) - 1)
@@ -156,9 +154,9 @@ def _noise_grid(dimension: int) -> tuple[list[tuple[float, ...]], list[float]]:
 
 
 @lru_cache(maxsize=4096)
-def _awgn_information(points: Coordinates, variance: float, precision: str) -> float:
+def _awgn_information(points: PointSet, variance: float, precision: str) -> float:
     """log2 q - the mean over s and z of log2 Σ_s' exp(-|Δ|²/2 - Δ·z), with Δ = (s - s')/σ."""
-    rounded, (axes, weights) = Weights(precision).rounded, _noise_grid(len(points[0]))
+    rounded, (axes, weights) = WeightArithmetic(precision).rounded, _noise_grid(len(points[0]))
 
     @cache
     def ratios(gap: tuple[float, ...]) -> Sequence[float]:

@@ -6,14 +6,14 @@ from functools import cache
 
 from bmst_run.files.json_text import Json
 
-CostRow = list[int]
+IntRow = list[int]
 """The q costs of one message."""
 
 
 @cache
-def corrections(fraction_bits: int, offset: float = 0.5) -> CostRow:
+def corrections(fraction_bits: int, offset: float = 0.5) -> IntRow:
     """2^F ln(1 + exp(-k / 2^F)) + `offset`, rounded down, until that is 0."""
-    table, one = CostRow(), 1 << fraction_bits
+    table, one = IntRow(), 1 << fraction_bits
     while entry := int(one * math.log(1 + math.exp(-len(table) / one)) + offset):
         table.append(entry)
     return table
@@ -31,20 +31,20 @@ class CostModel:
         self.W, self.F = format["bits"], format["fraction_bits"]
         self.M, self.T = 2**self.W - 1, self.table(format.get("correction"))
 
-    def table(self, given: CostRow | None) -> CostRow:
+    def table(self, given: IntRow | None) -> IntRow:
         return corrections(self.F) if given is None else given
 
     def saturate(self, cost: int) -> int:
         return int(min(cost, self.M))
 
-    def fit(self, costs: CostRow) -> CostRow:
+    def fit(self, costs: IntRow) -> IntRow:
         low = min(costs)
         return [self.saturate(cost - low) for cost in costs]
 
-    def admit(self, costs: CostRow) -> CostRow:
+    def admit(self, costs: IntRow) -> IntRow:
         return self.fit(costs)
 
-    def neg(self, costs: CostRow) -> CostRow:
+    def neg(self, costs: IntRow) -> IntRow:
         return [costs[-v] for v in range(len(costs))]
 
     def correction(self, distance: int) -> int:
@@ -53,19 +53,19 @@ class CostModel:
     def least(self, s: int, t: int) -> int:
         return min(s, t) - self.correction(abs(s - t))
 
-    def fold(self, sums: CostRow) -> int:
+    def fold(self, sums: IntRow) -> int:
         s = sums[0]
         for t in sums[1:]:
             s = self.least(s, t)
         return s
 
-    def folds(self, a: CostRow, b: CostRow) -> CostRow:
+    def folds(self, a: IntRow, b: IntRow) -> IntRow:
         return [self.fold([a[x] + b[v - x] for x in range(len(a))]) for v in range(len(a))]
 
-    def conv(self, a: CostRow, b: CostRow) -> CostRow:
+    def conv(self, a: IntRow, b: IntRow) -> IntRow:
         return self.fit(self.folds(a, b))
 
-    def plus_costs(self, channel: CostRow, e: Sequence[CostRow]) -> list[CostRow]:
+    def plus_costs(self, channel: IntRow, e: Sequence[IntRow]) -> list[IntRow]:
         """What a `+` node sends, given the negated messages e."""
         before, after = [channel], [e[-1]]
         for j in range(len(e) - 1):
@@ -74,32 +74,32 @@ class CostModel:
             after.insert(0, self.conv(after[0], e[j]))
         return [*(self.conv(before[k], after[k]) for k in range(len(e) - 1)), before[-1]]
 
-    def cost_total(self, incoming: Sequence[CostRow]) -> CostRow:
+    def cost_total(self, incoming: Sequence[IntRow]) -> IntRow:
         return [sum(costs) for costs in zip(*incoming, strict=True)]
 
-    def extrinsic_costs(self, total: CostRow, own: CostRow) -> CostRow:
+    def extrinsic_costs(self, total: IntRow, own: IntRow) -> IntRow:
         return self.fit([a - b for a, b in zip(total, own, strict=True)])
 
-    def cheapest(self, posterior: CostRow) -> int:
+    def cheapest(self, posterior: IntRow) -> int:
         return posterior.index(min(posterior))
 
-    def sureness(self, sent: Sequence[CostRow]) -> int:
+    def sureness(self, sent: Sequence[IntRow]) -> int:
         """H, the sum of the costs that the stopping rule watches. Each counts up to 8 nats."""
         return sum(min(cost, 8 << self.F) for row in sent for cost in row)
 
-    def is_done(self, H: CostRow, threshold: int) -> bool:
+    def is_done(self, H: IntRow, threshold: int) -> bool:
         return len(H) >= 2 and abs(H[-1] - H[-2]) <= threshold
 
-    def plus_edges(self, s: int) -> CostRow:
+    def plus_edges(self, s: int) -> IntRow:
         return [i for i in range(len(self.pi)) if 0 <= s - i < self.L]
 
-    def scaled_distances(self, D: CostRow, scale: int, shift: int) -> CostRow:
+    def scaled_distances(self, D: IntRow, scale: int, shift: int) -> IntRow:
         return [self.shifted((d - min(D)) * scale, shift) for d in D]
 
     def shifted(self, value: int, shift: int) -> int:
         return (value + (1 << shift >> 1)) >> shift
 
-    def distance_squared(self, y: CostRow, h: int, point: CostRow, G: int) -> int:
+    def distance_squared(self, y: IntRow, h: int, point: IntRow, G: int) -> int:
         return sum(((a << G) - h * b) ** 2 for a, b in zip(y, point, strict=True))
 
     def fixed_demap(self, given: Json) -> Json:
@@ -145,9 +145,9 @@ class CostModel:
         self.symbol_of = [x for x, times in enumerate(repeats) for _ in range(times)]
         self.pi = [list(range(len(self.symbol_of))), *code["interleavers"]]
         self.zeros = [[0] * code["q"]] * len(self.symbol_of)
-        self.channels: list[list[CostRow]] = []
-        self.to_plus: dict[tuple[int, int], list[CostRow]] = {}
-        self.to_equal: dict[tuple[int, int], list[CostRow]] = {}
+        self.channels: list[list[IntRow]] = []
+        self.to_plus: dict[tuple[int, int], list[IntRow]] = {}
+        self.to_equal: dict[tuple[int, int], list[IntRow]] = {}
         """Both hold messages, keyed by (layer, edge) of the `=` nodes, in their order."""
         self.visits: list[Json] = []
         self.next_target = 0
@@ -165,7 +165,7 @@ class CostModel:
         return output
 
     def iterate_costs(self, t: int, window: range) -> int:
-        H, threshold = CostRow(), self.settings.get("stop_threshold", 0)
+        H, threshold = IntRow(), self.settings.get("stop_threshold", 0)
         for iteration in range(1, self.settings.get("max_iterations", 18) + 1):
             for s in [*window, *window[::-1]]:
                 visit: Json = {"target": t, "iteration": iteration, "layer": s}
@@ -177,8 +177,8 @@ class CostModel:
                 break
         return len(H)
 
-    def visit_plus_costs(self, s: int, t: int) -> list[list[CostRow] | None]:
-        edges, sent = self.plus_edges(s), list[list[CostRow] | None]([None] * len(self.pi))
+    def visit_plus_costs(self, s: int, t: int) -> list[list[IntRow] | None]:
+        edges, sent = self.plus_edges(s), list[list[IntRow] | None]([None] * len(self.pi))
         heard = [(self.to_plus.get((s - i, i), self.zeros), self.pi[i]) for i in edges]
         answers = [
             self.plus_costs(channel, [self.neg(block[pi[j]]) for block, pi in heard])
@@ -191,9 +191,9 @@ class CostModel:
                 self.to_equal[s - i, i] = [row for _, row in by_node]
         return sent
 
-    def visit_equal_costs(self, s: int) -> list[list[CostRow]]:
+    def visit_equal_costs(self, s: int) -> list[list[IntRow]]:
         blocks = [self.to_equal.get((s, i), self.zeros) for i in range(len(self.pi))]
-        about: dict[int, list[CostRow]] = {}
+        about: dict[int, list[IntRow]] = {}
         for j, x in enumerate(self.symbol_of):
             about.setdefault(x, []).extend(block[j] for block in blocks)
         self.totals = list(map(self.cost_total, about.values()))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from bmst_run.conformance.model.weights import Block, Weights
+from bmst_run.conformance.model.weights import Block, WeightArithmetic
 from bmst_run.files.json_text import Json
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ def chunks(items: Sequence[T], size: int) -> list[Sequence[T]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-class Modem(Weights):
+class Modem(WeightArithmetic):
     """From a message to signals, and from samples to likelihoods."""
 
     def repeats(self, P: int, Q: int) -> list[int]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from bmst_run.conformance.case.case import Request
-from bmst_run.conformance.model.analysis import Analysis, Coordinates, Polynomial
+from bmst_run.conformance.model.analysis import Analysis, PointSet, Polynomial
 from bmst_run.conformance.model.costs import CostModel
 from bmst_run.conformance.model.modem import Code
 from bmst_run.conformance.model.weights import Block
@@ -106,7 +106,7 @@ class FloatModel(Window, Analysis, CostModel):
         extrinsics = self.bit_extrinsics(given["bit_interleaver"], labels, priors)
         return {"extrinsics": self.rows(extrinsics)}
 
-    def signals(self, given: Json) -> Coordinates:
+    def signals(self, given: Json) -> PointSet:
         return tuple(map(tuple, self.points(given)))
 
     def edef(self, given: Json) -> Json:

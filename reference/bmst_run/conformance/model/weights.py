@@ -12,7 +12,7 @@ Message: TypeAlias = Sequence[float]
 Block: TypeAlias = list[Message]
 
 
-class Weights:
+class WeightArithmetic:
     """Probabilities that sum to 1, and are never below the highest floor that is allowed."""
 
     def __init__(self, precision: str = "binary64") -> None:

@@ -41,7 +41,7 @@ class Breakdowns:
 
 
 def in_running_order(cases: Iterable[Case]) -> list[Case]:
-    """By tier. Single stages come first and then drawn streams, as their failures say the most.
+    """The cases by tier. Single stages and then drawn streams lead, as their failures say most.
 
     From the tier `full` on, the least work comes first, so that the pace is known for the most.
     """

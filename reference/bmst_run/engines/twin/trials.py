@@ -33,10 +33,10 @@ P, Q = 3, 7
 UNIT_GAIN = 1024
 NOISE_BYTES = 4
 NOISE_VARIANCE = NOISE_BYTES * (256**2 - 1) // 12
-"""The noise is a sum of bytes, less its mean."""
+"""The variance of the noise, which is a sum of random bytes less its mean."""
 
 LEAST_POSTERIOR = 1e-20
-"""Smaller posteriors are compared as this value, since binary32 has a floor not far below."""
+"""The value to which a smaller posterior is raised, since binary32 has a floor not far below."""
 SPOTS = 8
 """How many of a target's floating-point log posteriors are stored, beside the mean of them all."""
 LOG_TOLERANCE = 0.005

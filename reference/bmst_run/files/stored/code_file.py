@@ -55,7 +55,7 @@ class CodeFile:
     delay: int | None = None
     """The decoding delay d of a schedule that names none. None leaves it at 3m."""
     working_point: MeasuredPoint | None = None
-    """From `design_for_gap`: the `snr_db` at which frames of `blocks` blocks met `target`."""
+    """The SNR and frame length at which `design_for_gap` saw the code meet its target."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.code.basic, RunCode | BinaryCode):

@@ -51,7 +51,7 @@ MIGRATIONS: dict[str, list[Callable[[Json], Json]]] = {
     "thresholds": [],
     "trials": [],
 }
-"""To change a format, append the function that turns its last version into the next."""
+"""Each format's functions that turn one version into the next. To change it, append one."""
 
 
 def stamp(kind: str) -> Json:

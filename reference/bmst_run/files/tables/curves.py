@@ -39,7 +39,7 @@ class OtherCurve:
 
     label: str
     snrs: Mapping[Scale, Sequence[float]]
-    """In dB, on each of the `SCALES` that the file has."""
+    """The SNRs in dB, on each of the `SCALES` that the file has."""
     rates: Mapping[str, Sequence[float]]
     """`ser`, `ber` or both."""
 

@@ -36,7 +36,7 @@ RISK = 0.05
 LONG_DELAY = 20
 """The delay of the paper's code of memory 2, for which 3m is too little."""
 MOST_GROWTH = 32
-"""By default, the greatest B is this many times that of the starting design."""
+"""The default for the greatest B, as a multiple of the starting design's."""
 LEAST_LOST = 1e-6
 
 

@@ -70,7 +70,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Goal:
-    """At most `max_lost` of the frames of `blocks` blocks are lost, and the rest meet `target`."""
+    """What a code must do: lose at most `max_lost` of its frames, and meet `target` in the rest."""
 
     snr_db: float
     target: float

@@ -17,10 +17,12 @@ from bmst_run.simulation.losses.line import Estimate, LossCount, LossLine, NoLin
 from bmst_run.simulation.losses.search import edge_blocks
 
 RARE = 1e-4
-"""Below this predicted loss rate, an SNR whose frames were all lost at their start refutes the
-line. At higher rates, that can happen to a few frames by chance."""
+"""The predicted loss rate below which the line is refuted if all frames were lost at their start.
+
+At higher rates, that can happen to a few frames by chance.
+"""
 SPAN_DB = 30
-"""The least SNR is sought up to so many dB above the first count."""
+"""How far above the first count the least SNR is sought."""
 LEAST_BASE_Z, SPARE_Z, MOST_B_FACTOR = 1, 0.25, 16
 """The margins and the limit with which `Forecast.copies` chooses a greater B."""
 
@@ -30,7 +32,7 @@ class PredictedPoint:
     """A prediction for one SNR. `_low` and `_high` are the ends of a 95% interval."""
 
     snr_db: float
-    """By equation (3)."""
+    """The SNR of equation (3)."""
     loss_rate: float
     """The chance, for each block, that the frame is lost there."""
     loss_rate_low: float

@@ -21,7 +21,7 @@ import mpmath
 from bmst_run.simulation.intervals import TAIL
 
 LEAST_LOSSES, LEAST_SNRS = 20, 3
-"""A fit needs so many losses, at so many SNRs. Two SNRs would fit any line."""
+"""The fewest losses for a fit, and the fewest SNRs that have some. Two would fit any line."""
 LEAST_P_VALUE = 0.01
 """Counts with a lower p-value are refused. Down to a tenth of it, more losses are advised."""
 LEAST_SLOPE = 0.15
@@ -39,7 +39,7 @@ class LossCount:
     """What was counted at one SNR, in frames that stop once they are lost."""
 
     snr_db: float
-    """By equation (3)."""
+    """The SNR of equation (3)."""
     frames: int
     """Frames that were run."""
     lost_frames: int
@@ -49,9 +49,9 @@ class LossCount:
     blocks_at_risk: int
     """The blocks between the edges, up to and with the one in which a frame was lost."""
     floor_symbols: int
-    """As in `Point`."""
+    """The symbols on which the floor is counted, as in `Point`."""
     floor_errors: int
-    """As in `Point`."""
+    """The errors among those."""
     floor_ser_low: float
     """The lower end for the floor's SER."""
     floor_ser_high: float

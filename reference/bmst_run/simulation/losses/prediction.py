@@ -36,7 +36,7 @@ from bmst_run.spec.schedule import Schedule
 
 PAPER_BLOCKS = 1000
 FLOOR_SHARE = 0.8
-"""The floor gets further frames until its upper end is below this share of the target."""
+"""The share of the target below which the floor's upper end needs no further frames."""
 MOST_FLOOR_FRAMES = 16
 """The most frames for the floor, unless another SNR has more."""
 LEAST_FLOOR_ERRORS = 50

@@ -110,6 +110,13 @@ def recorded_frames(path: Path | None) -> set[tuple[float, int]]:
     return set()
 
 
+def is_checkpoint(path: Path) -> bool:
+    """Whether a file starts as a checkpoint does."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(_SIGNATURE)) == _SIGNATURE
+    return False
+
+
 def _lock(path: Path | str, file: BufferedRandom) -> None:
     """Keep other processes out. Unlike `flock`, `lockf` is not inherited by forked workers."""
     if sys.platform != "win32":

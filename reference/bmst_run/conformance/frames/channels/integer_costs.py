@@ -29,7 +29,7 @@ class Orthogonal:
     offset: bool = False
     """Whether the costs come as they are, without `fit`."""
     margin: int | None = None
-    """If given, the threshold is the first window's change in H at iteration 2, plus this."""
+    """The threshold less the first window's change in H at iteration 2, if it is set that way."""
 
 
 @dataclass(frozen=True, eq=False)

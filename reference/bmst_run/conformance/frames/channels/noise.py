@@ -71,7 +71,7 @@ class Noise(ChannelOutput):
         return self._demapped(s, lambda nats: max(1, round(TOP_WEIGHT * math.exp(-nats))))
 
     def _demapped(self, s: int, entry: Callable[[float], int]) -> list[list[int]]:
-        """Each symbol's `entry` for its distance in nats from the likeliest."""
+        """Layer s as messages. `entry` turns a symbol's nats below the likeliest into its entry."""
         block, points, spread = self.reception(s), self.system.coordinates, 2 * self.variance
 
         @cache  # Samples are rounded, so they recur.

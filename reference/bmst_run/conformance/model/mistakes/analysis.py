@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from bmst_run.conformance.model.analysis import Coordinates, Polynomial
+from bmst_run.conformance.model.analysis import PointSet, Polynomial
 from bmst_run.conformance.model.mistakes.catalogue import (
     BINARY_BOUNDS,
     GENIE,
@@ -20,14 +20,14 @@ SNR = (*SER_BOUNDS, "capacity", "shannon_limit")
 class DitherNotAveraged(Mistake, ops=("edef", *RUN_BOUNDS)):
     """Distances taken from symbol 0 alone, not averaged over the dither."""
 
-    def error_spectrum(self, points: Coordinates, error: int) -> Polynomial:
+    def error_spectrum(self, points: PointSet, error: int) -> Polynomial:
         return {self.squared_distance(points[0], 1, points[error]): 1.0}
 
 
 class DistanceNotSquared(Mistake, ops=("edef", *SER_BOUNDS)):
     """Distances in place of squared distances."""
 
-    def error_spectrum(self, points: Coordinates, error: int) -> Polynomial:
+    def error_spectrum(self, points: PointSet, error: int) -> Polynomial:
         return {math.sqrt(x): share for x, share in super().error_spectrum(points, error).items()}
 
 
@@ -48,35 +48,35 @@ class ZeroErrorCounted(Mistake, ops=RUN_BOUNDS):
 class BoundClipped(Mistake, ops=SER_BOUNDS):
     """A bound clipped to 1."""
 
-    def union(self, points: Coordinates, N: int, snr_db: float, channel: str) -> float:
+    def union(self, points: PointSet, N: int, snr_db: float, channel: str) -> float:
         return min(1, super().union(points, N, snr_db, channel))
 
 
 class TailByComplement(Mistake, ops=SER_BOUNDS):
     """Q(x) taken as 1 - Φ(x), which loses all below 1e-16."""
 
-    def union(self, points: Coordinates, N: int, snr_db: float, channel: str) -> float:
+    def union(self, points: PointSet, N: int, snr_db: float, channel: str) -> float:
         return 1 - (1 - super().union(points, N, snr_db, channel))
 
 
 class SnrOverN0(Mistake, ops=(*SNR, "binary_genie_bound")):
     """The SNR read as energy over N0, for each real dimension."""
 
-    def variance(self, points: Coordinates, snr_db: float) -> float:
+    def variance(self, points: PointSet, snr_db: float) -> float:
         return super().variance(points, snr_db) / 2
 
 
 class EnergyPerSymbol(Mistake, ops=SNR):
     """The energy of a symbol not divided by the number of dimensions."""
 
-    def energy(self, points: Coordinates) -> float:
+    def energy(self, points: PointSet) -> float:
         return super().energy(points) * len(points[0])
 
 
 class UnitEnergyAssumed(Mistake, ops=SNR):
     """The points assumed to have unit energy."""
 
-    def energy(self, points: Coordinates) -> float:
+    def energy(self, points: PointSet) -> float:
         return 1 / len(points[0])
 
 
@@ -132,14 +132,14 @@ class MemoryWithoutOne(Mistake, ops=(*GENIE, *BINARY_BOUNDS)):
 class CapacityInNats(Mistake, ops=("capacity",)):
     """The mutual information in nats."""
 
-    def information(self, points: Coordinates, snr_db: float, channel: str) -> float:
+    def information(self, points: PointSet, snr_db: float, channel: str) -> float:
         return super().information(points, snr_db, channel) * math.log(2)
 
 
 class GaussianCapacity(Mistake, ops=("capacity", *LIMITS)):
     """The capacity of Gaussian signals, not that of the signal set."""
 
-    def information(self, points: Coordinates, snr_db: float, channel: str) -> float:
+    def information(self, points: PointSet, snr_db: float, channel: str) -> float:
         snr, dimension = self.linear(snr_db), len(points[0])
         return dimension / 2 * sum(w * math.log2(1 + h * snr) for h, w in self.fades(channel))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bmst_run.conformance.model.analysis import Coordinates, Polynomial
+from bmst_run.conformance.model.analysis import PointSet, Polynomial
 from bmst_run.conformance.model.mistakes.catalogue import BINARY_BOUNDS, RUN_BOUNDS, Mistake
 from bmst_run.conformance.model.modem import Code, chunks
 from bmst_run.conformance.model.weights import Block
@@ -73,7 +73,7 @@ class DemapperWithoutFeedback(Mistake, ops=BICM_DECODERS):
 class SharedPointsCountedOnce(Mistake, ops=("union_bound", "genie_bound", "capacity")):
     """A point that several symbols share counted once in the mean energy."""
 
-    def energy(self, points: Coordinates) -> float:
+    def energy(self, points: PointSet) -> float:
         return super().energy(tuple(sorted(set(points))))
 
 

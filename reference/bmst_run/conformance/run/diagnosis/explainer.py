@@ -35,7 +35,7 @@ NEAR_TOLERANCE = 3
 
 @dataclass
 class Explainer:
-    """Takes the outcomes of a run in turn, and explains the failures that seem to be new."""
+    """The record of a run so far, by which it explains only the failures that seem to be new."""
 
     implementation: Implementation
     sources: Sources = any_code
