@@ -35,13 +35,13 @@ Make = Callable[[Answerer], Sequence[Exchange]]
 
 
 class Follower(Protocol):
-    """The judge of a lock-step case, whose right answers follow the implementation's rounding."""
+    """The judge of a lock-step case. Its right answers adapt to the implementation's rounding."""
 
     def requests(self) -> Sequence[Request]:
         """The requests that are sent."""
 
     def expected(self, case: "Case", precision: str) -> Iterator[Sequence[Exchange]]:
-        """Sets of right answers, each more lenient than the last. To meet one is to pass.
+        """Sets of right answers, each more lenient than the last. Matching any one is a pass.
 
         `case` holds the answers that the implementation gave.
         """
@@ -70,7 +70,7 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Case:
-    """One request, and the answer to it: an `output` or an `error`.
+    """One test: a request with its right `output` or `error`, and any requests sent `before` it.
 
     In `input` a real is a Decimal or an integer, so `json_text.dumps` writes it exactly. In
     `output` every real is a string, and every integer must be met exactly. A vector file holds the
@@ -113,7 +113,7 @@ class Case:
     former_ids: tuple[str, ...] = ()
     """What earlier releases called it. These select it too."""
     make: Make | None = None
-    """The maker of its requests and outputs, if they are too large to be held all the time."""
+    """A function that makes its requests and outputs, if they are too large to keep in memory."""
     follower: Follower | None = None
     """Its judge, if it is in lock-step. `make` is then used only to write it to a file."""
     answered_by: Answerer = "reference"
@@ -125,15 +125,15 @@ class Case:
     measure: Measure | None = None
     """The run of a statistical case. Such a case has no requests, and starts the command itself."""
     may_lack_twin: bool = False
-    """Whether it can run without the twin, as it asks that only when a decoder errs too often."""
+    """Whether it can run without the twin, which it needs only if a decoder errs too often."""
     decoders: tuple[str, ...] = ()
-    """The operations of which a statistical case needs one."""
+    """For a statistical case, the decoding operations. One of them must be offered."""
     frames: int = 1
     """About how many frames its answerer must decode."""
     reads_out: Any = None
-    """Its `ReadOut` and the entries that it tests, if it is there to find a wrong interleaver."""
+    """If it tests interleaver entries: its `ReadOut`, and the `Reading` or `Digits` it uses."""
     drawn: Any = field(default=None, compare=False)
-    """The recipe and seed of a drawn stream, for the search for a simpler one."""
+    """For a drawn stream, its `Drawn`, from which the search for a simpler one starts."""
 
     def __post_init__(self) -> None:
         if not self.sizes:
@@ -167,7 +167,7 @@ class Case:
 
     @property
     def work(self) -> float:
-        """The seconds that the reference takes for it, roughly. It is the same on any computer."""
+        """Its *work*: the reference's time in seconds, estimated from its sizes, not measured."""
         return self.frames * reference_seconds(self.sizes, self.q or 2)
 
     @property

@@ -154,7 +154,8 @@ def _in_list(expected: list[Any], actual: Any, tolerance: Tolerance) -> Differen
 def _in_object(expected: dict[str, Any], actual: Any, tolerance: Tolerance) -> Difference | None:
     """The first difference in an object.
 
-    The trace is looked at first, as all else follows from it. Then the earliest target is.
+    A difference in the trace is reported first, as it causes the others. Among a decoder's
+    other outputs, the one at the earliest target is reported.
     """
     if not isinstance(actual, dict):
         return Difference("an object", _shown(actual))
@@ -175,7 +176,7 @@ def _in_object(expected: dict[str, Any], actual: Any, tolerance: Tolerance) -> D
 
 
 def _agree_at_a_glance(expected: list[Any], actual: Any, tolerance: Tolerance) -> bool:
-    """A quick pass for a list of integers, and for a table of integers or of floats."""
+    """A fast test for lists and tables of numbers. If it is False, the full test decides."""
     if type(actual) is not list or len(actual) != len(expected):
         return False
     if (
@@ -201,7 +202,7 @@ def _agree_at_a_glance(expected: list[Any], actual: Any, tolerance: Tolerance) -
 
 
 def _judged(expected: Any, actual: Any, name: str) -> Any:
-    """The expected value, with each null that is met by the right type left open.
+    """The expected value, with `_OPEN` for each null where the answer has the right type.
 
     That type is an integer, or a list for a target's posteriors.
     """

@@ -12,7 +12,7 @@ from bmst_run.protocol.operations import OPERATIONS
 
 
 def make_folder(folder: Path, for_one_code: bool = False) -> None:
-    """Make a folder for vectors, unless it is there. Files of other kinds stay as they are."""
+    """Make a folder for vectors. Refuse one in which other files or vectors would be replaced."""
     if b'"bmst-run/manifest"' not in (_bytes(folder / MANIFEST) or b""):
         for name in (MANIFEST, *(f"{op}.json" for op in OPERATIONS)):
             if (data := _bytes(folder / name)) and b'"bmst-run/vectors"' not in data:

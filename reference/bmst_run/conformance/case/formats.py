@@ -1,4 +1,4 @@
-"""The formats of the shipped cases, and the format of a case."""
+"""Fixed-point formats: those of the shipped cases, their names in ids, and that of a case."""
 
 import hashlib
 from collections.abc import Iterable
@@ -57,5 +57,5 @@ def offers_fixed_point(declared: Declaration) -> bool:
 
 
 def nat(format: FixedPoint) -> int:
-    """The steps of one nat, or fewer if the word cannot hold four nats."""
+    """The cost that stands for one nat, 2^F. It is less if four nats would not fit in W bits."""
     return max(1, min(1 << format.fraction_bits, format.max_cost // 4))

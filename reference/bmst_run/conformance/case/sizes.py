@@ -1,4 +1,4 @@
-"""The sizes of a frame, and the work that they stand for."""
+"""The sizes of a frame, and its *work*: an estimate of the reference's time for it, in seconds."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -44,7 +44,7 @@ def frame_sizes(code: BmstCode, schedule: Schedule, blocks: int) -> Sizes:
 
 
 def largest(all_sizes: Iterable[Mapping[str, int]]) -> Sizes:
-    """The largest of each."""
+    """For each size, such as n or m, the largest value that any of these has."""
     most: Sizes = {}
     for sizes in all_sizes:
         most |= {name: max(size, most.get(name, 0)) for name, size in sizes.items()}

@@ -27,7 +27,7 @@ INTEGER_ONLY = [op for op, it in OPERATIONS.items() if ":real" not in it.shapes]
 
 
 def tolerance_for(op: str, precision: str) -> Tolerance:
-    """The tolerance for the reals of an operation. Where it must, `exact` gets that of binary64.
+    """The tolerance for an operation's reals. If irrational, `exact` gets that of binary64.
 
     >>> tolerance_for("decode", "exact") == Tolerance(), tolerance_for("demap", "exact").relative
     (True, Decimal('1E-9'))

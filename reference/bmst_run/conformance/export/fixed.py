@@ -46,7 +46,7 @@ _COSTS = ("costs", "incoming", "outgoing", "posterior", "posteriors", "plus", "e
 def fixed_tables(cases: Sequence[Case], with_format_in_name: bool) -> list[Table]:
     """The tables of the valid cases, one for each format and layout.
 
-    A frame that repeats an earlier one is left out, and so is a stream that is judged only in part.
+    A frame that repeats an earlier one is left out, and so is a stream that is broken off.
     """
     found: dict[tuple[FixedPoint, str], dict[str, Record]] = {}
     for case in cases:

@@ -57,7 +57,7 @@ def any_code(op: str, q: int, format: FixedPoint | None = None, is_bicm: bool = 
 
 
 def no_streams(op: str, q: int, format: FixedPoint | None) -> None:
-    """No source. A user's vector files do not tell what else the implementation takes."""
+    """The `Sources` for a user's vector files: none, as we cannot know what else may be sent."""
 
 
 def drawn_cases(
@@ -111,7 +111,7 @@ def stored_drawn_cases(op: str) -> list[Case]:
 
 
 def own_source(op: str, own: OwnCode) -> Source:
-    """The streams for an operation, in which only what one code leaves free is drawn."""
+    """The streams for an operation with `--code`. Only settings that it leaves open are drawn."""
     setup, system, schedule = own.setup, own.setup.system, own.setup.members
     basic, mapper = system.code.basic, system.mapper
     free = ("history", "outliers", "gains", "snr", *["dither"] * (not mapper))

@@ -63,11 +63,11 @@ _BOUNDARIES = {
     name: Plan(wrong.SureAtNineNats, 1, 2, 2, 3, channel=Orthogonal(5, loud=True, margin=margin))
     for name, margin in (("threshold-just-met", 0), ("threshold-just-missed", -1))
 }
-"""One frame with two thresholds, just above and below its change in H, which they so pin down."""
+"""One frame with two thresholds: its change in H, and 1 less. Together they test that change."""
 
 
 def stored_fixed_cases() -> Iterator[Case]:
-    """The stored cases. Each q has each case in one format, and q = 2 also in the usual one.
+    """The stored cases: each plan for each q in one format, and for q = 2 also in the usual one.
 
     For q above 2, a frame that is long enough for the twin is made only when a check needs it.
     """

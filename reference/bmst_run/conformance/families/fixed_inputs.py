@@ -27,6 +27,7 @@ def unfitted(random: CaseRandom, rows: list[list[int]]) -> list[list[int]]:
 
 
 def fixed_plus_node(random: CaseRandom, format: FixedPoint, q: int) -> NamedInputs:
+    """The inputs for a `+` node. `node_cases` finds this function and the like by their names."""
     M, soft, end = format.max_cost, 3 * nat(format), len(format.table)
 
     def node(rows: list[list[int]]) -> Json:

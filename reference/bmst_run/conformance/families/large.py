@@ -76,10 +76,10 @@ def large_fixed_cases(format: FixedPoint, q: int, declared: Mapping[str, int]) -
 
 
 def at_both_sizes(family: Family, declared: Mapping[str, int]) -> Iterator[Case]:
-    """The cases at our sizes, and those that the declared sizes change.
+    """A family's cases at our own sizes, and then those that the declared sizes change.
 
     The id of a changed case ends in `-as-declared` and a digest of its sizes, so that an id has one
-    content. Without the digest, it selects whichever case the declared sizes give.
+    content. The same id without the digest is an alias for it, whatever sizes are declared.
     """
     ours = {case.id: (case, plans) for case, plans in family({})}
     fitted = family(declared) if declared else ()

@@ -1,4 +1,8 @@
-"""Erased frames that stretch one size each, or several. The erasures make that size matter."""
+"""The plans of the large erased frames.
+
+Each *stretches* one size, or several: it makes that size large, and its erasures are such that a
+decoder with a lower limit gets the message wrong. A *ring* is a decoder's ring buffer of layers.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -15,7 +19,7 @@ MOST = {"n": 33_000, "m": 65, "N": 65, "d": 130, "L": 4200, "iterations": 50}
 TOGETHER = {"n": 10_080, "m": 12}
 """The n and m that are tried together. No code of the paper has both so large."""
 HEAVY = ("all-at-once", "layers-reused", "iterates-to-the-end", "long-frame-odd-window")
-"""The plans that take longest. The first two have those sizes, and the others 1,000 blocks."""
+"""The plans that take longest. Two have the sizes `TOGETHER`, and two have about 1,000 blocks."""
 MOST_EDGE_VISITS = 2 * 10**9
 """The most visits of an edge, times q, in a frame that is large in every way. It limits n."""
 
@@ -25,7 +29,7 @@ Plans = dict[str, tuple[Plan, ...]]
 
 
 def sizes_to_reach(q: int, declared: Mapping[str, int]) -> dict[str, int]:
-    """The stored sizes, or the declared ones."""
+    """The sizes that plans must reach: the declared ones up to `MOST`, or else `LARGE_SIZES`."""
     top = LARGE_SIZES | {name: min(size, MOST[name]) for name, size in declared.items()}
     if q > max(ALPHABETS):  # So that an answer stays below the limit on a line.
         top["n"] = min(top["n"], 2**19 // q)

@@ -48,7 +48,7 @@ def lock_step_cases(setup: Setup, decoders: Collection[str]) -> Iterator[Case]:
 def planned_lock_step(
     q: int, scheme: str, format: FixedPoint | None, declared: Mapping[str, int]
 ) -> Iterator[tuple[Case, Sequence[Plan]]]:
-    """The lock-step cases on a code of our own, whose n is no multiple of a vector's width."""
+    """The lock-step cases on a code of our own. Its n is no multiple of a SIMD width."""
     B = 150 if scheme == "bicm" else 149 if q <= 4 else 43 if q <= 16 else 9
     wish = Plan("", 4, _twice_round(4, 10), 10, 18, THRESHOLD, (3, 7, B))
     wishes = [("", wish), ("", replace(wish, shape=(1, 1, B)))]  # The second, for a small n or N.
@@ -84,7 +84,7 @@ def _on_our_code(plan: Plan, q: int, scheme: str, format: FixedPoint | None) -> 
 
 
 def _falling(setup: Setup) -> list[Frame]:
-    """Two frames. A stream drops the first before its last block, leaving a full window."""
+    """Two frames of falling SNR. A stream breaks the first off, so that a full window is left."""
     blocks = setup.length(setup.at_most(_twice_round(setup.system.m, setup.delay)))
     high, low = (_fall(setup, blocks, number) for number in (0, 1))
     return [replace(high, unsent=int(blocks > setup.delay + 1)), low]
@@ -95,7 +95,7 @@ def _long(setup: Setup) -> list[Frame]:
 
 
 def _fall(setup: Setup, blocks: int, number: int) -> Frame:
-    """A frame whose SNR falls from layer to layer. The receiver is told the middle one."""
+    """A frame whose SNR falls from layer to layer. The receiver gets the middle layer's σ²."""
     (high, low), last = FALLS_DB[number], max(blocks + setup.system.m - 1, 1)
     channel = partial(Noise, excess_db=[(high - low) * (s / last - 0.5) for s in range(last + 1)])
     return setup.noisy(blocks, _limit(setup) + (high + low) / 2, 10 + number, channel)

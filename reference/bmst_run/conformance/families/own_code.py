@@ -76,7 +76,7 @@ class OwnCases:
         return self.setup.frame(message, sent, [range(len(sent[0]))] * len(sent))
 
     def again(self, blocks: int) -> list[Frame]:
-        """A frame, one that a stream drops halfway, and one that `ends_thin`."""
+        """Three frames in a row: a whole one, one that a stream breaks off, and `ends_thin`."""
         first, second = (self.noiseless(blocks, number) for number in (1, 2))
         dropped = replace(second, unsent=(len(second.message) + self.setup.system.m) // 2)
         return [first, dropped, self.ends_thin(blocks)]
@@ -108,7 +108,7 @@ class OwnCases:
 
     @property
     def _chain(self) -> tuple[int, int, int]:
-        """The L, target and iterations of `window`. A decoder that stops early may run only two."""
+        """The L, target and iterations of `window`. With early stopping, at most two count."""
         setup, m = self.setup, self.setup.system.m
         iterations = setup.schedule.max_iterations
         if not setup.runs_on and setup.schedule.stop_threshold is not None:
@@ -189,7 +189,10 @@ class OwnCases:
         return answered([Request("fixed_demap", noise.digitised(0, self.setup.format))], by)
 
     def _traced(self) -> list[Case]:
-        """The longest short frame whose trace fits. In a large code it has one iteration."""
+        """A trace of the longest frame, up to m + 2 blocks, within `MOST_TRACED_COSTS`.
+
+        For a large code, that leaves only one iteration.
+        """
         setup, m, op = self.setup, self.setup.system.m, "fixed_decode_trace"
         visit = 2 * (m + 1) * setup.file.code.basic.n * setup.system.q
         choices = [(blocks, setup.schedule.max_iterations) for blocks in range(m + 2, 1, -1)]

@@ -49,7 +49,7 @@ _DOUBLED_FOR_ANALYSIS = Precise(4 * 2 * ANALYSIS_DIGITS)
 
 
 def drafts() -> list[Draft]:
-    """Every case of every family, not yet answered."""
+    """The cases of `families/small/`, not yet answered."""
     modules = (encoding, channel, nodes, decoding, reception, analysis, binary_and_bicm, invalid)
     return [draft for module in modules for family in module.FAMILIES for draft in family()]
 
@@ -96,7 +96,7 @@ def for_a_file(case: Case) -> Case:
 
 
 def _with_mistake(case: Case) -> Case:
-    """Name the faulty implementation that it hunts, if that fails it in this format."""
+    """The case with `mistake` set, if the mistake that it hunts does fail it in its format."""
     hunted = (each for each in MISTAKES.values() if each.summary == case.hunts)
     return replace(case, mistake=next((x.name for x in hunted if x().is_caught(case)), None))
 

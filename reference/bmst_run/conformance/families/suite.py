@@ -20,9 +20,9 @@ from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.fixed.fixed_point import FixedPoint
 
 PATIENCE_SECONDS = 30
-"""The most work of a case that the reference answers for the twin, where there is no compiler."""
+"""The most work of a case that the reference answers in place of a missing twin."""
 UNUSUAL_Q = (6, 7)
-"""The further q of the quick drawn streams, where no q is listed."""
+"""The further q that get drawn streams, if the implementation lists no q."""
 HEAVY_Q = 4
 """The one q of the heavy cases. It gives them the most nodes, and nearly the most weights."""
 
@@ -48,7 +48,11 @@ def format_suite(
 
 
 def with_answerers(cases: Iterable[Case], wanted: Answerer = "twin") -> list[Case]:
-    """The cases, with the reference for the twin if that is wanted, or if there is no twin."""
+    """The cases, each with the answerer that this run will use.
+
+    The reference replaces the twin if it is `wanted`. If there is no twin, it does so only for
+    short cases, and those others that need the twin are withheld.
+    """
 
     def settled(case: Case) -> Case:
         if case.answered_by == "reference" or (wanted == "twin" and not lack_of_twin()):
@@ -63,7 +67,7 @@ def with_answerers(cases: Iterable[Case], wanted: Answerer = "twin") -> list[Cas
 
 
 def _in_its_tier(case: Case, declared: Declaration) -> Case:
-    """The case, moved to the tier `extended` if no q is listed and another q stands for it."""
+    """If no q is listed, move to `extended` the heavy or long cases that another q covers."""
     is_extra = (case.is_heavy and case.q != HEAVY_Q) or (
         case.q in UNUSUAL_Q and case.tier != "quick"
     )

@@ -45,7 +45,7 @@ def lack_of_twin() -> str:
 def watched(
     frame: SentFrame, by: Answerer, watcher: Watcher, disturbance: float = 0
 ) -> Iterator[Target]:
-    """The targets of a frame, with a watcher for its stopping rule.
+    """Decode a frame with our decoder, and yield its targets. `watcher` is the stopping rule.
 
     A `disturbance` is for floating point. The logarithm of each likelihood grows by that share of
     itself, and moves by a random amount up to that, so that equal likelihoods part too. Each also

@@ -61,7 +61,7 @@ REDRAWS: dict[str, int] = {
     "two_phase_decode/q4/extrinsic-guesses": 3,
     "two_phase_decode/q8/extrinsic-guesses": 1,
 }
-"""The cases whose first draw was unfair or missed its mistake, each with the draw that it uses."""
+"""By id, the draw to use for a case whose draw 0 was unfair or did not catch its mistake."""
 
 
 class CaseRandom:

@@ -56,7 +56,7 @@ def margin(n: int, entropy: float, precision: str = "binary32") -> float:
 
 @dataclass(frozen=True)
 class Following:
-    """The `Follower` of some frames, for an operation that the twin has."""
+    """A `Follower` that runs our decoder in step with the implementation, if the twin has `op`."""
 
     op: str
     frames: Frames
@@ -100,9 +100,9 @@ class Following:
 
 @dataclass(frozen=True)
 class Confirming:
-    """The `Follower` of some tiny frames, for an operation that the twin lacks.
+    """A `Follower` for tiny frames, where the twin lacks `op`.
 
-    The reference answers. A difference counts if the frame is as fair as a golden vector.
+    The reference answers. A difference is a failure only if `fair_case` finds the frame fair.
     """
 
     op: str
@@ -136,7 +136,7 @@ def stopping_distance(case: Case, spot: Spot, iteration: int) -> float:
 
 
 def _counts(frame: SentFrame, case: Case, number: int) -> list[Any]:
-    """The iterations that the implementation reported for a frame, whatever they are."""
+    """The iteration counts that the implementation reported for a frame. They are not validated."""
     outputs = frame.outputs if case.operation.opened_by else [case.outputs[number]]
     reported = ((output or {}).get("iterations") for output in outputs)
     return [count for counts in reported if isinstance(counts, list) for count in counts]
@@ -232,7 +232,7 @@ class _OurDecoding:
         }
 
     def _is_erased(self, t: int, symbol: int) -> bool:
-        """Whether it is heard only with the gain 0, so that its weights tie in any arithmetic.
+        """Whether a symbol is heard only with the gain 0, so its weights tie in any arithmetic.
 
         The sample 0 does not count, as a decoder for PSK on AWGN may then ignore the gain.
         """

@@ -27,7 +27,7 @@ class Plan:
     iterations: int = 1
     threshold: float | None = None
     shape: Shape = (0, 0, 0)
-    """P, Q and B. If they are 0, the family chooses them, and smaller for a larger alphabet."""
+    """P, Q and B. If they are 0, the family chooses them, with a shorter block for a larger q."""
     channel: Any = None
     """The settings of the channel that draws it, such as `Erasing` or `Orthogonal`."""
     encodes: bool = True
@@ -52,5 +52,5 @@ class Plan:
 
 
 def in_a_phrase(hunts: Hunts) -> str:
-    """What a case says that it hunts."""
+    """The text for a case's `hunts`: the mistake's summary, or the words as given."""
     return hunts if isinstance(hunts, str) else hunts.summary

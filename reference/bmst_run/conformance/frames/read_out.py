@@ -1,4 +1,4 @@
-"""Frames that read out every entry of every interleaver.
+"""Erased frames that test, or *read out*, every entry of every interleaver.
 
 Messages pass an interleaver both ways, and an implementation may keep a table for each way.
 
@@ -23,7 +23,7 @@ from bmst_run.spec.randomness import SplitMix64
 Place = tuple[int, int]
 """An edge i and a node j: entry j of interleaver i."""
 Reading = dict[int, Place]
-"""The one place at which each of some information symbols is heard."""
+"""What one frame tests: for some information symbols, the only place at which each is heard."""
 
 
 class Digits(NamedTuple):
@@ -40,7 +40,7 @@ class ReadOut:
 
     @cached_property
     def readings(self) -> list[Reading]:
-        """Readings that together hold each place that a window reaches."""
+        """Readings that together test every place within a target's window."""
         return self.packed(self.edges)
 
     @property

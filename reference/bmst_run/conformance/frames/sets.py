@@ -30,7 +30,7 @@ SETS: dict[str, Points] = {
     "gallager-4-to-3": points_of(gallager(pam(3), [0, 1, 1, 2])),
     "gallager-8-to-4": points_of(gallager(pam(4), [0, 1, 2, 1, 3, 2, 2, 1])),
 }
-"""Gray where there is a Gray labeling. The last two are many-to-one."""
+"""The signal sets by name, with Gray labelings where they exist. The last two are many-to-one."""
 
 GALLAGER = [name for name in SETS if name.startswith("gallager")]
 USUAL_SETS = {2: "bpsk", 3: "3-pam", 4: "4-pam", 5: "5-psk", 8: "8-psk", 16: "16-qam"}
@@ -53,5 +53,5 @@ def least_squared_distance(points: Sequence[Sequence[float]]) -> float:
 
 
 def moderate_variance(points: Points) -> float:
-    """The power of two at which noise is about half the least distance: many symbols err."""
+    """A σ² at which many symbols err: a power of two, with σ about half the least distance."""
     return math.ldexp(1, math.frexp(least_squared_distance(points))[1] - 3)

@@ -26,7 +26,7 @@ from bmst_run.spec.run_code import require_run_code
 from bmst_run.spec.schedule import Schedule
 
 MOST_WEIGHTS = 2_500_000
-"""The most weights in one `decode` request, so that its answer stays below the limit on a line."""
+"""The most weights in one `decode` request, so that its answer fits in a line of the protocol."""
 LARGE_BLOCK = 1000
 """The least n to which an implementation may answer `too_large`."""
 
@@ -45,7 +45,7 @@ class Setup:
     takes_short_frames: bool = True
     """Whether it takes a frame of fewer than L blocks."""
     refuses: bool = False
-    """Whether it offers a decoder, but not for this setup."""
+    """Whether the implementation offers a decoder, but refuses the frames of this setup."""
     runs_on: bool = False
     """Whether it can be told not to stop early."""
     tie: int = 0
@@ -115,6 +115,7 @@ class Setup:
         return bool(record.role != "decoder" or record.opened_by or weights <= MOST_WEIGHTS)
 
     def message(self, blocks: int, number: int = 0) -> Blocks:
+        """Message blocks that depend only on the setup's seed and on `number`."""
         system, seed = self.system, f"{self.seed} {number}"
         return [hashed(f"message {seed} {t}", range(system.q), system.k) for t in range(blocks)]
 
@@ -132,7 +133,7 @@ class Setup:
     def frame(
         self, expected: Sequence[Sequence[Any]], sent: Blocks, heard: Sequence[Collection[int]]
     ) -> Frame:
-        """An erased frame. Where L is fixed, blocks of zeros come first, and are heard in full."""
+        """An erased frame. If only one L is accepted, blocks of zeros pad it in front."""
         zeros, signals = self.length(len(expected)) - len(expected), len(sent[0])
         sent, heard = [[0] * signals] * zeros + sent, [range(signals)] * zeros + [*heard]
         message = [[0] * self.system.k] * zeros + [*expected]

@@ -34,7 +34,7 @@ def streamed(op: str, start: Json, blocks: Iterable[Json], output: Json) -> list
 
 
 def of_costs(op: str, given: Json, output: Json) -> list[Exchange]:
-    """The input and output of `fixed_decode`, as the operation `op` takes and gives them."""
+    """The exchanges that send a `fixed_decode` frame to `op`, whole or block by block."""
     if not operation(op).opened_by:
         return [(Request(op, given), output)]
     start = {name: value for name, value in given.items() if name != "costs"}
@@ -113,7 +113,7 @@ class Spot(NamedTuple):
 
 
 def spot_of(case: Case, path: Sequence[str | int]) -> Spot | None:
-    """Where a path into the answers points, if it is into what a decoder says of a target."""
+    """The frame, target and symbol at a `Difference`'s path, if it is in a decoder's output."""
     index, (*inside,) = (
         (int(path[1]), path[2:]) if path[:1] == ("before",) else (len(case.before), path)
     )

@@ -1,4 +1,4 @@
-"""A code on its signals, as requests spell it, and the wiring of its graph."""
+"""A code with its signal set: its form in a request, and the wiring of its graph."""
 
 import hashlib
 from collections.abc import Sequence
@@ -81,7 +81,7 @@ class System:
 
     @property
     def can_stream(self) -> bool:
-        """Whether a sample can tell a symbol for certain."""
+        """Whether erased frames can be sent as samples, which needs points that are not shared."""
         return not self.many_to_one or bool(self.unshared and not self.mapper)
 
     @cached_property

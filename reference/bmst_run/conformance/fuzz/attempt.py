@@ -1,4 +1,4 @@
-"""Trying one example. It fails only as a fair vector case, so rounding cannot make it fail."""
+"""Trying one example. A failure counts only on a fair case, so rounding cannot cause one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,7 @@
-"""A property, and one example of it."""
+"""A *law* is what right answers must obey. A *property* is a law for one operation.
+
+An *example* is one drawn input on which a property is tried.
+"""
 
 import inspect
 from collections.abc import Callable, Sequence
@@ -20,7 +23,7 @@ MALFORMED = (TypeError, LookupError, ValueError, ArithmeticError, RecursionError
 
 @dataclass(frozen=True)
 class Example:
-    """Requests, with a quick test of their outputs that may also fire on rounding.
+    """Requests, with a quick test of their outputs. Rounding may make that test a false alarm.
 
     A law that knows the right outputs gives a `Case` instead, which is judged as in `bmst check`.
     """

@@ -50,7 +50,7 @@ def in_format(properties: Sequence[Property], format: FixedPoint) -> list[Proper
 
 
 def _costs(some: Sampler, format: FixedPoint, *shape: int) -> Any:
-    """Soft ones, ones that span the word, or ones of either sign that saturate."""
+    """Costs of this shape: small ones, ones up to M, or ones of either sign that saturate."""
     M = format.max_cost
     least, most = some.choice((0, min(3 * nat(format), M)), (0, M), (-M, M))
     return some.numbers(least, most, 0, *shape)

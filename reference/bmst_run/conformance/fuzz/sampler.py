@@ -86,6 +86,7 @@ class Sampler:
         return SplitMix64(self.integer(0, SEEDS))
 
     def numbers(self, least: int, most: int, halvings: int, *shape: int) -> Any:
+        """Nested lists of random integers from `least` to `most`, each divided by 2^`halvings`."""
         random = self.random()
         return nested(lambda: dyadic(least + random.below(most - least + 1), halvings), *shape)
 
@@ -93,7 +94,7 @@ class Sampler:
         return self.numbers(1, self.choice(9, 99, 999), 0, *shape)
 
     def run_code(self, q: int, most: int) -> Json:
-        """A RUN code whose length is about `most` at most."""
+        """A RUN code whose length n is at most `most`."""
         Q = self.integer(1, min(9, most))
         return {"q": q, "P": self.integer(1, Q), "Q": Q, "B": self.integer(1, most // Q)}
 

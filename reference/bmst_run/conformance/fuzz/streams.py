@@ -31,6 +31,7 @@ def round_trip(op: str, some: Sampler) -> Case:
 
 
 def source_for(op: str, some: Sampler, format: FixedPoint | None = None) -> Source:
+    """The drawn streams for an operation. The sampler chooses q, and whether they are BICM."""
     q = some.q() if OPERATIONS[op].scheme == "run" else 2
     return any_code(op, q, format, (op, q) == ("receive_block", 2) and some.choice(False, True))
 

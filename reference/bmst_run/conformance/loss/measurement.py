@@ -37,7 +37,7 @@ from bmst_run.spec.randomness import SplitMix64
 DEFAULT_ALLOWANCE_DB = 0.25
 MAX_ALLOWANCE_DB = 6
 LOOKS = (100, 200, 400, 800, 1600, 3200)
-"""The numbers of frames after which a verdict is sought."""
+"""The *looks*: the numbers of frames after which a verdict is sought."""
 VERDICT_RISK = 0.01
 """The chance of a wrong pass, or of a wrong failure, in a whole run. The looks share it equally."""
 LARGE_PATIENCE = 10

@@ -27,7 +27,7 @@ WORKING_SNR_WORK, WATERFALL_WORK = 3e9, 1e8
 """The work allowed for a frame at the working SNR, and in the waterfall. See `_affordable`."""
 FEWEST_BLOCKS, MOST_BLOCKS = 10, 1000
 WATERFALL_SYMBOLS = 5000
-"""The symbols that a frame in the waterfall should have, so that its threshold is at 50 errors."""
+"""The information symbols wanted in a waterfall frame, so that it is lost above 50 errors."""
 
 Method = Callable[[Experiment, Engine, Engine, Progress], Measurement]
 """A way to measure, given the frames, the implementation, our decoder and a progress bar."""
@@ -77,7 +77,7 @@ def _waterfall(point: WorkingPoint, declared: Declaration, allowance: float) -> 
 
 
 def _affordable(setup: Setup, work: float) -> int:
-    """The number of blocks that `work` pays for, in edge updates of one iteration times q^1.3."""
+    """The most blocks within `work`, which counts one iteration's edge updates times q^1.3."""
     edges = setup.file.code.basic.n * (setup.system.m + 1) * 2 * (setup.delay + 1)
     return max(min(int(work / edges / setup.system.q**1.3), MOST_BLOCKS), FEWEST_BLOCKS)
 

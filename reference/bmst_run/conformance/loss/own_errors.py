@@ -25,10 +25,10 @@ That is the first factor times the bound's errors, or the second times our decod
 errors.
 """
 FAR_FACTOR = 10
-"""The multiple of the bound's errors from which our decoder shows that the code is at fault."""
+"""If our own decoder has over this many times the bound's errors, the code is at fault."""
 MOST_FRAMES = 3
 NUDGES_DB = (0, 0.01, 0.02, 0.03, 0.04)
-"""The extra noise with which our decoder repeats a frame before that counts as bad.
+"""The drops in SNR at which our decoder repeats a frame, before the frame counts as bad.
 
 Its worst count is used, because with short cycles rounding alone can start a burst of errors.
 """
@@ -59,7 +59,7 @@ def measure_errors(
     twin: Engine,
     on_progress: Progress | None,
 ) -> Measurement:
-    """Count errors at the working SNR. A pass needs a good first frame, or else two after it."""
+    """Count errors at the working SNR. The first frame must be good, or else the next two."""
     return _ErrorTest(
         point, allowance, experiment, ErrorCounter(engine, 1, on_progress), twin
     ).measure()

@@ -27,7 +27,7 @@ MOST_VOTERS = 32
 STEP_DB, FIRST_STRIDE, REACH_DB = 0.02, 4, 40
 """The search for a threshold: its grid, its first stride in steps, and its reach from the guess."""
 USUAL_RUNS = 8 * LEAD
-"""About how often our decoder runs a frame."""
+"""About how many frames our decoder runs in one measurement."""
 FLOAT_FRAMES = 3
 """The number of thresholds in fixed point that are compared with those in floating point."""
 
@@ -44,7 +44,7 @@ class OwnWaterfall(Waterfall):
     def voters(self) -> Iterator[FrameThreshold]:
         """The frames that have a threshold, found one by one.
 
-        The others are skipped. If they come to outnumber these by `LEAD`, no loss can be measured.
+        Frames without one are skipped. If they are ahead by `LEAD`, no loss can be measured.
         """
         frame = 0
         while len(self.thresholds) < MOST_VOTERS:

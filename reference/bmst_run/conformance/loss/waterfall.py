@@ -2,7 +2,8 @@
 
 As the noise of one frame is scaled down, its share of wrong symbols falls past `LOST_SER` at an SNR
 that is called its threshold. In a large code that is a cliff, a few hundredths of a dB wide. The
-loss is how far a decoder moves it. The verdict is a vote, which the bisection cannot change.
+loss is how far a decoder moves it. The verdict is a *vote*: each frame is sent at its threshold
+plus the allowed loss, and is decoded or lost. A bisection then estimates the loss, for the report.
 """
 
 import math

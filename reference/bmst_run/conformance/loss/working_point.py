@@ -69,7 +69,7 @@ class WorkingPoint:
     def safe_snr(self, symbols: int) -> float:
         """The SNR at which a right decoder has one chance in 10,000 of any error in `symbols`.
 
-        With a short block or window, or with bad interleavers, it can stay far above the bound. So
+        With a short block or window, or bad interleavers, the SER can be far above the bound. So
         this is the SNR that the basic code needs alone.
         """
         return self._reaching(1e-4 / symbols, self.base_db + LEAST_SAFE_GAP_DB, memory=0)

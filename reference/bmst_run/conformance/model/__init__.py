@@ -1,7 +1,10 @@
-"""A second implementation, in floating point, written the way a port to C would be.
+"""A second implementation, `FloatModel`, written the way a port to C would be.
 
-It shares no code with the reference, and trusts its input. It has two uses: its honest variants
-prove that a case is fair, and each faulty implementation is a subclass that changes one step.
+It shares no code with the reference, and trusts its input. It has two uses:
+
+- Its *honest* variants, or *ports*, are right implementations that differ only by rounding. A case
+  is *fair* to a precision if rounding cannot make it fail, which `fairness.py` tests with them.
+- Each *mistake* is a subclass with one step wrong, which some case must fail.
 """
 
 from bmst_run.conformance.model.operations import FloatModel

@@ -45,6 +45,7 @@ class Analysis(Modem):
         return {square: count / q for square, count in counts.items()}
 
     def raised(self, spectrum: Polynomial, repetitions: int) -> Polynomial:
+        """The spectrum to the power `repetitions`, as in equation (8)."""
         power = {0.0: 1.0}
         for _ in range(repetitions):
             terms, power = itertools.product(power.items(), spectrum.items()), {}
@@ -79,6 +80,7 @@ class Analysis(Modem):
         return self.total(integrals)
 
     def union(self, points: PointSet, N: int, snr_db: float, channel: str) -> float:
+        """The union bound on the SER of the repetition code [N, 1]."""
         spectra = [self.error_spectrum(points, e) for e in self.errors(len(points))]
         return self.tail(spectra, N, self.variance(points, snr_db), channel)
 
@@ -91,6 +93,7 @@ class Analysis(Modem):
         return repeats * (memory + 1)
 
     def genie(self, points: PointSet, P: int, Q: int, m: int, snr_db: float, channel: str) -> float:
+        """The genie-aided bound of equation (12)."""
         alpha = self.long_share(P, Q)
         shares = {self.heard(Q // P + 1, m): alpha, self.heard(Q // P, m): 1 - alpha}
         return self.total(

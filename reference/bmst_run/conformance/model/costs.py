@@ -38,10 +38,12 @@ class CostModel:
         return int(min(cost, self.M))
 
     def fit(self, costs: IntRow) -> IntRow:
+        """Subtract the least cost from all, and saturate."""
         low = min(costs)
         return [self.saturate(cost - low) for cost in costs]
 
     def admit(self, costs: IntRow) -> IntRow:
+        """A message as it enters from a request. It is separate so that a mistake can change it."""
         return self.fit(costs)
 
     def neg(self, costs: IntRow) -> IntRow:
@@ -51,6 +53,7 @@ class CostModel:
         return self.T[distance] if distance < len(self.T) else 0
 
     def least(self, s: int, t: int) -> int:
+        """The cost of either of two events: the smaller cost, less the table's correction."""
         return min(s, t) - self.correction(abs(s - t))
 
     def fold(self, sums: IntRow) -> int:
@@ -60,6 +63,7 @@ class CostModel:
         return s
 
     def folds(self, a: IntRow, b: IntRow) -> IntRow:
+        """The convolution of two messages, before `fit`."""
         return [self.fold([a[x] + b[v - x] for x in range(len(a))]) for v in range(len(a))]
 
     def conv(self, a: IntRow, b: IntRow) -> IntRow:

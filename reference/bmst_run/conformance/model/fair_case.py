@@ -52,7 +52,7 @@ def fair_case(
 def tried_case(
     id: str, given: Sequence[tuple[str, Json]], precisions: Sequence[str], ties: bool = False
 ) -> tuple[Case, dict[str, str]]:
-    """The case for those of `precisions` to which it is fair, and why it is not to the others."""
+    """The case, limited to the `precisions` to which it is fair, and why the rest are unfair."""
     requests = [Request(op, with_all_digits(members)) for op, members in given]
     op, members = requests[-1]
     fractions = _exact_answer(requests) if "exact" in precisions else None

@@ -73,7 +73,7 @@ def watch(variant: type[FloatModel], precision: str, requests: Sequence[Request]
 class FairnessProof:
     """The test of one case's fairness, from its valid requests and the reference's output.
 
-    `ties` allows exact ties, which every port sees alike.
+    With `ties`, an exact tie is no objection, as every port breaks it the same way.
     """
 
     requests: Sequence[Request]

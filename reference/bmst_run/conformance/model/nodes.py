@@ -13,7 +13,7 @@ class Nodes(Modem):
     def all_but_each(
         self, combine: Callable[[Message, Message], Message], start: Message, edges: Block
     ) -> Block:
-        """For each edge, `start` combined with the others: the later ones first."""
+        """For each edge, `start` combined with all the other edges, by prefixes and suffixes."""
         later = [start]
         for edge in edges[:0:-1]:
             later.append(combine(later[-1], edge))

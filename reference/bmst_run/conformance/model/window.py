@@ -68,6 +68,7 @@ class Window(Nodes):
         return list(map(self.sum_of, self.entering_plus(frame, s)))
 
     def ask_channel(self, frame: FrameState, s: int) -> Block:
+        """The likelihoods of layer s: as received, or for BICM the demapper's extrinsics."""
         if not (bit_interleaver := frame.given.get("bit_interleaver")):
             return frame.received[s]
         return self.bit_extrinsics(bit_interleaver, frame.received[s], self.bit_priors(frame, s))
@@ -159,6 +160,7 @@ class Window(Nodes):
         return list(map(self.decide, frame.into_plus[s, i]))
 
     def cancelled(self, likelihood: Message, known: int) -> Message:
+        """The likelihood of a sum's remaining term, once its `known` part is subtracted."""
         return [likelihood[(v + known) % len(likelihood)] for v in range(len(likelihood))]
 
     def phase_two(self, frame: FrameState, t: int) -> Block:

@@ -96,7 +96,7 @@ class DrawnChannel(Noise):
         return rows
 
     def costs(self, s: int, format: FixedPoint) -> list[list[int]]:
-        """Layer s as costs. Only the symbol of a lone signal is in doubt, so it alone moves H."""
+        """Layer s as costs. With a `_lone_node`, all symbols but its own are certain in layer 0."""
         if s or (node := self._lone_node) is None:
             return super().costs(s, format)
         rows, symbol_at = super().costs(s, format), self.system.symbol_at[0]
@@ -107,7 +107,7 @@ class DrawnChannel(Noise):
 
     @property
     def _lone_node(self) -> int | None:
-        """The only node of layer 0 that is heard. The first stopping test hangs on it."""
+        """The only node of layer 0 that is heard, if just one is. It decides when to stop."""
         nodes = {"first only": 0, "last only": self.system.code.basic.n - 1}
         return nodes.get(self.recipe.gains)
 
@@ -131,7 +131,7 @@ class DrawnChannel(Noise):
         return {j: 8 + size for j, size in zip(far, random.symbols(24, len(far)), strict=True)}
 
     def _neighbour(self, point: tuple[float, ...]) -> tuple[float, ...]:
-        """The nearest other point, unless one sample there would outweigh two right ones."""
+        """The nearest other point, or `point` if a sample there would outweigh two right ones."""
         points = self.system.coordinates
         nearest = min((x for x in points if x != point), key=partial(math.dist, point))
         is_near = math.dist(point, nearest) ** 2 <= 1.25 * least_squared_distance(points)

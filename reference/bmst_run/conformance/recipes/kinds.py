@@ -18,11 +18,11 @@ class Kind:
     narrowed: Choices = field(default_factory=dict)
     """The settings that have other choices than usual."""
     replaces: Sequence[str] = ()
-    """The names of the retired cases for which its first stream stands."""
+    """The names of retired cases. They become former ids of its first stream."""
     decisions_only: bool = False
     """Whether its streams are judged on their decisions alone."""
     in_fixed_point: Choices = field(default_factory=dict)
-    """The settings that have other choices again for a decoder in fixed point."""
+    """Further choices that override those, for a decoder in fixed point."""
 
 
 def _only(**values: object) -> dict[str, Sequence[object]]:

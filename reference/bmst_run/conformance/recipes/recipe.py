@@ -11,7 +11,7 @@ from bmst_run.protocol.operations import OPERATIONS
 from bmst_run.spec.schedule import Schedule
 
 Choices: TypeAlias = Mapping[str, Sequence[Any]]
-"""For each setting, the values that it may take, from the plainest on.
+"""For each setting, the values that it may take. The first is the *plainest*: the least demanding.
 
 A value that is listed twice is drawn twice as often.
 """
@@ -104,7 +104,7 @@ class Recipe:
         return is_clear and self.points != "shared" and self.sizes["N"] > 1
 
     def in_words(self, name: str) -> str:
-        """A setting's value, as a report gives it. A size is given as above the next lower one.
+        """A setting's value, as a report gives it. A size is "above" the next smaller one.
 
         >>> Recipe(gains="zeros").in_words("gains")
         'gains of 0'

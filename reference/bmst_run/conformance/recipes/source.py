@@ -46,7 +46,7 @@ class Source:
     """Whether noiseless streams are judged on decisions alone, and so go to every precision."""
 
     def affordable(self, work: float) -> float:
-        """A budget of work, raised for q above 8. With `--code` there is none."""
+        """The budget `work`, scaled up for q above 8. With `--code` it is unlimited."""
         return math.inf if self.own else work * float(max(1, self.choices["q"][0] / 8)) ** 2
 
     def case(self, id: str, recipe: Recipe, seed: str, tier: Tier = "quick") -> Case:
@@ -66,7 +66,7 @@ class Source:
         return replace(case, answered_by="twin" if needs_twin else "reference")
 
     def frames(self, recipe: Recipe, seed: str) -> list[Frame]:
-        """The recipe's frame, with those of its history. These always state their schedule."""
+        """The recipe's frame, and those that its `history` adds. Those never omit the schedule."""
         last = self._frame(recipe, seed)
         if recipe.history == "none":
             return [last]

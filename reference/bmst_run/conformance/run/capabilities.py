@@ -27,6 +27,7 @@ def with_capabilities(setup: Setup, implementation: Implementation) -> Setup:
 
 
 def _silence(setup: Setup) -> Frame:
+    """A frame of one block in which every signal is erased."""
     layers = setup.system.m + 1
     sent = [[0] * len(setup.system.nodes_of)] * layers
     return setup.frame([[None] * setup.system.k], sent, [()] * layers)

@@ -119,14 +119,14 @@ def send(
     parse: Parser = _KEEPING_DIGITS,
     patience: float = 0,
 ) -> Iterator[Answer]:
-    """The answers, as they are asked for. The last request has the id."""
+    """Send the requests one by one, as their answers are read. The last is sent under `id`."""
     ids = [*(f"{id}/before/{index}" for index in range(len(requests) - 1)), id]
     for request, each in zip(requests, ids, strict=True):
         yield implementation.ask(request.op, dumps(request.input), each, parse, patience)
 
 
 def assess(case: Case, answers: Iterable[Answer], precision: str) -> Outcome:
-    """The outcome of a case whose requests get these answers. It takes none after a wrong one."""
+    """The outcome of a case with these answers. They are read only up to the first wrong one."""
     seen: list[Answer] = []
     is_strict = any(case.earlier_outputs)
     for index, (output, answer) in enumerate(zip(case.outputs, answers, strict=True)):

@@ -80,7 +80,7 @@ class Outcome:
     hint: str = ""
     """What the other cases of the run say about this failure."""
     history: tuple[str, ...] | None = ()
-    """The cases after which a fresh process fails it too. None stands for the whole run."""
+    """The cases that a fresh process must get first to fail it. None stands for the whole run."""
     figures: Json | None = None
     """The measurements, if the case is a statistical one. Its `reason` then sums them up."""
 
@@ -95,7 +95,7 @@ class Outcome:
 
     @property
     def rerun_ids(self) -> tuple[str, ...]:
-        """The cases that fail it again. No id stands for the whole run."""
+        """The ids to run to get this failure again. It is empty if that takes the whole run."""
         return () if self.history is None else (*self.history, self.case.id)
 
     def up_to_the_failure(self) -> Case:
@@ -104,7 +104,7 @@ class Outcome:
         return case.holding(case.exchanges[: int(path[1]) + 1]) if path[:1] == ("before",) else case
 
     def explanation(self, rerun: str = "") -> str:
-        """All that is known about a failure, as labelled lines. A simpler stream stands for it."""
+        """All that is known of a failure, as labelled lines. They show `simplest`, if it is set."""
         simplest = self.simplest
         shown = simplest.outcome if simplest else self
         is_made = simplest or self.case.make

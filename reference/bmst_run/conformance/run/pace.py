@@ -30,7 +30,7 @@ class _Sums:
     def time_for(self, others: "_Sums") -> float:
         """The time that the other cases take at this pace.
 
-        The best pace is taken for that of decoding, and all other time for reading and writing.
+        The best time per unit of work is taken as decoding time, and the rest as input and output.
         """
         overhead = (self.seconds - self.best * self.work) / self.reading
         return self.best * others.work + overhead * others.reading
@@ -53,7 +53,7 @@ class Pace:
             shown.best = min(shown.best, outcome.seconds / case.work)
 
     def patience(self, case: Case) -> float:
-        """The seconds for which an answer is awaited, whatever the time-out.
+        """The least wait for an answer, in seconds. It applies if the time-out is shorter.
 
         Until it has shown a pace, an implementation is taken to have the reference's.
         """

@@ -11,7 +11,7 @@ from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
 
 MOST_IN_A_ROW = {"timeout": (3, 6), "crash": (10, 30), "garbage": (10, 30)}
-"""Breakdowns of one kind, with no answer between, that end an operation and that end the run."""
+"""For each kind of breakdown, how many in a row end an operation, and how many end the run."""
 
 
 class Breakdowns:
@@ -43,7 +43,7 @@ class Breakdowns:
 def in_running_order(cases: Iterable[Case]) -> list[Case]:
     """The cases by tier. Single stages and then drawn streams lead, as their failures say most.
 
-    From the tier `full` on, the least work comes first, so that the pace is known for the most.
+    From the tier `full` on, short cases come first, so that the pace is known for the long ones.
     """
 
     def place(case: Case) -> tuple[int, float]:

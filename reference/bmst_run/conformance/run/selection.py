@@ -26,7 +26,7 @@ def operation_names(given: Iterable[str], known: Collection[str]) -> list[str]:
 def select(
     cases: Sequence[Case], only: Iterable[str] = (), patterns: Sequence[str] = ()
 ) -> list[Case]:
-    """The cases of these operations whose ids match one of these patterns. None means all."""
+    """The cases of these operations whose ids match a pattern. An empty list selects all."""
     ops = operation_names(only, dict.fromkeys(case.op for case in cases))
     chosen = [case for case in cases if not ops or case.op in ops]
     if not patterns:

@@ -1,4 +1,8 @@
-"""A channel that delivers a signal for certain or not at all, and what a decoder makes of that."""
+"""An erasure channel, and the *erased frames* that are sent through it.
+
+A signal is *heard* if it arrives for certain, and otherwise erased. The right answer to such a
+frame is the message that was sent, unless a fixed-point format is too narrow: see `is_certain`.
+"""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -91,7 +95,7 @@ class Erasures(ChannelOutput):
 def is_certain(format: FixedPoint | None, q: int, m: int, blocks: int) -> bool:
     """Whether a format is wide enough to decode an erased frame as exact arithmetic does.
 
-    The corrections of a table wear a saturated cost down, by ln((q-1) e) nats over e edges. The
+    The table's corrections lower a saturated cost, by ln((q-1) e) nats over e edges. The
     longest chains of these frames have up to 34 links. With one block, no node convolves.
     """
     if not format or format.correction == () or blocks == 1:
@@ -102,7 +106,10 @@ def is_certain(format: FixedPoint | None, q: int, m: int, blocks: int) -> bool:
 
 @dataclass(frozen=True)
 class Erasing:
-    """The channel of a plan: which signals are heard. Its iterations suffice even for flooding."""
+    """The channel of a plan that is sent with erasures. `pattern` says which signals are heard.
+
+    The plan's iterations must suffice even for a flooding schedule.
+    """
 
     pattern: patterns.Pattern
     number: int = 0
@@ -138,7 +145,7 @@ def erased_frame(
 
 
 def planned_system(plan: Plan, q: int, scheme: str, seed: int = 0) -> System:
-    """A code of its sizes on PAM, or on 16-QAM. Its interleavers are random, or make a ring."""
+    """The plan's code, on PAM or 16-QAM. Interleavers are random, or cyclic shifts for `zigzag`."""
     code, spare = random_code(scheme, q, plan.shape, plan.m, SplitMix64(seed << 8 | q % 256))
     if plan.channel.pattern is patterns.zigzag:
         spare = list(range(code.basic.n))

@@ -23,13 +23,13 @@ class Orthogonal:
     """The channel of a plan: q orthogonal signals in nearly Gaussian noise."""
 
     amplitude: int = 6
-    """The distance between two signals, in quarters of the noise's σ times √2."""
+    """The amplitude of each signal, in quarters of the noise's σ."""
     loud: bool = False
-    """Whether the costs span the whole word, whatever its length."""
+    """Whether the costs are scaled to span the format's whole range, whatever W is."""
     offset: bool = False
     """Whether the costs come as they are, without `fit`."""
     margin: int | None = None
-    """The threshold less the first window's change in H at iteration 2, if it is set that way."""
+    """If given, the stopping threshold is set to the first window's |H_2 - H_1| plus this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def _change_in_h(frame: Frame, format: FixedPoint) -> int:
 class _Totals(ChannelOutput):
     """Costs that make the totals of the `=` nodes as large as they can be, in a frame of one block.
 
-    In every other symbol, the wrong values total a power of two, which a narrower word wraps to 0.
+    In even-numbered symbols, the wrong values total a power of two, which a narrow word wraps to 0.
     In the rest, the places contradict each other, so that all totals are large and nearly equal.
     """
 

@@ -1,4 +1,8 @@
-"""Which signals of a frame are heard. The erasures make one part of the decoder matter."""
+"""Erasure patterns: which signals are heard. Each makes decoding depend on one part of the decoder.
+
+A node *tells* a symbol if it is heard and its other symbols are known, so that it gives this one
+for certain. A *misleading* signal slightly favours a wrong value.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,8 +26,8 @@ def everything(system: System, message: Blocks, heard: Signals, misleading: Sign
 class Chains:
     """A pattern in which some symbols of block `target` can only be learnt from the last layer.
 
-    That layer tells a symbol of the last block. It is heard nowhere else but at one node, where
-    it tells a symbol m blocks earlier, and so on. Each link takes the decoder an iteration.
+    That layer tells a symbol of the last block. This symbol is heard at only one more node, which
+    then tells a symbol m blocks earlier, and so on. Each link takes the decoder an iteration.
     """
 
     target: int
@@ -56,7 +60,7 @@ def chain_target(m: int, d: int, iterations: int) -> int:
 
 
 def most(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
-    """A quarter is erased, and all of the last block's own layer, so that the tail matters."""
+    """Erase a quarter of each layer, and all of layer L-1, so that decoding needs the tail."""
     for s, layer in enumerate(heard):
         if s != len(message) - 1:
             kept = hashed(f"heard {s}", range(4), len(system.nodes_of))
@@ -66,7 +70,7 @@ def most(system: System, message: Blocks, heard: Signals, misleading: Signals) -
 def once_each(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
     """Each symbol of the last block is heard at one place, and every fourth at its last place.
 
-    The last node of each layer is among them, with a symbol that no tie would give.
+    The last node of each layer is heard too. Its symbol is q-1, which a tie would not give.
     """
     turn, last_node = count(), system.code.basic.n - 1
     places = [
@@ -89,9 +93,9 @@ def all_then_once(system: System, message: Blocks, heard: Signals, misleading: S
 
 
 def ever_more_often(system: System, message: Blocks, heard: Signals, misleading: Signals) -> None:
-    """The symbols are heard from 3 times to nearly everywhere, and are each misled once.
+    """Each symbol is heard at 3 to nearly all of its places, and has one misleading signal.
 
-    Whatever the width of a sum, one of them lands in the range where it has just wrapped.
+    So the totals cover a wide range: whatever the width of an adder, one just overflows it.
     """
     for symbol, (first, *others) in enumerate(system.places):
         times = len(others)

@@ -22,7 +22,7 @@ BY_DESIGN = {MaxProduct.cause, SmallWeightsClipped.cause}
 OF_THE_DECODER = {*SIZE_SETTINGS, "schedule", "stopping", "snr", "q"}
 """The settings that a decoder which differs by design may need in order to fail."""
 TINY = {"n": 3, "m": 2, "N": 3, "d": 2, "L": 2, "iterations": 3}
-"""The largest frame that such a decoder needs in order to fail. To need more shows a fault."""
+"""The sizes within which such a decoder fails. A failure that needs larger ones is a fault."""
 
 TRIAL: Json = {"block_length": 200, "memory": 2, "delay": 4, "blocks": 6, "iterations": 10}
 TRIAL |= {"stopping": 2**-17}
@@ -34,7 +34,7 @@ ERROR_FACTOR, ERROR_MARGIN = 1.5, 10
 def note_on(
     implementation: Implementation, outcomes: Iterable[Outcome], sources: Sources = any_code
 ) -> Json | None:
-    """What is said once about all the failures, if another declaration accounts for them."""
+    """The advice to declare another precision, if that would account for all the failures."""
     failures = [outcome for outcome in outcomes if outcome.status.is_failure]
     if not failures or any(
         not x.difference or "approximate" in x.case.precisions for x in failures
@@ -63,7 +63,7 @@ def note_on(
 
 
 def _is_a_fault(failure: Outcome) -> bool:
-    """Whether what was found out about it rules out a departure by design."""
+    """Whether the failure's diagnosis rules out that the decoder differs on purpose."""
     if not failure.is_explained:
         return False
     if failure.simplest:
@@ -93,7 +93,7 @@ class _Declaring:
 
 
 def _would_pass(implementation: Implementation, failures: Sequence[Outcome]) -> bool:
-    """Whether no case fails again, and at least one passes. A history could hide a failure."""
+    """Whether none fails again and one passes. False if a failure depends on earlier cases."""
     has_passed = False
     for failure in failures:
         status = judge(implementation, failure.case).status

@@ -1,4 +1,8 @@
-"""The known mistakes that explain a failure, as tested on further cases."""
+"""Finding the known mistakes that explain a failure.
+
+A *suspect* is a mistake that gives the same wrong answer. It is confirmed as a *cause* if it also
+matches the implementation on further cases, the *witnesses*.
+"""
 
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -16,9 +20,9 @@ from bmst_run.files.shipped import shipped_folder
 from bmst_run.protocol.answer import Answer
 
 LEAST_SHARE = 0.8
-"""The share that a cause must match, of the further cases that it or the program fails."""
+"""The least share that a cause must match, of the witnesses that it or the program fails."""
 WITNESSES = 8
-"""The number of stored cases that test a cause. As many again are ones that were written for it."""
+"""The most stored witnesses of each kind: those written for the suspects, and any others."""
 
 
 def suspects(failure: Outcome, precision: str, among: Collection[str] = ()) -> list[str]:
@@ -83,7 +87,7 @@ def confirmed(
 ) -> tuple[str, ...]:
     """Those of the causes that explain the most of these further outcomes, if that is enough.
 
-    A cause must also explain the `least` number of their failures.
+    A cause must also match at least `least` of their failures.
     """
     precision = implementation.declaration.precision
     mistakes = [each for each in MISTAKES.values() if each.cause in causes]

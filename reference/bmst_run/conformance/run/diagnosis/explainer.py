@@ -24,7 +24,7 @@ from bmst_run.protocol.operations import OPERATIONS
 EXPLAINED_FAILURES = 10
 MOST_FOR_AN_OPERATION = 3
 MOST_CAUSES = 2
-"""The most mistakes that are named. If more fit, the answers do not tell, and none is."""
+"""The most mistakes that are named as causes. If more fit the answers, none is named."""
 FRESH_FAILURES = 3
 """The number of further failures that the cause of a drawn stream's failure must explain."""
 HISTORIES = (0, 1, 4)
@@ -35,7 +35,7 @@ NEAR_TOLERANCE = 3
 
 @dataclass
 class Explainer:
-    """The record of a run so far, by which it explains only the failures that seem to be new."""
+    """Explains the failures of a run. It keeps the outcomes so far, to skip what seems not new."""
 
     implementation: Implementation
     sources: Sources = any_code
@@ -95,7 +95,7 @@ def _group(case: Case) -> tuple[str, bool]:
 
 
 def _has_the_needs(case: Case, explained: Outcome) -> bool:
-    """Whether a drawn stream has all that an earlier failure needs. Any stream has a history."""
+    """Whether a drawn stream has all that an earlier failure needs, apart from its `history`."""
     if not (case.drawn and explained.simplest):
         return False
     source, needed, _ = explained.simplest.outcome.case.drawn
@@ -179,7 +179,7 @@ def _with_evidence(
 
 
 def _with_size(failure: Outcome, witnesses: Sequence[Outcome]) -> Outcome:
-    """Say more of how large the difference is. It is small only if that of the witnesses is too."""
+    """The failure with more in its `size`. Rounding is blamed only if the witnesses agree."""
     if not failure.difference:
         return failure
     case, spot, size = failure.case, failure.spot, failure.size

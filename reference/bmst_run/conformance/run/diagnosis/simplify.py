@@ -121,7 +121,7 @@ class _Search:
         return self._sent(self.failure.case).status is self.status
 
     def keeps(self, recipe: Recipe) -> bool | None:
-        """Whether a stream of this recipe fails, or None if none could be judged."""
+        """Whether a stream of this recipe fails, which is then kept. None if none was judged."""
         verdict = None
         others = [f"{self.runs} {number}" for number in range(1, _streams(recipe))]
         for seed in (self.seed, *others):

@@ -111,7 +111,7 @@ class EntrySearch:
         ]
 
     def _arrivals(self, place: Place) -> list[int]:
-        """The decisions that follow this place's symbol, when nothing else is heard."""
+        """The symbols whose decisions change with this place's symbol, if nothing else is heard."""
         system = self.read_out.setup.system
         own = system.symbol_at[place[0]][place[1]]
         blocks = ([value * (x == own) for x in range(system.k)] for value in (0, 1))

@@ -122,7 +122,7 @@ class Report:
 
 
 def largest_passed(cases: Iterable[Case]) -> dict[tuple[str, int], Sizes]:
-    """By operation and q, what the frames of these cases reach. A window ends with its frame."""
+    """The largest sizes of these cases, by operation and q. d counts only up to the frame's end."""
     reached: defaultdict[tuple[str, int], list[Sizes]] = defaultdict(list)
     for case in cases:
         sizes = dict(case.sizes)
