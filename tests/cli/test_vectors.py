@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from bmst_run.cli.app import app
 from bmst_run.conformance.case.files import load_cases
+from bmst_run.conformance.case.folder import make_folder
 from bmst_run.conformance.families import stored
 from bmst_run.conformance.families.small import encoding
 from bmst_run.core.errors import BmstError
@@ -88,3 +89,11 @@ def test_a_bad_folder_is_refused_before_the_work(tmp_path, arguments, cause):
     command = [sys.executable, "-m", "bmst_run", "vectors", *arguments]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=30)
     assert (run.returncode, cause in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["encode.json", "drawn.json", "schemas/vectors.json"])
+def test_a_file_that_is_not_ours_is_never_replaced(tmp_path, name):
+    (tmp_path / "schemas").mkdir()
+    (tmp_path / name).write_text("[1, 2]")
+    with pytest.raises(BmstError, match=f"{name} is not ours"):
+        make_folder(tmp_path)

@@ -171,6 +171,20 @@ def test_a_failure_shrinks_to_the_size_at_which_it_begins():
     assert found.cases[0].input["permutation"] == list(range(17))
 
 
+@pytest.mark.slow
+def test_a_large_frame_is_awaited_only_for_the_time_out_and_is_itself_reported():
+    waits = []
+
+    class Noting(Local):
+        def ask(self, op, given, id, parse, patience):
+            waits.append(patience)
+            return super().ask(op, given, id, parse)
+
+    empty = local({"decode": lambda given: {"message": []}}, q=(2,), largest=MODEST)
+    found = find(Noting(empty.operations, empty.declaration), "large/decode").counterexample
+    assert (waits[0], found.cases[0].id) == (0, "fuzz/large/decode/0")
+
+
 def test_a_tie_that_rounding_breaks_is_no_failure():
     def rounded_up(given):
         return reference_operations("float")["run_siso"](given) | {"message": [1]}

@@ -9,15 +9,18 @@ from dataclasses import replace
 import pytest
 
 from bmst_run import BmstError, design
-from bmst_run.conformance.families.drawn import drawn_cases, stored_drawn_cases
+from bmst_run.conformance.families.drawn import any_code, drawn_cases, stored_drawn_cases
+from bmst_run.conformance.recipes.recipe import Recipe
 from bmst_run.conformance.run.diagnosis import simplify
 from bmst_run.conformance.run.diagnosis.advice import note_on
 from bmst_run.conformance.run.diagnosis.explainer import Explainer, diagnose
 from bmst_run.conformance.run.judge import judge
+from bmst_run.conformance.run.pytest_adapter import InProcess
 from bmst_run.conformance.run.runner import run_cases
 from bmst_run.engines.twin.cache import library
 from bmst_run.engines.twin.operations import native_operations
 from bmst_run.files.stored.code_file import CodeFile
+from bmst_run.protocol.answer import Breakdown
 from tests.conformance import served
 from tests.conformance.families.suites import made_for, named
 from tests.conformance.recipes import receiver
@@ -54,6 +57,34 @@ def port(name, precision="binary32", declared=None):
 def first_failure(implementation, cases=STREAMS):
     failures = (x for x in run_cases(implementation, cases) if x.status.is_failure)
     return Explainer(implementation).considered(next(failures))
+
+
+def test_a_crash_is_explained_like_a_wrong_answer():
+    class Crashing(InProcess):
+        def ask(self, op, given, *others):
+            if '"gains"' in given:
+                raise Breakdown("crash", "ended with status 1", "index out of range")
+            return super().ask(op, given, *others)
+
+    right = port("FloatModel")
+    failure = first_failure(Crashing(right.operations, right.declaration))
+    assert (failure.status, failure.is_explained, list(failure.needs)) == ("crash", True, ["gains"])
+    assert "index out of range" in failure.explanation()
+
+
+def test_a_refused_start_is_shown_and_not_the_refused_block_after_it():
+    def refusing(code):
+        def operation(given):
+            raise BmstError(code, "no")
+
+        return operation
+
+    operations = {"receive_start": refusing("invalid_value"), "receive_block": refusing("no_frame")}
+    one_block = any_code("receive_block", 2).case("receive_block/one", Recipe(), "")
+    failure = first_failure(in_process(operations), [one_block])
+    assert failure.is_explained
+    assert "the answer to request 0" in failure.explanation()
+    assert "invalid_value" in failure.explanation()
 
 
 def twin_with(change):

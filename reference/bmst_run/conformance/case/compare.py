@@ -116,7 +116,7 @@ def size_of(expected: Json, actual: Json, tolerance: Tolerance) -> tuple[str, fl
     reals = f"reals differ by up to {largest:.2g}"
     if math.isfinite(excess):
         reals += f", and one by {factor} times the tolerance"
-    return "; ".join([*sorted(parts), reals] if largest else sorted(parts)), excess
+    return "; ".join([*sorted(parts), reals] if excess > 1 else sorted(parts)), excess
 
 
 def _leaves(expected: Any, actual: Any) -> Iterator[tuple[Any, Any]]:

@@ -1,21 +1,24 @@
 """Making a folder of vectors, and finding what is wrong with one."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 from pathlib import Path
 
 from bmst_run.conformance.case.files import MANIFEST, read_manifest
 from bmst_run.core.errors import BmstError
+from bmst_run.files.shipped import shipped_folder
 from bmst_run.files.text import MAX_FILE_BYTES
-from bmst_run.protocol.operations import OPERATIONS
+
+_OURS = re.compile(rb'"bmst-run/(vectors|manifest)"')
 
 
 def make_folder(folder: Path, for_one_code: bool = False) -> None:
     """Make a folder for vectors. Refuse one in which other files or vectors would be replaced."""
     if b'"bmst-run/manifest"' not in (_bytes(folder / MANIFEST) or b""):
-        for name in (MANIFEST, *(f"{op}.json" for op in OPERATIONS)):
-            if (data := _bytes(folder / name)) and b'"bmst-run/vectors"' not in data:
+        for name in (MANIFEST, *read_manifest(shipped_folder())):
+            if (data := _bytes(folder / name)) and not _OURS.search(data):
                 message = f"{folder / name} is not ours, and would be replaced: name another folder"
                 raise BmstError("bad_file", message)
     elif for_one_code != is_for_one_code(folder):

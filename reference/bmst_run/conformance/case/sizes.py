@@ -31,8 +31,8 @@ def named_sizes(given: Json) -> Sizes:
         if "message" in given:
             return sizes | {"L": len(given["message"])}
         blocks = given.get("blocks") or len(given.get("likelihoods") or given["costs"]) - m
-        sizes |= {"d": int(given.get("delay", 3 * m)), "L": int(blocks)}
-        sizes["iterations"] = int(given.get("max_iterations", 18))
+        sizes |= {"d": int(given.get("delay", Schedule().delay_for(m))), "L": int(blocks)}
+        sizes["iterations"] = int(given.get("max_iterations", Schedule.max_iterations))
     return sizes
 
 

@@ -110,9 +110,15 @@ class Setup:
 
     def fits(self, op: str, blocks: int) -> bool:
         """Whether an operation can be sent a frame of so many blocks. A stream always can."""
-        system, record = self.system, OPERATIONS[op]
-        weights = (self.length(blocks) + system.m) * len(system.nodes_of) * len(system.points)
-        return bool(record.role != "decoder" or record.opened_by or weights <= MOST_WEIGHTS)
+        record = OPERATIONS[op]
+        is_whole = record.role == "decoder" and not record.opened_by
+        return not is_whole or self.length(blocks) <= self.most_blocks_at_once
+
+    @property
+    def most_blocks_at_once(self) -> int:
+        """The longest frame that one request can hold."""
+        system = self.system
+        return MOST_WEIGHTS // (len(system.nodes_of) * len(system.points)) - system.m
 
     def message(self, blocks: int, number: int = 0) -> Blocks:
         """Message blocks that depend only on the setup's seed and on `number`."""

@@ -62,7 +62,10 @@ def _judged(
     implementation: judge.Implementation, property: Property, case: Case
 ) -> Counterexample | None:
     case = case if case.drawn else _labeled(replace(case, is_large=property.is_large), property)
-    outcome = judge.judge(implementation, case)
+    # The run has a budget of time, so no answer is awaited past the time-out. The q of `--code` is
+    # tried even if it is not declared.
+    sent = case if case.drawn else replace(case, q=None)
+    outcome = replace(judge.judge(implementation, sent, patience=0), case=case)
     if outcome.status is Status.UNSUPPORTED:
         raise Inconclusive
     return Counterexample([for_a_file(case)], outcome) if outcome.status.is_failure else None

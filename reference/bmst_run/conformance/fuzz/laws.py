@@ -10,10 +10,9 @@ from bmst_run.conformance.case.tolerances import tolerance_for
 from bmst_run.conformance.fuzz.example import Example
 from bmst_run.conformance.fuzz.inputs import INPUTS
 from bmst_run.conformance.fuzz.sampler import Sampler, dyadic
+from bmst_run.conformance.model.fair_case import MESSAGES
 from bmst_run.conformance.model.modem import Code
 from bmst_run.files.json_text import Json
-
-MESSAGES = ("likelihood", "likelihoods", "priors", "incoming")
 
 
 def linearity(op: str, some: Sampler) -> Example:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from bmst_run.conformance.case.case import Case, Request
+from bmst_run.conformance.families.drawn import no_streams
 from bmst_run.conformance.fuzz.attempt import Counterexample, Inconclusive, attempt
 from bmst_run.conformance.fuzz.example import Property
 from bmst_run.conformance.fuzz.sampler import Sampler
@@ -124,7 +125,7 @@ def _explained(
 
     If it does so only after the `earlier` requests, they become part of it.
     """
-    found = replace(found, outcome=diagnose(child, found.outcome))
+    found = replace(found, outcome=diagnose(child, found.outcome, no_streams))  # It is shrunk.
     if simplest := found.outcome.simplest:
         return replace(found, cases=[simplest.outcome.case]), True
     if found.outcome.status is Status.TIMEOUT:

@@ -8,7 +8,7 @@ from functools import partial
 
 from bmst_run.conformance.case.case import Answerer, Case, Measurement, Tier
 from bmst_run.conformance.case.formats import name_of
-from bmst_run.conformance.frames.setup import MOST_WEIGHTS, Setup
+from bmst_run.conformance.frames.setup import Setup
 from bmst_run.conformance.loss.cases import LOSS_HUNTS
 from bmst_run.conformance.loss.measurement import DEFAULT_ALLOWANCE_DB, for_large_frames
 from bmst_run.conformance.loss.own_errors import measure_errors
@@ -84,11 +84,9 @@ def _affordable(setup: Setup, work: float) -> int:
 
 def _fitting(setup: Setup, declared: Declaration, blocks: int) -> int:
     """The number of blocks, cut to what fits one request if the implementation has no stream."""
-    system = setup.system
     if ("fixed_receive_block" if setup.format else "receive_block") in declared.ops:
         return blocks
-    fitting = MOST_WEIGHTS // (len(system.nodes_of) * len(system.points)) - system.m
-    return setup.length(min(blocks, max(fitting, 1)))
+    return setup.length(min(blocks, max(setup.most_blocks_at_once, 1)))
 
 
 def _measuring(case: Case, point: WorkingPoint, blocks: int, method: Method) -> Case:

@@ -21,8 +21,10 @@ MAX_DENOMINATOR_BITS = 2048
 MAX_FRACTION_TEXT = 12_000
 """The limits on the fractions of an `exact` case: on one denominator, and on all their text."""
 
+MESSAGES = ("likelihood", "likelihoods", "priors", "incoming")
+"""The members of an input that hold messages."""
+
 _PRECISE = Precise()
-_MESSAGES = ("likelihood", "likelihoods", "incoming", "priors")
 
 
 class Unfair(ValueError):
@@ -123,7 +125,7 @@ def _printed(real: str, context: Context) -> str:
 def _objection_to_refusal(error: str, given: Json, precision: str) -> str | None:
     if error in ("too_large", "unsupported", "not_finite"):
         return f"the error {error} depends on the implementation"
-    rows = (row for name in _MESSAGES for row in innermost_lists(given.get(name)))
+    rows = (row for name in MESSAGES for row in innermost_lists(given.get(name)))
     if error == "contradiction" and precision != "exact" and all(map(any, rows)):
         return "with a floor under its weights, an implementation computes no contradiction"
     return None

@@ -11,7 +11,7 @@ from itertools import zip_longest
 from typing import Protocol
 
 from bmst_run.conformance.case.case import Case, Request, Tolerance
-from bmst_run.conformance.case.compare import compare, size_of
+from bmst_run.conformance.case.compare import Difference, compare, size_of
 from bmst_run.conformance.frames.streams import spot_of
 from bmst_run.conformance.run.outcome import Outcome, Status
 from bmst_run.conformance.run.pace import Pace
@@ -57,16 +57,18 @@ def exclusion(case: Case, declared: Declaration) -> str | None:
     return next((reason for reason, applies in reasons.items() if applies), case.withheld or None)
 
 
-def judge(implementation: Implementation, case: Case, pace: Pace | None = None) -> Outcome:
+def judge(implementation: Implementation, case: Case, patience: float | None = None) -> Outcome:
     """Send a case, if it is within the declaration, and judge the answer.
 
-    The wait for each answer follows the implementation's `pace`, or else the reference's.
+    Each answer may take `patience` seconds, if that is longer than the time-out. By default it is
+    what an implementation with the reference's pace would be given.
     """
     if reason := exclusion(case, implementation.declaration):
         return Outcome(case, Status.UNSUPPORTED, reason)
+    patience = Pace().patience(case) if patience is None else patience
     start = time.perf_counter()
     try:
-        outcome = _sent_and_assessed(implementation, case, (pace or Pace()).patience(case))
+        outcome = _sent_and_assessed(implementation, case, patience)
     except Breakdown as breakdown:
         outcome = broken(case, breakdown)
     return replace(outcome, case=case, seconds=time.perf_counter() - start)
@@ -83,7 +85,8 @@ def _sent_and_assessed(implementation: Implementation, case: Case, patience: flo
     requests = case.follower.requests()
     for answer in send(implementation, requests, case.id, parse, patience):
         answers.append(answer)
-        if answer.error:
+        if answer.error:  # The rest is not sent, and counts as refused too.
+            answers += [answer] * (len(requests) - len(answers))
             break
     if reason := declined(answers, precision, case.is_large):
         return Outcome(case, Status.UNSUPPORTED, reason)
@@ -127,24 +130,22 @@ def send(
 
 def assess(case: Case, answers: Iterable[Answer], precision: str) -> Outcome:
     """The outcome of a case with these answers. They are read only up to the first wrong one."""
-    seen: list[Answer] = []
+    refusals: dict[int, Answer] = {}
     is_strict = any(case.earlier_outputs)
     for index, (output, answer) in enumerate(zip(case.outputs, answers, strict=True)):
-        seen += [answer] if answer.error else []
-        if not case.error and (reason := declined(seen, precision, case.is_large)):
-            return Outcome(case, Status.UNSUPPORTED, reason)  # The rest of the frame is not sent.
-        if index == len(case.before):
-            difference = compare(case, answer, precision)
-        elif is_strict and (
-            found := compare(replace(case, output=output or {}), answer, precision)
-        ):
-            difference = replace(found, path=("before", index, *found.path))
-        else:
+        if answer.error:
+            refusals[index] = answer
+        excuse = declined(refusals.values(), precision, case.is_large)
+        if excuse and not case.error:
+            return Outcome(case, Status.UNSUPPORTED, excuse)  # The rest of the frame is not sent.
+        is_judged = is_strict or index == len(case.before)
+        if not (is_judged and (difference := _difference(case, index, answer, precision))):
             continue
-        if not difference:
-            continue
-        if reason := declined(seen, precision, case.is_large):
-            return Outcome(case, Status.UNSUPPORTED, reason)
+        if excuse:
+            return Outcome(case, Status.UNSUPPORTED, excuse)
+        if answer.error and not case.error:  # The first refusal is the cause of the later ones.
+            index, answer = next(iter(refusals.items()))
+            difference = _difference(case, index, answer, precision) or difference
         failure = Outcome(case, Status.FAIL, str(difference), answer=answer, difference=difference)
         tolerance = case.tolerance.get(precision, Tolerance())
         size, excess = size_of(output or {}, answer.output or {}, tolerance)
@@ -155,7 +156,15 @@ def assess(case: Case, answers: Iterable[Answer], precision: str) -> Outcome:
     return Outcome(case, Status.PASS)
 
 
-def declined(answers: Sequence[Answer], precision: str, is_large: bool = False) -> str | None:
+def _difference(case: Case, index: int, answer: Answer, precision: str) -> Difference | None:
+    """Where the answer to one of a case's requests is wrong, if it is."""
+    if index == len(case.before):
+        return compare(case, answer, precision)
+    found = compare(replace(case, output=case.outputs[index] or {}), answer, precision)
+    return found and replace(found, path=("before", index, *found.path))
+
+
+def declined(answers: Iterable[Answer], precision: str, is_large: bool = False) -> str | None:
     """Why these answers decline a case, or None if they do not.
 
     Any case may be `unsupported`. Only large cases and exact numbers may be `too_large`.

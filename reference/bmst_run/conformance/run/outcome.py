@@ -166,8 +166,9 @@ class Outcome:
             return [("what", self.reason), *(("stderr", line[:200]) for line in last_lines)]
         where = found.where
         if found.path[:1] == ("before",):
-            inside = replace(found, path=found.path[2:]).where
-            where = f"request {found.path[1]}, counted from 0: {inside}"
+            where = f"the answer to request {found.path[1]}, counted from 0"
+            if inside := found.path[2:]:
+                where = f"{replace(found, path=inside).where} in {where}"
         evidence = [
             ("at", where),
             ("which is", self._place(found.path)),

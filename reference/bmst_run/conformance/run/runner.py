@@ -68,7 +68,7 @@ def run_cases(
         if reason := breakdowns.refusal(case.op):
             outcome = Outcome(case, Status.NOT_RUN, reason)
         else:
-            outcome = judge(implementation, case, pace).excused_by(known)
+            outcome = judge(implementation, case, pace.patience(case)).excused_by(known)
             breakdowns.note(outcome)
         pace.note(outcome)
         yield replace(outcome, answer=None)  # Wrong answers can be huge, and many.

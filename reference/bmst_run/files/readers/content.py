@@ -75,7 +75,7 @@ class Content:
     def table(self, name: str) -> Variable:
         """An array or a sheet, as a table."""
         with explaining():
-            found, called = self.arrays[name](), name if len(self.arrays) > 1 else "the array"
+            found, called = self.arrays[name](), _called(name)
             if isinstance(found, octave_text.OctaveArray):
                 return found.as_variable(called)
             return found if isinstance(found, Variable) else as_variable(found, called)
@@ -88,7 +88,12 @@ class Content:
             found = self.arrays[name]()
             if isinstance(found, octave_text.OctaveArray):
                 return numpy.reshape(found.entries, found.shape, order="F")
-        return found if isinstance(found, Variable) else full_array(found, name)
+        return found if isinstance(found, Variable) else full_array(found, _called(name))
+
+
+def _called(name: str) -> str:
+    """An array's name in a message. The one array of a .npy file has none of its own."""
+    return "the array" if name == "array" else name
 
 
 def read_content(

@@ -117,7 +117,7 @@ def _json_columns(document: Any) -> list[TableColumn]:
         for x in inputs.sequence(row, f"point {i}", width):
             require(type(x) is not bool, "wrong_type", f"a coordinate must be a number, not {x}")
     names = inputs.sequence(array.names or [*map(str, range(width))], "columns", width)
-    if not is_bare and all(map(str.isdigit, names)):
+    if not is_bare and all(name.strip().isdigit() for name in names):
         names = ("x",) * width  # All the entries of `points` are coordinates.
     columns = _columns_of(array, names)
     if not is_bare and (labels := document.get("labels")) is not None:

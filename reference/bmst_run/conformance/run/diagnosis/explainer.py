@@ -138,8 +138,8 @@ def diagnose(
         shown = _with_size(found.outcome, fresh)
         shown = _with_evidence(implementation, shown, chain(fresh, wider))
         found = replace(found, outcome=shown)
-        evidence = {name: getattr(shown, name) for name in ("causes", "divergence")}
-        return replace(failure, simplest=found, needs=found.needs, **evidence)
+        failure = replace(failure, causes=shown.causes or (), divergence=shown.divergence)
+        return replace(failure, simplest=found, needs=found.needs)
     if failure.case.follower:  # The faulty implementations are too slow for it, and so is a trace.
         return failure
     return _with_evidence(implementation, _with_size(failure, ()), None)

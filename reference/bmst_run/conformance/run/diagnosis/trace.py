@@ -12,6 +12,7 @@ from bmst_run.core.errors import BmstError
 from bmst_run.files.json_text import Json
 from bmst_run.protocol.answer import Breakdown
 from bmst_run.protocol.operations import reference_operations
+from bmst_run.spec.schedule import Schedule
 
 MOST_TRACED = {"likelihoods": 500_000, "costs": 3_000_000}
 """The most numbers in a trace that is asked for, in floating and in fixed point."""
@@ -47,12 +48,13 @@ def _traceable(given: Json, output: Json, soft: str) -> Iterator[Json]:
     """The frame, or else its first layers in one iteration, if their trace is not too long."""
     code, layers = given["code"], len(given[soft])
     m = len(code["interleavers"])
+    delay = given.get("delay", Schedule().delay_for(m))
 
     def fits(blocks: int, iterations: int) -> bool:
-        visits = iterations * 2 * min(given.get("delay", 3 * m) + 1, blocks + m)
+        visits = iterations * 2 * min(delay + 1, blocks + m)
         return bool(visits * 2 * (m + 1) * code["Q"] * code["B"] * code["q"] <= MOST_TRACED[soft])
 
-    most = [given.get("max_iterations", 18)] * (layers - m)
+    most = [given.get("max_iterations", Schedule.max_iterations)] * (layers - m)
     if fits(layers - m, sum(x or most[0] for x in output.get("iterations", most))):
         yield given
     for blocks in range(min(layers - m, m + 2), 0, -1):
