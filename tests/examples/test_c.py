@@ -71,13 +71,17 @@ def served(command_of):
         yield child
 
 
-@pytest.mark.parametrize("target", ["library", "scalar", "sanitized"])
+@pytest.mark.parametrize(
+    "target",
+    ["library", *(pytest.param(x, marks=pytest.mark.thorough) for x in ("scalar", "sanitized"))],
+)
 def test_each_build_passes_the_vectors(command_of, target):
     which = ["--vectors", shipped_folder()] if target == "library" else ["--quick"]
     printed = run(*BMST, "check", *which, "--", *command_of(target)).stdout
     assert int(re.search(r"PASS: ([\d,]+) ", printed)[1].replace(",", "")) > 800
 
 
+@pytest.mark.thorough
 def test_its_streams_pass_the_whole_tier_full_for_one_alphabet(command_of):
     cases = ["--case", "*receive_block/large*/q3/*"]
     report = json.loads(run(*BMST, "check", "--json", *cases, "--", *command_of("library")).stdout)

@@ -83,6 +83,7 @@ def scratch(monkeypatch, tmp_path):
 
 @needs_compiler
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_script_of_the_gaps_runs_from_start_to_end_on_a_small_plan(scratch, monkeypatch):
     short, longer, full = (curves.small("bpsk", "natural", 1, 2, B, 3, 9) for B in (32, 64, 400))
     monkeypatch.setattr(gaps, "plan", lambda: {short: 120, longer: 40})
