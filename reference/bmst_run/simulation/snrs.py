@@ -1,15 +1,12 @@
 """The SNRs of a simulation."""
 
-import logging
 from fractions import Fraction
 
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, logger, short_repr
 from bmst_run.core.limits import within
 
 MAX_POINTS = 1000
-
-_log = logging.getLogger("bmst_run")
 
 
 def snr_list(given: object) -> list[float]:
@@ -48,7 +45,7 @@ def _range(text: str) -> list[Fraction]:
     count = within((last - first) // step + 1, MAX_POINTS, "the number of SNRs")
     if advice:
         points = "one SNR" if count == 1 else f"{count} SNRs"
-        _log.warning("%s gives %s, as a range is FIRST:LAST:STEP%s", text.strip(), points, advice)
+        logger.warning("%s gives %s, as a range is FIRST:LAST:STEP%s", text.strip(), points, advice)
     return [first + index * step for index in range(count)]
 
 

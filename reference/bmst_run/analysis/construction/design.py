@@ -1,6 +1,5 @@
 """The paper's construction of a BMST-RUN code, in its four steps (section IV-B)."""
 
-import logging
 import math
 from dataclasses import dataclass, replace
 
@@ -12,7 +11,7 @@ from bmst_run.analysis.construction.short_cycles import short_cycle_warning
 from bmst_run.analysis.proof.awgn import check_dimension
 from bmst_run.analysis.quantity import Quantity
 from bmst_run.core import checks, inputs
-from bmst_run.core.errors import BmstError, require, short_repr
+from bmst_run.core.errors import BmstError, logger, require, short_repr
 from bmst_run.spec.basic_codes.block_code import BinaryCode, rate_of
 from bmst_run.spec.bmst_code import BmstCode
 from bmst_run.spec.channel import Channel, channel_of
@@ -147,7 +146,7 @@ def design(
         code = BmstCode.random(basic, memory, seed, interleave_first=bicm)
     code, mapper = _with_mapper(code, signal_set)
     if own and (warning := short_cycle_warning(code)):
-        logging.getLogger("bmst_run").warning(warning)
+        logger.warning(warning)
     bound = _bound_at(memory, choice, signal_set, family, channel) if choice and not bicm else None
     return Design(
         basic, code, signal_set, channel, seed, choice, bound, search, mapper, own, own_bits
@@ -235,7 +234,7 @@ def _refuse_conflicts(target: object, memory: int | None, search: bool, bicm: bo
 def _warn_of_long_draw(n: int, memory: int) -> None:
     if (entries := n * checks.memory(memory, n)) > LONG_DRAW:
         message = f"drawing {entries:,} interleaver entries takes minutes, and 40 bytes for each"
-        logging.getLogger("bmst_run").warning(message)
+        logger.warning(message)
 
 
 def _choice(

@@ -1,13 +1,12 @@
 """A user's own interleaver tables, brought to the specification's counting and direction."""
 
-import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, logger, short_repr
 from bmst_run.spec import interleaver
 
 
@@ -80,7 +79,7 @@ class OwnTables:
         found = [list(range(n))] * (len(tables) - len(counted))
         found += [[entry - first for entry in table.entries] for table in counted]
         if doubt := _doubt(found, [table.name for table in tables]):
-            logging.getLogger("bmst_run").warning(doubt)
+            logger.warning(doubt)
         return cls(list(map(interleaver.inverse, found)) if inverse else found, n, first, inverse)
 
     def first_entries(self, count: int) -> list[list[int]]:

@@ -1,6 +1,5 @@
 """`bmst design`: the paper's four steps, and the code file."""
 
-import logging
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,7 +21,7 @@ from bmst_run.cli.basic_code import BasicOption, ParityCheckOption, code_or_rate
 from bmst_run.cli.grouped_help import GroupedCommand, manual, option_group
 from bmst_run.cli.output import print_json, progress
 from bmst_run.cli.signal_set_argument import first_points, takes_signal_set
-from bmst_run.core.errors import BmstError
+from bmst_run.core.errors import BmstError, logger
 from bmst_run.files.outputs import check_output
 
 if TYPE_CHECKING:
@@ -159,7 +158,7 @@ def design(
     lines += [("delay", str(system.delay))] * (system.delay is not None)
     warning = {} if failed else _delay_warning(made, system.delay, is_measured=bool(found))
     if warning:
-        logging.getLogger("bmst_run").warning(warning["warning"])
+        logger.warning(warning["warning"])
     try:
         if output is not None and not failed:
             replace(system, design=record).write(output)

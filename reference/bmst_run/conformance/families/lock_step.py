@@ -2,13 +2,12 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 from bmst_run.conformance.case.case import Case
 from bmst_run.conformance.case.files import LARGE
 from bmst_run.conformance.case.formats import USUAL_FORMAT, folder_of
 from bmst_run.conformance.families.large_plans import cut_to, sizes_to_reach
-from bmst_run.conformance.frames.channels.noise import Noise
 from bmst_run.conformance.frames.following import judged_in_lock_step
 from bmst_run.conformance.frames.frame import Frame, frames_from, in_a_row
 from bmst_run.conformance.frames.plan import Plan
@@ -97,8 +96,8 @@ def _long(setup: Setup) -> list[Frame]:
 def _fall(setup: Setup, blocks: int, number: int) -> Frame:
     """A frame whose SNR falls from layer to layer. The receiver gets the middle layer's σ²."""
     (high, low), last = FALLS_DB[number], max(blocks + setup.system.m - 1, 1)
-    channel = partial(Noise, excess_db=[(high - low) * (s / last - 0.5) for s in range(last + 1)])
-    return setup.noisy(blocks, _limit(setup) + (high + low) / 2, 10 + number, channel)
+    excess_db = [(high - low) * (s / last - 0.5) for s in range(last + 1)]
+    return setup.noisy(blocks, _limit(setup) + (high + low) / 2, 10 + number, excess_db)
 
 
 @cache

@@ -91,9 +91,9 @@ class OwnCases:
         symbols = self.setup.length(blocks) * self.setup.system.k
         return self.setup.noisy(blocks, self.working_point.safe_snr(symbols), number)
 
-    def at_gap(self, blocks: int, gap_db: float, number: int = 0) -> Frame:
+    def at_gap(self, blocks: int, gap_db: float) -> Frame:
         """A noisy frame so many dB above the working SNR."""
-        return self.setup.noisy(blocks, self.working_point.working_snr + gap_db, number)
+        return self.setup.noisy(blocks, self.working_point.working_snr + gap_db)
 
     def window(self) -> Frame:
         """A frame whose target needs the farthest layer that its window and iterations reach."""

@@ -107,16 +107,11 @@ class CaseRandom:
         return (sum(word >> 10 * i & 1023 for i in range(12)) - 6 * 1023) / 1024
 
     def reception(
-        self,
-        points: Points,
-        symbols: Sequence[int],
-        variance: float,
-        fading: bool = False,
-        dithered: bool = True,
+        self, points: Points, symbols: Sequence[int], variance: float, fading: bool = False
     ) -> Json:
         """The members `dither`, `received` and, with fading, `gains`, for a block that is sent."""
         q, sigma = len(points), math.sqrt(variance)
-        dither = self.symbols(q, len(symbols)) if dithered else [0] * len(symbols)
+        dither = self.symbols(q, len(symbols))
         gains = [self._gain() if fading else 1.0 for _ in symbols]
         received = [
             [short(h * x + sigma * self.gaussian(), 10) for x in points[(c + w) % q]]

@@ -1,6 +1,6 @@
 """The one configuration that an implementation is built for, and frames that keep to it."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -148,11 +148,11 @@ class Setup:
         return Frame(system, message, channel, self.members, self.format, is_decodable)
 
     def noisy(
-        self, blocks: int, snr_db: float, number: int = 0, channel: Callable[..., Noise] = Noise
+        self, blocks: int, snr_db: float, number: int = 0, excess_db: Sequence[float] = ()
     ) -> Frame:
-        """A frame on the code's own channel."""
+        """A frame on the code's own channel. `excess_db` is that of `Noise`."""
         message, file = self.message(self.length(blocks), number), self.file
         variance, seed = short(file.signal_set.noise_variance(snr_db), 8), f"{self.seed} {number}"
         sent, fading = self.system.send(message), file.channel == "rayleigh"
-        noise = channel(self.system, sent, variance, fading, seed)
+        noise = Noise(self.system, sent, variance, fading, seed, excess_db)
         return Frame(self.system, message, noise, self.members, self.format, not self.format)

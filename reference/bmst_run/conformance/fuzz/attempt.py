@@ -61,10 +61,11 @@ def attempt(
 def _judged(
     implementation: judge.Implementation, property: Property, case: Case
 ) -> Counterexample | None:
-    case = case if case.drawn else _labeled(replace(case, is_large=property.is_large), property)
-    # The run has a budget of time, so no answer is awaited past the time-out. The q of `--code` is
-    # tried even if it is not declared.
-    sent = case if case.drawn else replace(case, q=None)
+    sent = case
+    if not case.drawn:
+        case = _labeled(replace(case, is_large=property.is_large), property)
+        sent = replace(case, q=None)  # The q of `--code` is tried even if it is not declared.
+    # The run has a budget of time, so no answer is awaited past the time-out.
     outcome = replace(judge.judge(implementation, sent, patience=0), case=case)
     if outcome.status is Status.UNSUPPORTED:
         raise Inconclusive

@@ -74,7 +74,7 @@ class DrawnChannel(Noise):
         random, points = FrameRandom(seed_of(self.seed, "drawn", s)), self.system.coordinates
         count, sigma = len(self.sent[s]), math.sqrt(self.variance)
         dither = list(random.symbols(len(points), count)) if self.recipe.dither else [0] * count
-        gains, step = self._gains(s, random), math.ldexp(1, math.frexp(sigma)[1] - 6)
+        gains, step = self._gains(s, random), self._step
         sent = [points[(c + w) % len(points)] for c, w in zip(self.sent[s], dither, strict=True)]
         for j in (j for layer, j in self.impulses if layer == s):
             sent[j] = self._neighbour(sent[j])
@@ -117,7 +117,7 @@ class DrawnChannel(Noise):
             return None if s else [int(j == self.system.signal_of[node]) for j in range(count)]
         if kind == "none" or (kind == "intermittent" and (s + seed_of(self.seed)) % 2):
             return None
-        faded = [math.ceil(256 * h) / 256 if self.fading else 1 for h in random.gains(count)]
+        faded = [h if self.fading else 1 for h in self._rayleigh_gains(random, count)]
         is_erasing = kind == "zeros" or not self.fading
         lots = random.take(count)
         return [0 if is_erasing and lot < 64 else h for h, lot in zip(faded, lots, strict=True)]

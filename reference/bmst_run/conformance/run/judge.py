@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from itertools import zip_longest
 from typing import Protocol
 
 from bmst_run.conformance.case.case import Case, Request, Tolerance
@@ -90,7 +89,7 @@ def _sent_and_assessed(implementation: Implementation, case: Case, patience: flo
             break
     if reason := declined(answers, precision, case.is_large):
         return Outcome(case, Status.UNSUPPORTED, reason)
-    given = case.holding(list(zip_longest(requests, (x.output or {} for x in answers))))
+    given = case.holding(list(zip(requests, (x.output or {} for x in answers), strict=True)))
     for exchanges in case.follower.expected(given, precision):
         if (outcome := assess(case.holding(exchanges), answers, precision)).status is Status.PASS:
             break

@@ -6,7 +6,6 @@ damaged file is never loaded.
 """
 
 import hashlib
-import logging
 import os
 import shlex
 import sys
@@ -16,7 +15,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from bmst_run.core.errors import BmstError
+from bmst_run.core.errors import BmstError, logger
 from bmst_run.engines.twin.compiler import SUFFIX, BuildError, Compiler, commands
 from bmst_run.engines.twin.library import Library
 
@@ -44,7 +43,7 @@ def load() -> Library:
             return cached
     if found and sys.stderr and sys.stderr.isatty():
         note = "Building the native engine. Later runs reuse it."
-        logging.getLogger("bmst_run").warning(note, extra={"is_note": True})
+        logger.warning(note, extra={"is_note": True})
     for words, compiler in found:
         try:
             return _installed(compiler.build(), folder, compiler.key)

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
@@ -11,7 +10,7 @@ from types import NoneType
 from typing import Any, get_args
 
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, logger, short_repr
 from bmst_run.files.json_text import Json, in_file, loads
 from bmst_run.files.readers.plain_text import TextLine, header_in, lines_of, records
 
@@ -51,9 +50,7 @@ def read(text: str, types: Mapping[str, Any]) -> list[Json]:
                 cells += [""] * (len(header) - len(cells))
                 rows.append({n: _value(cells[places[n]], n, types[n]) for n in places})
         elif cells != header and _NUMBER.fullmatch("".join(cells)):
-            logging.getLogger("bmst_run").warning(
-                f"line {number} has only one cell, and is left out"
-            )
+            logger.warning(f"line {number} has only one cell, and is left out")
     if not rows:
         raise BmstError("bad_file", "there are no rows under the header")
     return rows

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import bmst_run
 from bmst_run.core import inputs
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, logger, short_repr
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
 from bmst_run.simulation.running.workers import MAX_WORKERS, OnBlock, Workers, checked_count
@@ -26,8 +26,6 @@ CONNECT_SECONDS = 10.0
 EMPTY_SECONDS = 60.0
 """How long a cluster may be without workers, as while it starts or replaces them."""
 POLL_SECONDS = 1.0
-
-_log = logging.getLogger("bmst_run")
 
 
 @contextmanager
@@ -42,9 +40,9 @@ def cluster_workers(address: str, count: int | None) -> Iterator[Workers]:
         message = "a scheduler needs Dask: pip install 'bmst-run[dask]'"
         raise BmstError("unsupported", message) from None
     with ExitStack() as stack:
-        logger = logging.getLogger("distributed.client")  # It logs a lost peer with a traceback.
-        stack.callback(logger.setLevel, logger.level)
-        logger.setLevel(logging.CRITICAL)
+        dask_log = logging.getLogger("distributed.client")  # It logs a lost peer with a traceback.
+        stack.callback(dask_log.setLevel, dask_log.level)
+        dask_log.setLevel(logging.CRITICAL)
         try:
             client = dask.Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # Dask has no one class for a bad address or a wrong peer.
@@ -112,7 +110,7 @@ class _Cluster(Workers):
             self._empty_since = math.inf
         elif self._empty_since > now:
             self._empty_since = now
-            _log.warning("The cluster has no workers. Waiting up to %g s for one.", EMPTY_SECONDS)
+            logger.warning("The cluster has no workers. Waiting up to %g s for one.", EMPTY_SECONDS)
         elif now - self._empty_since >= EMPTY_SECONDS:
             raise self._empty(f"for {EMPTY_SECONDS:g} s")
 

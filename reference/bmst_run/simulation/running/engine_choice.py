@@ -1,10 +1,9 @@
 """Which engine runs a simulation."""
 
-import logging
 import math
 from collections.abc import Sequence
 
-from bmst_run.core.errors import BmstError, short_repr
+from bmst_run.core.errors import BmstError, logger, short_repr
 from bmst_run.core.printing import duration_text
 from bmst_run.engines.engine import Engine
 from bmst_run.engines.job import Job
@@ -18,8 +17,6 @@ MOST_REFERENCE_SECONDS = 5.0
 """`auto` takes the reference for work that needs no longer than this."""
 SETTLING_ITERATIONS = 2
 """The iterations after which the stopping rule ends most windows above the waterfall."""
-
-_log = logging.getLogger("bmst_run")
 
 
 def choose_engine(
@@ -43,7 +40,9 @@ def choose_engine(
         return prepared(given)
     slow = reference_seconds(runs[0].job) * _frames(runs) > MOST_REFERENCE_SECONDS
     if wanted == "auto" and begun_by == "reference" and slow:
-        _log.warning("The checkpoint keeps the reference, which began it. Native would be faster.")
+        logger.warning(
+            "The checkpoint keeps the reference, which began it. Native would be faster."
+        )
     wanted = begun_by if wanted == "auto" and begun_by else wanted
     if wanted == "native" or (wanted == "auto" and slow):
         try:
@@ -54,7 +53,7 @@ def choose_engine(
             message = f"{error.message}\nThe reference {_forecast(runs)}."
             if wanted == "native" or not pool.may_fall_back:
                 raise BmstError("unsupported", message) from None
-            _log.warning("Running the reference, as %s", message)
+            logger.warning("Running the reference, as %s", message)
     return prepared(given)
 
 

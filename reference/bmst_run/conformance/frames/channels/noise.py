@@ -35,10 +35,8 @@ class Noise(ChannelOutput):
         random, sent = FrameRandom(seed_of(self.seed, "case", s)), self.sent[s]
         points, count, sigma = self.system.coordinates, len(sent), math.sqrt(self.variance)
         dither = [0] * count if self.system.mapper else list(random.symbols(len(points), count))
-        gains = (
-            [math.ceil(256 * h) / 256 for h in random.gains(count)] if self.fading else [1] * count
-        )
-        step = math.ldexp(1, math.frexp(sigma)[1] - 6)
+        gains = self._rayleigh_gains(random, count) if self.fading else [1] * count
+        step = self._step
         sigma *= short(10 ** (self.excess_db[s] / 20), 10) if self.excess_db else 1
         labels = [(c + w) % len(points) for c, w in zip(sent, dither, strict=True)]
         axes = [
@@ -50,6 +48,16 @@ class Noise(ChannelOutput):
         ]
         reception = {"dither": dither, "received": list(map(list, zip(*axes, strict=True)))}
         return reception | ({"gains": gains} if self.fading else {})
+
+    @property
+    def _step(self) -> float:
+        """The power of two to which samples are rounded."""
+        return math.ldexp(1, math.frexp(math.sqrt(self.variance))[1] - 6)
+
+    @staticmethod
+    def _rayleigh_gains(random: FrameRandom, count: int) -> list[float]:
+        """Gains, rounded up to 256ths."""
+        return [math.ceil(256 * h) / 256 for h in random.gains(count)]
 
     def digitised(self, s: int, format: FixedPoint) -> Json:
         """Layer s as `fixed_demap` takes it, with the quantiser of `Quantiser.for_channel`."""
